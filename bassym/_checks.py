@@ -1,0 +1,113 @@
+"""Turn arguments into clean values, or say what is wrong with them."""
+
+import difflib
+import math
+import reprlib
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bassym.errors import InputError
+
+Array = NDArray[Any]
+
+SMALLEST_RATE, LARGEST_RATE = 1e-60, 1e60
+
+brief = reprlib.repr
+
+
+def numbers(name: str, value: Any) -> Array:
+    """Return `value` as floats. Text, booleans and complex values are not numbers here."""
+    try:
+        array = np.asarray(value)
+        mixed = array.dtype.kind == "O" and not any(
+            item is None or isinstance(item, str | bytes) for item in array.flat
+        )
+        if array.dtype.kind in "iuf" or mixed:
+            return array.astype(float)
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise InputError(f"{name} is {brief(value)}, but it must be made of real numbers.")
+
+
+def number(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
+    """Return one finite number from `low` to `high`."""
+    array = numbers(name, value)
+    if array.ndim:
+        raise InputError(f"{name} is {brief(value)}, but it must be a single number.")
+    result = float(array)
+    if not math.isfinite(result):
+        raise InputError(f"{name} is {result}, but it must be a finite number.")
+    if not low <= result <= high:
+        bounds = f"at least {low:,.10g}" if high == math.inf else f"{low:,.10g} to {high:,.10g}"
+        raise InputError(f"{name} is {result:,.10g}, but it must be {bounds}.")
+    return result
+
+
+def positive(name: str, value: Any, high: float = math.inf) -> float:
+    """Return one number above 0."""
+    result = number(name, value, 0, high)
+    if result == 0:
+        raise InputError(f"{name} is 0, but it must be above 0.")
+    return result
+
+
+def whole(name: str, value: Any, low: float = 0, high: float = math.inf) -> int:
+    """Return one whole number from `low` to `high`."""
+    result = number(name, value, low, high)
+    if not result.is_integer():
+        raise InputError(f"{name} is {result}, but it must be a whole number.")
+    return int(result)
+
+
+def choice(name: str, value: Any, options: Collection[str]) -> str:
+    """Return `value` if it is one of `options`."""
+    if isinstance(value, str) and value in options:
+        return value
+    close = difflib.get_close_matches(str(value)[:100].lower(), options, n=1)
+    hint = f" Did you mean {close[0]!r}?" if close else ""
+    listed = ", ".join(map(repr, options))
+    raise InputError(f"{name} is {brief(value)}, but it must be one of {listed}.{hint}")
+
+
+def require(name: str, values: Array, valid: Array, rule: str) -> None:
+    """Refuse `values` unless all are `valid`, naming the first that is not."""
+    if not valid.all():
+        index = np.unravel_index(np.argmin(valid), values.shape)
+        place = f"[{', '.join(map(str, index))}]" if index else ""
+        raise InputError(f"{name}{place} is {values[index]:.10g}, but {rule}.")
+
+
+def rates(name: str, value: Any) -> Array:
+    """Return rates per unit of time."""
+    array = numbers(name, value)
+    valid = (array == 0) | ((array >= SMALLEST_RATE) & (array <= LARGEST_RATE))
+    rule = f"a rate must be 0 or lie between {SMALLEST_RATE} and {LARGEST_RATE}"
+    require(name, array, valid, rule)
+    return array
+
+
+def rate(name: str, value: Any) -> float:
+    """Return a single rate."""
+    return number(name, rates(name, value))
+
+
+def someone_starts(p: Array | float) -> None:
+    """Refuse advertising that reaches nobody."""
+    if not np.any(p):
+        raise InputError("p is 0 for everyone, so nobody ever adopts. Give someone a p above 0.")
+
+
+def times(value: Any) -> Array:
+    """Return times since launch."""
+    array = numbers("t", value)
+    require("t", array, array >= 0, "time counts from the launch, so it must be 0 or more")
+    return array
+
+
+def frozen(array: Array) -> Array:
+    """Return `array`, made read-only."""
+    array.flags.writeable = False
+    return array

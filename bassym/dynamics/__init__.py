@@ -1,0 +1,1 @@
+"""Diffusion over time: solving, peaks and simulation."""

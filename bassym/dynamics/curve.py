@@ -1,0 +1,152 @@
+"""What every adoption curve can do."""
+
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bassym import _checks
+from bassym._checks import Array
+from bassym.dynamics.peaks import Peak
+from bassym.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from bassym.networks.network import Network
+
+Degree = int | range | None
+
+
+def select(degrees: Array, degree: Degree) -> Array:
+    """Mark the entries of `degrees` that a `degree` argument means."""
+    if degree is None:
+        return np.ones(len(degrees), dtype=bool)
+    if isinstance(degree, range):
+        span = degree if degree.step > 0 else degree[::-1]
+        chosen = (degrees >= span.start) & (degrees < span.stop)
+        chosen &= (degrees - span.start) % span.step == 0
+    else:
+        chosen = degrees == _checks.whole("degree", degree)
+    if not chosen.any():
+        known = np.unique(degrees)
+        listed = np.array2string(known, separator=", ", threshold=20, formatter={"int": str})
+        raise InputError(f"degree is {degree}, but the degrees here are {listed}.")
+    return chosen
+
+
+def shaped(values: Array, like: Array) -> Any:
+    """Return a float for a single time, and otherwise an array shaped like the times."""
+    return values.reshape(like.shape) if like.ndim else float(values.item())
+
+
+class Curve(ABC):
+    """Adoption over time, as returned by `classic` and `solve`.
+
+    Each method takes `degree`: None for the whole population, a number for that class, or a
+    `range` for the people whose degree is in it, taken together.
+
+    Attributes
+    ----------
+    p : float or ndarray
+    q : float
+    network : Network or None
+        None for the classic model.
+    closure : str or None
+    """
+
+    p: Any
+    q: float
+    network: "Network | None" = None
+    closure: str | None = None
+
+    @abstractmethod
+    def _adopted(self, times: Array, degree: Degree) -> Array: ...
+
+    @abstractmethod
+    def _rate(self, times: Array, degree: Degree) -> Array: ...
+
+    @abstractmethod
+    def _time_to(self, shares: Array, degree: Degree) -> Array: ...
+
+    @abstractmethod
+    def _describe(self) -> str: ...
+
+    @abstractmethod
+    def peak(self, degree: Degree = None) -> Peak | None:
+        """Return the highest adoption rate, or None if that is at the launch.
+
+        Examples
+        --------
+        >>> import bassym as bs
+        >>> curve = bs.solve(bs.power_law(gamma=2, max_degree=15))
+        >>> round(curve.peak().time, 3), round(curve.peak(degree=15).time, 3)
+        (4.125, 2.59)
+        """
+
+    def adopted(self, t: ArrayLike, degree: Degree = None) -> Any:
+        """Return the share that has adopted by time `t` ≥ 0: F(t), or G_k(t) for one class.
+
+        Examples
+        --------
+        >>> import bassym as bs
+        >>> bs.classic().adopted([0, 5, 10]).round(3)
+        array([0.   , 0.346, 0.835])
+        """
+        times = _checks.times(t)
+        return shaped(np.clip(self._adopted(times.ravel(), degree), 0, 1), times)
+
+    def rate(self, t: ArrayLike, degree: Degree = None) -> Any:
+        """Return the derivative of `adopted`.
+
+        Examples
+        --------
+        >>> import bassym as bs
+        >>> round(bs.classic(p=0.03).rate(0), 12)
+        0.03
+        """
+        times = _checks.times(t)
+        return shaped(np.maximum(self._rate(times.ravel(), degree), 0), times)
+
+    def time_to(self, share: ArrayLike, degree: Degree = None) -> Any:
+        """Return when `adopted` reaches `share`, or infinity if it never does.
+
+        Examples
+        --------
+        >>> import bassym as bs
+        >>> round(bs.classic().time_to(0.5), 3)
+        6.349
+        """
+        shares = _checks.numbers("share", share)
+        valid = (shares >= 0) & (shares <= 1)
+        _checks.require("share", shares, valid, "it must be from 0 to 1; write 50% as 0.5")
+        return shaped(self._time_to(shares.ravel(), degree), shares)
+
+    def to_frame(self, t: ArrayLike | None = None, degree: Degree = None) -> "pd.DataFrame":
+        """Tabulate the curve at the times `t`, by default 201 that span the diffusion.
+
+        Examples
+        --------
+        >>> import bassym as bs
+        >>> bs.classic().to_frame([0, 5]).round(3)
+           time  adopted   rate
+        0   0.0    0.000  0.030
+        1   5.0    0.346  0.110
+        """
+        import pandas as pd
+
+        times = np.linspace(0, self._span(), 201) if t is None else _checks.times(t).ravel()
+        adopted, rate = self.adopted(times, degree), self.rate(times, degree)
+        return pd.DataFrame({"time": times, "adopted": adopted, "rate": rate})
+
+    def _span(self) -> float:
+        """Return a time by which there is little left to see."""
+        final = self.adopted(np.inf)
+        return min(self.time_to(0.99 * final), 4 * self.time_to(0.75 * final))
+
+    def __repr__(self) -> str:
+        peak = self.peak()
+        shape = f"peak at t = {peak.time:.4g}" if peak else "the rate is highest at launch"
+        p = f"p = {self.p:g}" if np.ndim(self.p) == 0 else "p by degree"
+        return f"<Curve: {self._describe()}; {p}, q = {self.q:g}; {shape}>"

@@ -1,0 +1,85 @@
+"""A closure's formulas, bound to a network and its rates."""
+
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+import numpy as np
+
+from bassym._checks import Array
+from bassym.networks.operators import Operator
+from bassym.symbolic import model, numeric
+from bassym.symbolic.symbols import beta, k, p, t
+
+
+class _Code:
+    """The numeric functions of a closure."""
+
+    def __init__(self, closure: model.Closure) -> None:
+        local = (t, p, k, beta, model.state)
+        moving = (*local, model.velocity)
+        self.adopted = numeric(closure.adopted, *local)
+        self.message = numeric(closure.message, *local)
+        self.drift = numeric(closure.drift, beta, model.state, model.exposure)
+        self.rate = numeric(closure.rate, *moving)
+        self.message_rate = numeric(closure.message_rate, *moving)
+        self.drift_rate = numeric(closure.drift_rate, beta, model.velocity, model.exposure_rate)
+        self.rate_and_slope = numeric((closure.rate, closure.slope), *moving, model.acceleration)
+
+
+_code_for = cache(_Code)
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """The equations of one diffusion.
+
+    The unknowns z are the closure's x in the operator's gathered form: one number if the network
+    is uncorrelated. Times, unknowns and classes lie along the last axis, and earlier axes
+    broadcast.
+    """
+
+    closure: model.Closure
+    operator: Operator
+    degrees: Array
+    p: Array | float
+    beta: Array | float
+
+    @cached_property
+    def shape(self) -> tuple[int, ...]:
+        """The shape of z at one time."""
+        return self.operator.gather(np.zeros(np.broadcast(self.p, self.degrees).shape)).shape
+
+    def _local(self, time: Array | float, z: Array) -> tuple[Array | float, ...]:
+        x = self.operator.spread(z)
+        if self.closure.ceiling < np.inf:
+            x = np.minimum(x, self.closure.ceiling)
+        return time, self.p, self.degrees, self.beta, x
+
+    @cached_property
+    def _code(self) -> _Code:
+        return _code_for(self.closure)
+
+    def __getstate__(self) -> dict[str, object]:
+        # Generated functions cannot be pickled, and are generated again on demand.
+        return {name: value for name, value in vars(self).items() if name != "_code"}
+
+    def velocity(self, time: Array | float, z: Array) -> Array:
+        """dz/dt."""
+        messages = self._code.message(*self._local(time, z))
+        return self._code.drift(self.beta, z, self.operator.gather(messages))
+
+    def adopted(self, time: Array | float, z: Array) -> Array:
+        """G for each class."""
+        return self._code.adopted(*self._local(time, z))
+
+    def rate(self, time: Array | float, z: Array) -> Array:
+        """dG/dt for each class."""
+        return self._code.rate(*self._local(time, z), self.operator.spread(self.velocity(time, z)))
+
+    def rate_and_slope(self, time: Array | float, z: Array) -> list[Array]:
+        """dG/dt and d²G/dt² for each class."""
+        velocity = self.velocity(time, z)
+        moving = (*self._local(time, z), self.operator.spread(velocity))
+        exposure_rate = self.operator.gather(self._code.message_rate(*moving))
+        acceleration = self._code.drift_rate(self.beta, velocity, exposure_rate)
+        return self._code.rate_and_slope(*moving, self.operator.spread(acceleration))

@@ -1,0 +1,129 @@
+"""Integrate a system until nothing changes any more, and keep the solution as polynomials.
+
+LSODA does the stepping. It reports the unknowns at the Chebyshev points of panels whose lengths
+grow geometrically, because a diffusion's features are wide in proportion to when they occur.
+"""
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial import chebyshev
+from scipy.integrate import ODEintWarning, odeint
+
+from bassym._checks import Array
+from bassym.dynamics.system import System
+from bassym.errors import SolverError
+
+_STEP_TOLERANCE = 1e-10
+_PANEL_TOLERANCE = 3e-9
+_NEGLIGIBLE = 1e-13
+_DOUBLINGS_PER_STRETCH = 14
+_MOST_STRETCHES = 40
+_MOST_PANELS_PER_DOUBLING = 128
+_LARGEST_FULL_JACOBIAN = 1000
+
+_ORDERS = np.arange(19)
+_NODES = chebyshev.chebpts2(len(_ORDERS))
+_TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(_NODES, _ORDERS[-1]))
+
+
+@dataclass(frozen=True, eq=False)
+class Trajectory:
+    """z(t), constant after the last edge.
+
+    Attributes
+    ----------
+    edges : ndarray
+        The panels' boundaries.
+    coefficients : ndarray
+        Chebyshev coefficients, indexed [panel, order, unknown].
+    """
+
+    edges: Array
+    coefficients: Array
+
+    def at(self, times: Array) -> Array:
+        """Return z at each time, along a new last axis."""
+        times = np.minimum(times, self.edges[-1])
+        panel = self.edges[1:].searchsorted(times)
+        start = self.edges[panel]
+        position = 2 * (times - start) / (self.edges[panel + 1] - start) - 1
+        basis = np.cos(np.arccos(position)[..., None, None] * _ORDERS)
+        return (basis @ self.coefficients[panel])[..., 0, :] * (times > 0)[..., None]
+
+    def grid(self, per_panel: int) -> Array:
+        """Return times that are dense enough to show every turn of the solution."""
+        steps = np.arange((len(self.edges) - 1) * per_panel + 1) / per_panel
+        return np.interp(steps, np.arange(len(self.edges)), self.edges)
+
+
+def _scales(system: System) -> tuple[float, float]:
+    """Return the shortest time in which anything happens, and the size of z by then."""
+    strongest = np.max(system.p)
+    growth = np.max(system.beta * system.operator.apply(system.degrees + np.zeros_like(system.p)))
+    hub_response = np.sqrt(strongest * np.max(system.beta) * system.degrees[-1])
+    moment = 1 / max(strongest, growth, hub_response)
+    push = np.abs(system.velocity(moment, np.zeros(system.shape))).max(axis=-1)
+    return moment, moment * float(push.min(initial=push.max() or 1.0, where=push > 0))
+
+
+def _step_through(system: System, z: Array, times: Array, size: float) -> Array:
+    band = None if z.size <= _LARGEST_FULL_JACOBIAN else 0
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ODEintWarning)
+        values, report = odeint(
+            system.velocity,
+            z,
+            times,
+            tfirst=True,
+            rtol=_STEP_TOLERANCE,
+            atol=_STEP_TOLERANCE * size,
+            ml=band,
+            mu=band,
+            mxstep=20_000,
+            full_output=True,
+        )
+    if report["message"] != "Integration successful." or not np.isfinite(values).all():
+        raise SolverError(f"The integration failed after t = {times[0]:g}: {report['message']}")
+    return values
+
+
+def _stretch(system: System, z: Array, edges: Array, size: float) -> tuple[Trajectory, Array]:
+    """Integrate across `edges`, halving the panels that their polynomials do not resolve."""
+    for _ in range(_MOST_PANELS_PER_DOUBLING.bit_length()):
+        times = edges[:-1, None] + np.diff(edges)[:, None] * (_NODES + 1) / 2
+        times[:, -1] = edges[1:]
+        values = _step_through(system, z, times.ravel(), size).reshape(*times.shape, -1)
+        coefficients = _TO_COEFFICIENTS @ values
+        error = np.abs(coefficients[:, -2:]).max(axis=(1, 2))
+        rough = error > _PANEL_TOLERANCE * (np.abs(values[:, -1]).max(axis=-1) + size)
+        if not rough.any():
+            return Trajectory(edges, coefficients), values[-1, -1].copy()
+        edges = np.union1d(edges, (edges[:-1] + edges[1:])[rough] / 2)
+        del values, coefficients
+    raise SolverError(f"The curve changes too sharply to resolve after t = {edges[0]:g}.")
+
+
+def _has_settled(system: System, time: float, z: Array) -> bool:
+    """Whether everyone who is advertised to has adopted, and the rest have stopped adopting."""
+    waiting = (1 - system.adopted(time, z)) * (system.p > 0)
+    return waiting.max() < _NEGLIGIBLE and time * system.rate(time, z).max() < 1e4 * _NEGLIGIBLE
+
+
+def integrate(system: System) -> Trajectory:
+    """Solve from launch until the diffusion is over."""
+    moment, size = _scales(system)
+    doublings = 2.0 ** np.arange(_DOUBLINGS_PER_STRETCH + 1)
+    edges, z = np.append(0, moment * doublings), np.zeros(system.shape)
+    parts = []
+    for _ in range(_MOST_STRETCHES):
+        part, z = _stretch(system, z, edges, size)
+        parts.append(part)
+        if _has_settled(system, edges[-1], z):
+            return Trajectory(
+                np.concatenate([[0], *(part.edges[1:] for part in parts)]),
+                np.concatenate([part.coefficients for part in parts]),
+            )
+        edges = edges[-1] * doublings
+    raise SolverError(f"The diffusion is still going on at t = {edges[0]:g}.")

@@ -1,0 +1,1 @@
+"""Networks described by degree: P(k) and P(h|k)."""

@@ -1,0 +1,102 @@
+"""The paper's power-law networks."""
+
+from functools import cache
+
+import numpy as np
+import sympy as sp
+
+from bassym import _checks
+from bassym._checks import Array
+from bassym.errors import InputError
+from bassym.networks import validation
+from bassym.networks.network import Network, link_shares
+from bassym.networks.operators import LowRank, Operator, Uncorrelated
+from bassym.networks.toeplitz import Toeplitz
+from bassym.symbolic import mixing as formulas
+from bassym.symbolic import numeric, symbols
+
+MAX_CORRELATED_CLASSES = 50_000
+MAX_EXPONENT = 10
+
+
+def _by_recipe(recipe: formulas.Recipe, degrees: Array, gamma: float, alpha: float) -> Toeplitz:
+    band = np.zeros(len(degrees))
+    kernel = numeric(recipe.kernel, symbols.h, symbols.k, symbols.alpha)
+    band[1:] = kernel(degrees[0], degrees[1:], alpha)
+    weights = numeric(formulas.link_weight, symbols.k, symbols.gamma)(degrees, gamma)
+    ones = np.ones(len(degrees))
+    sums = Toeplitz(band, weights, float(recipe.diagonal) * ones).gather(ones)
+    diagonal = numeric(recipe.topped_up, formulas.C, formulas.C_k)(sums.max(), sums)
+    return Toeplitz(band, weights, diagonal, sums.max())
+
+
+@cache
+def _tilt_factors() -> tuple[sp.Expr, sp.Expr]:
+    """Split the tilt at ε = −1, which is affine in v_k, into its two terms."""
+    entry = formulas.tilted.subs(symbols.epsilon, -1)
+    return entry.subs(formulas.v_k, 0), entry.diff(formulas.v_k)
+
+
+def _by_tilt(shares: Array) -> LowRank:
+    scores = numeric(formulas.rank_score, formulas.W, formulas.w)(shares.cumsum(), shares)
+    left = numeric(_tilt_factors(), formulas.w, formulas.v_h)(shares, scores)
+    return LowRank(np.array(left), np.array([np.ones_like(scores), scores]))
+
+
+def power_law(
+    gamma: float = 2,
+    max_degree: int = 15,
+    mixing: str = "uncorrelated",
+    alpha: float = 1,
+    min_degree: int = 1,
+) -> Network:
+    """Build a network in which the share of people with k links is in proportion to k^(−γ).
+
+    Parameters
+    ----------
+    gamma : float
+        The exponent γ, from −10 to 10.
+    max_degree, min_degree : int
+        The range of degrees: at most 1,000,000 classes if uncorrelated, and 50,000 otherwise.
+    mixing : {"uncorrelated", "assortative", "disassortative"}
+        "assortative" is the paper's A matrix, with its diagonal corrected. "disassortative" is
+        the paper's D matrix at γ = 1, and the closed-form tilt with ε = −1 at any other γ.
+    alpha : float
+        The exponent of |h − k| in the A and D kernels, above 0 and at most 10.
+
+    Returns
+    -------
+    Network
+        It takes O(N) memory until its `conditional` is read.
+
+    Examples
+    --------
+    >>> power_law(gamma=1, max_degree=4).probabilities
+    array([0.48, 0.24, 0.16, 0.12])
+    """
+    gamma = _checks.number("gamma", gamma, -MAX_EXPONENT, MAX_EXPONENT)
+    alpha = _checks.positive("alpha", alpha, MAX_EXPONENT)
+    mixing = _checks.choice("mixing", mixing, formulas.MIXINGS)
+    min_degree = _checks.whole("min_degree", min_degree, 1, validation.MAX_DEGREE)
+    max_degree = _checks.whole("max_degree", max_degree, min_degree, validation.MAX_DEGREE)
+    classes = max_degree - min_degree + 1
+    limit = validation.MAX_CLASSES if mixing == "uncorrelated" else MAX_CORRELATED_CLASSES
+    if classes > limit:
+        raise InputError(
+            f"max_degree is {max_degree:,}, which makes {classes:,} classes, but the limit for "
+            f"{mixing} mixing is {limit:,}. Lower max_degree."
+        )
+
+    degrees = np.arange(min_degree, max_degree + 1, dtype=float)
+    weights = numeric(formulas.power_weight, symbols.k, symbols.gamma)(degrees, gamma)
+    probabilities = weights / weights.sum()
+    name = f"power law, γ = {gamma:g}, {mixing}"
+    operator: Operator
+    if mixing == "uncorrelated" or classes == 1:
+        operator = Uncorrelated(link_shares(degrees, probabilities))
+    elif recipe := formulas.recipe_for(mixing, gamma):
+        operator = _by_recipe(recipe, degrees, gamma, alpha)
+        name += f", α = {alpha:g}"
+    else:
+        operator = _by_tilt(link_shares(degrees, probabilities))
+    return Network._of(degrees.astype(np.int64), probabilities, operator, name)

@@ -1,0 +1,151 @@
+"""The Network class."""
+
+from functools import cached_property
+from typing import Any, NoReturn, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bassym._checks import Array, brief, frozen
+from bassym.errors import InputError, warn
+from bassym.networks import validation
+from bassym.networks.operators import Dense, Operator, Uncorrelated
+from bassym.symbolic import mixing, model, numeric, symbols
+
+
+def link_shares(degrees: Array, probabilities: Array) -> Array:
+    """Return the share of link ends in each class; with no links at all, P(k) stands in."""
+    mean_degree = degrees @ probabilities
+    formula = numeric(mixing.link_share, symbols.k, model.share, symbols.mean_degree)
+    return formula(degrees, probabilities, mean_degree) if mean_degree else probabilities
+
+
+class Network:
+    """A population described by its degrees, their shares P(k) and their correlations P(h|k).
+
+    Networks are immutable.
+
+    Parameters
+    ----------
+    degrees : array_like of int
+        Increasing. They may have gaps and may include 0. At most 1,000,000 classes.
+    probabilities : array_like
+        P(k) for each degree, summing to 1.
+    conditional : array_like, optional
+        ``conditional[h, k]`` is P(h|k), the chance that a link of someone in class k leads to
+        class h. At most 5,000 classes. It must be non-negative, have columns that sum to 1 and
+        obey closure, each to 1e-6. A class with no link ends has no neighbours, so its column is
+        replaced by the uncorrelated one. By default the network is uncorrelated.
+
+    Attributes
+    ----------
+    degrees, probabilities : ndarray
+    mean_degree : float
+
+    Examples
+    --------
+    >>> stars = Network([1, 3], [0.75, 0.25], [[0, 1], [1, 0]])
+    >>> stars.mean_degree, stars.assortativity
+    (1.5, -1.0)
+    >>> stars.knn
+    array([3., 1.])
+    """
+
+    degrees: Array
+    probabilities: Array
+    mean_degree: float
+    _operator: Operator
+    _name: str
+
+    def __init__(
+        self, degrees: ArrayLike, probabilities: ArrayLike, conditional: ArrayLike | None = None
+    ) -> None:
+        degrees = validation.clean_degrees(degrees)
+        probabilities = validation.clean_probabilities(probabilities, degrees)
+        shares = link_shares(degrees, probabilities)
+        if conditional is None:
+            self._fill(degrees, probabilities, Uncorrelated(shares), "uncorrelated")
+        else:
+            matrix = validation.clean_conditional(conditional, degrees, shares)
+            self._fill(degrees, probabilities, Dense(matrix), "given P(h|k)")
+
+    @classmethod
+    def _of(cls, degrees: Array, probabilities: Array, operator: Operator, name: str) -> Self:
+        """Assemble parts that are valid by construction."""
+        network = object.__new__(cls)
+        network._fill(degrees, probabilities, operator, name)
+        return network
+
+    def _fill(self, degrees: Array, probabilities: Array, operator: Operator, name: str) -> None:
+        vars(self).update(
+            degrees=frozen(degrees),
+            probabilities=frozen(probabilities),
+            mean_degree=float(degrees @ probabilities),
+            _operator=operator,
+            _name=name,
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self._of, (self.degrees, self.probabilities, self._operator, self._name)
+
+    def __setattr__(self, name: str, value: Any = None) -> NoReturn:
+        raise AttributeError(f"A Network is immutable; build a new one to change {name}.")
+
+    __delattr__ = __setattr__
+
+    @cached_property
+    def conditional(self) -> Array:
+        """P(h|k) as a matrix indexed [h, k], built when first read. At most 5,000 classes."""
+        validation.check_stored_size(len(self.degrees))
+        return frozen(self._operator.dense())
+
+    @cached_property
+    def knn(self) -> Array:
+        """k_nn(k): the mean degree of the neighbours of each class."""
+        return frozen(self._operator.apply(self.degrees.astype(float)).copy())
+
+    @property
+    def assortativity(self) -> float:
+        """Newman's r: the correlation between the degrees at the two ends of a link.
+
+        It is NaN, with a warning, if all link ends have the same degree.
+        """
+        if np.isnan(self._correlation):
+            warn(
+                "The assortativity r is undefined: the degrees at the ends of links do not vary "
+                "(the network is regular, or has no links), so their correlation is 0/0."
+            )
+        return self._correlation
+
+    @cached_property
+    def _link_shares(self) -> Array:
+        return link_shares(self.degrees, self.probabilities)
+
+    @cached_property
+    def _correlation(self) -> float:
+        shares = self._link_shares
+        if np.count_nonzero(shares) < 2:
+            return float("nan")
+        if isinstance(self._operator, Uncorrelated):
+            return 0.0
+        centred = self.degrees - shares @ self.degrees
+        return float((shares * centred) @ self._operator.apply(centred) / (shares @ centred**2))
+
+    def __repr__(self) -> str:
+        r = "undefined (no spread in degree)"
+        if not np.isnan(self._correlation):
+            r = f"= {self._correlation:.4f}"
+        return (
+            f"<Network: {self._name}; {len(self.degrees):,} classes, degrees {self.degrees[0]} to "
+            f"{self.degrees[-1]}, mean degree {self.mean_degree:.4g}, r {r}>"
+        )
+
+
+def check_network(value: Any) -> Network:
+    """Refuse anything but a Network."""
+    if not isinstance(value, Network):
+        raise InputError(
+            f"network is {brief(value)}, but it must be a Network. Build one with power_law, "
+            "Network or Network.from_graph."
+        )
+    return value

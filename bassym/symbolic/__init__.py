@@ -1,0 +1,23 @@
+"""The formulas, each written once, and the step that turns them into numeric code."""
+
+from bassym.symbolic.codegen import numeric
+from bassym.symbolic.explicit import equations, matrix, probabilities, system
+from bassym.symbolic.symbols import N, alpha, beta, epsilon, gamma, h, k, p, q, t
+
+__all__ = [
+    "N",
+    "alpha",
+    "beta",
+    "epsilon",
+    "equations",
+    "gamma",
+    "h",
+    "k",
+    "matrix",
+    "numeric",
+    "p",
+    "probabilities",
+    "q",
+    "system",
+    "t",
+]

@@ -1,0 +1,63 @@
+"""From SymPy expressions to NumPy functions."""
+
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from sympy.codegen.cfunctions import expm1, log1p
+from sympy.printing.numpy import NumPyPrinter
+
+
+def _is_one_minus_exp(node: sp.Basic) -> bool:
+    return node.is_Add and len(node.args) == 2 and (1 - node).func is sp.exp
+
+
+def _is_log_of_one_plus(node: sp.Basic) -> bool:
+    return node.func is sp.log and node.args[0].as_coeff_Add()[0] == 1
+
+
+def _keep_small_values(expression: sp.Basic) -> sp.Basic:
+    """Use expm1 and log1p, without which a launch at p = 1e-7 loses half its digits."""
+    return expression.replace(_is_one_minus_exp, lambda node: -expm1((1 - node).args[0])).replace(
+        _is_log_of_one_plus, lambda node: log1p(node.args[0] - 1)
+    )
+
+
+@lru_cache(maxsize=256)
+def numeric(expression: sp.Basic | tuple[sp.Basic, ...], *arguments: sp.Symbol) -> Callable:
+    """Lambdify a formula for one degree class; NumPy broadcasts it over all classes.
+
+    Parameters
+    ----------
+    expression : sympy.Expr or tuple of them
+        The formula. A tuple gives a function with several results and shared subexpressions.
+    *arguments : sympy.Symbol
+        The function's arguments, in order. They must cover the formula's symbols.
+
+    Returns
+    -------
+    callable
+        Generated once for each formula, whatever the size of the arrays it is given.
+
+    Examples
+    --------
+    >>> from bassym.symbolic import numeric, p, t
+    >>> numeric(p * t, t, p)(np.array([1.0, 2.0]), 0.5)
+    array([0.5, 1. ])
+    """
+    formulas = sp.Tuple(*expression) if isinstance(expression, tuple) else expression
+    if missing := formulas.free_symbols - set(arguments):
+        raise TypeError(f"No argument is given for {sorted(map(str, missing))}.")
+    names = [sp.Symbol(f"arg{n}", **a.assumptions0) for n, a in enumerate(arguments)]
+    stable: Any = _keep_small_values(formulas.xreplace(dict(zip(arguments, names, strict=True))))
+    # modules="numpy" would import every NumPy submodule, which doubles the time to a first curve.
+    return sp.lambdify(
+        names,
+        list(stable) if isinstance(expression, tuple) else stable,
+        modules=[{"numpy": np}],
+        printer=NumPyPrinter(),
+        cse=True,
+        docstring_limit=0,
+    )

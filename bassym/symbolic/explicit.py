@@ -1,0 +1,182 @@
+"""The model written out: for reading, and in exact arithmetic for a small N."""
+
+from typing import Any
+
+import sympy as sp
+
+from bassym import _checks
+from bassym.errors import InputError
+from bassym.symbolic import classic, model, symbols
+from bassym.symbolic import mixing as families
+from bassym.symbolic.symbols import N, beta, epsilon, h, k, mean_degree, p, t
+
+MAX_EXACT_CLASSES = 120
+
+
+class Equations(dict[str, sp.Basic]):
+    """Equations by name, typeset in a notebook."""
+
+    def __repr__(self) -> str:
+        return "\n".join(f"{name}: {eq.lhs} = {eq.rhs}" for name, eq in self.items())
+
+    def _repr_latex_(self) -> str:
+        rows = (
+            rf"&\text{{{name}}} & {sp.latex(eq.lhs)} &= {sp.latex(eq.rhs)}"
+            for name, eq in self.items()
+        )
+        return r"$$\begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}$$"
+
+
+def equations() -> Equations:
+    """Return the model's equations, built from the expressions that the solver runs.
+
+    Returns
+    -------
+    dict of str to sympy.Eq
+
+    Examples
+    --------
+    >>> equations()["classic Bass"]
+    Eq(Derivative(F(t), t), (1 - F(t))*(p + q*F(t)))
+    """
+    F, G_k, G_h, u_k, u_h = (sp.Function(name)(t) for name in ("F", "G_k", "G_h", "u_k", "u_h"))
+    conditional = sp.Symbol("P(h|k)", real=True)
+
+    def for_class(expression: sp.Expr, message: sp.Expr) -> sp.Expr:
+        exposure = sp.Sum(conditional * message, (h, 1, N))
+        return expression.xreplace({model.exposure: exposure, model.G: G_k, p: sp.Symbol("p_k")})
+
+    from_hazard = model.adopted_at_hazard.subs(model.u, u_h)
+    return Equations(
+        {
+            "classic Bass": sp.Eq(F.diff(t), classic.growth.subs(classic.F, F)),
+            "network": sp.Eq(G_k.diff(t), for_class(model.adoption_rate, G_h)),
+            "hazard form": sp.Eq(u_k.diff(t), for_class(model.hazard_rate, from_hazard)),
+            "rate per link": sp.Eq(beta, model.link_rate),
+        }
+    )
+
+
+def exactly(name: str, value: Any) -> sp.Expr:
+    """Read a number as the fraction it was typed as, and leave a SymPy expression exact."""
+    if isinstance(value, sp.Expr) and not value.is_Float:
+        return value
+    if hasattr(value, "denominator") and not isinstance(value, bool):
+        return sp.Rational(value.numerator, value.denominator)
+    return sp.Rational(repr(_checks.number(name, value)))
+
+
+def exact_size(max_degree: Any) -> int:
+    """Return a number of classes that is small enough for exact arithmetic."""
+    return _checks.whole("max_degree", max_degree, 1, MAX_EXACT_CLASSES)
+
+
+def probabilities(max_degree: int, gamma: Any = symbols.gamma) -> sp.Matrix:
+    """Return the exact power law P(1), …, P(N).
+
+    Examples
+    --------
+    >>> probabilities(4, gamma=1).T
+    Matrix([[12/25, 6/25, 4/25, 3/25]])
+    """
+    weight = families.power_weight.subs(symbols.gamma, exactly("gamma", gamma))
+    weights = sp.Matrix([weight.subs(k, n + 1) for n in range(exact_size(max_degree))])
+    return weights / sum(weights)
+
+
+def recipe_matrix(recipe: families.Recipe, size: int, values: dict[Any, Any]) -> sp.Matrix:
+    """Carry out the paper's construction, with `values` in place of the recipe's symbols."""
+
+    def at(expression: sp.Expr, row: int, column: int, more: dict[Any, Any]) -> sp.Expr:
+        return expression.xreplace({h: sp.Integer(row + 1), k: sp.Integer(column + 1), **more})
+
+    def raw_entry(row: int, column: int) -> sp.Expr:
+        return at(sides[(row >= column) + (row > column)], row, column, values)
+
+    sides = (recipe.kernel, recipe.diagonal, recipe.mirrored)
+    result = sp.Matrix(size, size, raw_entry)
+    sums = [sp.Add(*result[:, column]) for column in range(size)]
+    if any(total.is_number and not total.is_real for total in sums):
+        raise InputError("The kernel must have a finite, real value at every 1 ≤ h < k ≤ N.")
+    largest = sp.Max(*sums, evaluate=all(total.is_number for total in sums))
+    if largest == 0:
+        return sp.eye(size)
+    for n, total in enumerate(sums):
+        column = {**values, families.C: largest, families.C_k: total}
+        result[n, n] = at(recipe.topped_up, n, n, column)
+    return result / largest
+
+
+def _mean(shares: sp.Matrix) -> sp.Expr:
+    return sp.Add(*(degree * share for degree, share in enumerate(shares, 1)))
+
+
+def matrix(
+    max_degree: int, gamma: Any = symbols.gamma, mixing: str = "uncorrelated", alpha: Any = 1
+) -> sp.Matrix:
+    """Return the exact P(h|k) of `bassym.power_law`, with h down the rows.
+
+    Parameters
+    ----------
+    max_degree : int
+        N, at most 120.
+    gamma, alpha : number or sympy.Expr
+        Either may be a symbol, and γ is one by default. A float is read as a decimal fraction.
+    mixing : {"uncorrelated", "assortative", "disassortative"}
+        A symbolic γ counts as different from 1, so "disassortative" is then the tilt.
+
+    Examples
+    --------
+    >>> matrix(3, gamma=1, mixing="disassortative")
+    Matrix([[0, 1/3, 2/3], [1/3, 1/3, 1/3], [2/3, 1/3, 0]])
+    """
+    size, exponent = exact_size(max_degree), exactly("gamma", gamma)
+    values = {symbols.gamma: exponent, symbols.alpha: exactly("alpha", alpha)}
+    if values[symbols.alpha].is_positive is False:
+        raise InputError(f"alpha is {alpha}, but it must be above 0.")
+    if recipe := families.recipe_for(_checks.choice("mixing", mixing, families.MIXINGS), exponent):
+        return recipe_matrix(recipe, size, values)
+
+    shares = probabilities(size, exponent)
+    link_share = families.link_share.subs(mean_degree, _mean(shares))
+    w = [link_share.xreplace({k: n, model.share: share}) for n, share in enumerate(shares, 1)]
+    v = [
+        families.rank_score.xreplace({families.W: sp.Add(*w[: n + 1]), families.w: w[n]})
+        for n in range(size)
+    ]
+    entry = families.tilted.subs(epsilon, -1 if mixing == "disassortative" else 0)
+    return sp.Matrix(
+        size,
+        size,
+        lambda row, column: entry.xreplace(
+            {families.w: w[row], families.v_h: v[row], families.v_k: v[column]}
+        ),
+    )
+
+
+def system(
+    max_degree: int, gamma: Any = symbols.gamma, mixing: str = "uncorrelated", alpha: Any = 1
+) -> list[sp.Eq]:
+    """Write out the N equations for G_1(t), …, G_N(t), with p_k and q as symbols.
+
+    The parameters are those of `matrix`.
+
+    Examples
+    --------
+    >>> system(2, gamma=1)[0]
+    Eq(Derivative(G_1(t), t), (1 - G_1(t))*(p_1 + 3*q*(G_1(t)/2 + G_2(t)/2)/4))
+    """
+    conditional = matrix(max_degree, gamma, mixing, alpha)
+    unknowns = sp.Matrix([sp.Function(f"G_{n + 1}")(t) for n in range(conditional.rows)])
+    link_rate = model.link_rate.subs(mean_degree, _mean(probabilities(max_degree, gamma)))
+    rate = model.adoption_rate.subs(beta, link_rate)
+    return [
+        sp.Eq(
+            G.diff(t),
+            rate.xreplace(
+                {model.G: G, k: n, p: sp.Symbol(f"p_{n}", real=True), model.exposure: exposure}
+            ),
+            evaluate=False,
+        )
+        for n, (G, exposure) in enumerate(zip(unknowns, conditional.T * unknowns, strict=True), 1)
+    ]

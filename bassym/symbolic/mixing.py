@@ -1,0 +1,123 @@
+"""The degree distribution and the families of P(h|k), one entry at a time."""
+
+from dataclasses import dataclass
+
+import sympy as sp
+
+from bassym.symbolic.model import share
+from bassym.symbolic.symbols import N, alpha, epsilon, gamma, h, i, j, k, mean_degree
+
+MIXINGS = ("uncorrelated", "assortative", "disassortative")
+
+power_weight = k**-gamma
+link_share = k * share / mean_degree
+
+# The Farlie–Gumbel–Morgenstern tilt; W is the running total of the link shares w.
+w, W, v_h, v_k = sp.symbols("w W v_h v_k", real=True)
+rank_score = 2 * W - w - 1
+tilted = w * (1 + epsilon * v_h * v_k)
+
+# The paper's construction: C is the largest column sum, C_k the sum of column k.
+C, C_k = sp.symbols("C C_k", real=True)
+link_weight = k * power_weight
+mirror = link_weight.subs(k, h) / link_weight
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """The paper's way from a kernel to a matrix.
+
+    The kernel gives the entries with h < k, and closure gives those with h > k. The diagonal is
+    then topped up until every column sums to C, and the whole is divided by C.
+
+    Attributes
+    ----------
+    kernel : sympy.Expr
+        K(h, k) for h < k.
+    diagonal : sympy.Expr
+        K(k, k).
+    keeps_diagonal : bool
+        Whether the top-up is added to K(k, k). If not, it replaces it, as the paper prints.
+    """
+
+    kernel: sp.Expr
+    diagonal: sp.Expr
+    keeps_diagonal: bool = True
+
+    @property
+    def mirrored(self) -> sp.Expr:
+        """K(h, k) for h > k."""
+        return self.kernel.xreplace({h: k, k: h}) * mirror
+
+    @property
+    def topped_up(self) -> sp.Expr:
+        """The diagonal entry before division by C."""
+        return (self.diagonal if self.keeps_diagonal else 0) + C - C_k
+
+    @property
+    def raw(self) -> sp.Expr:
+        """K(h, k) for any h and k."""
+        return self._by_side(self.diagonal)
+
+    @property
+    def column_sum(self) -> sp.Expr:
+        """C_k, for the degrees 1 to N."""
+        return sp.Sum(self.raw.xreplace({h: j}), (j, 1, N))
+
+    @property
+    def entry(self) -> sp.Expr:
+        """P(h|k), in terms of C and C_k."""
+        return self._by_side(self.topped_up) / C
+
+    @property
+    def conditional(self) -> sp.Expr:
+        """P(h|k) for the degrees 1 to N, in terms of C."""
+        return self.entry.xreplace({C_k: self.column_sum})
+
+    def _by_side(self, diagonal: sp.Expr) -> sp.Expr:
+        return sp.Piecewise((self.kernel, h < k), (self.mirrored, h > k), (diagonal, True))
+
+
+ASSORTATIVE = Recipe((k - h) ** -alpha, sp.S.One)
+ASSORTATIVE_AS_PRINTED = Recipe(ASSORTATIVE.kernel, ASSORTATIVE.diagonal, keeps_diagonal=False)
+DISASSORTATIVE = Recipe((k - h) ** alpha, sp.S.Zero)
+
+
+def recipe_for(mixing: str, exponent: float | sp.Expr) -> Recipe | None:
+    """Return the paper's recipe for this mixing, or None where it has none."""
+    if mixing == "assortative":
+        return ASSORTATIVE
+    return DISASSORTATIVE if mixing == "disassortative" and exponent == 1 else None
+
+
+def probability(degree: sp.Expr, weight: sp.Expr = power_weight) -> sp.Expr:
+    """P(degree), in proportion to `weight` on the degrees 1 to N."""
+    return weight.subs(k, degree) / sp.Sum(weight.subs(k, i), (i, 1, N))
+
+
+def moment(order: int, weight: sp.Expr = power_weight) -> sp.Expr:
+    """⟨k^order⟩."""
+    return sp.Sum((k**order * weight).subs(k, i), (i, 1, N)) / sp.Sum(weight.subs(k, i), (i, 1, N))
+
+
+def uncorrelated(degree: sp.Expr = h, weight: sp.Expr = power_weight) -> sp.Expr:
+    """P(degree|k) without correlations: the share of link ends at that degree."""
+    values = {k: degree, share: probability(degree, weight), mean_degree: moment(1, weight)}
+    return link_share.xreplace(values)
+
+
+def score(degree: sp.Expr, weight: sp.Expr = power_weight) -> sp.Expr:
+    """v at this degree: its rank among link ends, from −1 to 1."""
+    running_total = sp.Sum(uncorrelated(j, weight), (j, 1, degree))
+    return rank_score.xreplace({W: running_total, w: uncorrelated(degree, weight)})
+
+
+def tilt(weight: sp.Expr = power_weight) -> sp.Expr:
+    """P(h|k) under the tilt ε."""
+    values = {w: uncorrelated(h, weight), v_h: score(h, weight), v_k: score(k, weight)}
+    return tilted.xreplace(values)
+
+
+def knn(conditional: sp.Expr) -> sp.Expr:
+    """k_nn(k), the mean degree of a neighbour of someone with degree k."""
+    return sp.Sum(h * conditional, (h, 1, N))
