@@ -23,3 +23,48 @@ from bassym.studies.advertising import hub_advertising
 from bassym.symbolic import equations
 
 __version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from bassym.studies.paper import reproduce
+    from bassym.views.explorer import explore, explore_classic
+    from bassym.views.paper_figures import paper_figure
+    from bassym.views.plotting import plot
+
+# These load pandas, matplotlib, networkx or ipywidgets, which a first solve does not need.
+_LOADED_ON_USE = {
+    "explore": "views.explorer",
+    "explore_classic": "views.explorer",
+    "paper_figure": "views.paper_figures",
+    "plot": "views.plotting",
+    "reproduce": "studies.paper",
+}
+
+__all__ = [
+    "BassymWarning",
+    "Curve",
+    "InputError",
+    "Network",
+    "Peak",
+    "SolverError",
+    "classic",
+    "equations",
+    "explore",
+    "explore_classic",
+    "hub_advertising",
+    "paper_figure",
+    "plot",
+    "power_law",
+    "reproduce",
+    "solve",
+    "symbolic",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LOADED_ON_USE:
+        raise AttributeError(f"module 'bassym' has no attribute {name!r}")
+    return getattr(import_module(f"bassym.{_LOADED_ON_USE[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

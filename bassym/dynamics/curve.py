@@ -130,9 +130,9 @@ class Curve(ABC):
         --------
         >>> import bassym as bs
         >>> bs.classic().to_frame([0, 5]).round(3)
-           time  adopted   rate
-        0   0.0    0.000  0.030
-        1   5.0    0.346  0.110
+           time  adopted  rate
+        0   0.0    0.000  0.03
+        1   5.0    0.346  0.11
         """
         import pandas as pd
 

@@ -29,7 +29,7 @@ class Peak:
     --------
     >>> import bassym as bs
     >>> bs.classic(p=0.03, q=0.4).peak()
-    Peak(time=6.02388, height=0.115563, half_rise=1.92446, half_fall=10.1233, width=8.19882,
+    Peak(time=6.02388, height=0.115563, half_rise=1.92447, half_fall=10.1233, width=8.19882,
          steepness=0.014095)
     """
 

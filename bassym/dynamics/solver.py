@@ -1,6 +1,6 @@
 """The Bass curve on a network."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import Any
 
@@ -68,17 +68,20 @@ class NetworkCurve(Curve):
         weights = chosen * self.network.probabilities
         return weights / weights.sum() if weights.any() else chosen / chosen.sum()
 
-    def _observe(self, quantity: Callable, times: Array, weights: Array | None) -> Array:
-        """Average a quantity over the classes, or with no `weights` keep them all."""
+    def _in_parts(self, quantity: Callable, times: Array) -> Iterator[Array]:
+        """Yield a quantity for every class, a few times at once so that memory stays small."""
         times = np.minimum(times, _END_OF_TIME)
         step = max(1, _VALUES_AT_ONCE // len(self.network.degrees))
-        parts = []
         for start in range(0, max(len(times), 1), step):
             part = times[start : start + step]
-            values = np.asarray(quantity(part[:, None], self._trajectory.at(part)))
-            parts.append(values if weights is None else (values @ weights)[..., None])
-        joined = np.concatenate(parts, axis=-2)
-        return joined if weights is None else joined[..., 0]
+            yield np.asarray(quantity(part[:, None], self._trajectory.at(part)))
+
+    def _observe(self, quantity: Callable, times: Array, weights: Array) -> Array:
+        return np.concatenate([part @ weights for part in self._in_parts(quantity, times)], axis=-1)
+
+    def _class_rates(self, times: Array, classes: Array) -> Array:
+        parts = self._in_parts(self._system.rate, times)
+        return np.concatenate([part[:, classes] for part in parts])
 
     def _adopted(self, times: Array, degree: Degree) -> Array:
         return self._observe(self._system.adopted, times, self._weights(degree))

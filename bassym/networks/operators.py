@@ -52,7 +52,7 @@ class Uncorrelated(Operator):
     link_shares: Array
 
     def gather(self, values: Array) -> Array:
-        return np.vecdot(values, self.link_shares, keepdims=True)
+        return np.vecdot(values, self.link_shares)[..., None]
 
     def dense(self) -> Array:
         return np.repeat(self.link_shares[:, None], len(self.link_shares), axis=1)

@@ -91,9 +91,10 @@ def recipe_matrix(recipe: families.Recipe, size: int, values: dict[Any, Any]) ->
         return expression.xreplace({h: sp.Integer(row + 1), k: sp.Integer(column + 1), **more})
 
     def raw_entry(row: int, column: int) -> sp.Expr:
-        return at(sides[(row >= column) + (row > column)], row, column, values)
+        side = recipe.kernel if row < column else mirrored if row > column else recipe.diagonal
+        return at(side, row, column, values)
 
-    sides = (recipe.kernel, recipe.diagonal, recipe.mirrored)
+    mirrored = recipe.mirrored
     result = sp.Matrix(size, size, raw_entry)
     sums = [sp.Add(*result[:, column]) for column in range(size)]
     if any(total.is_number and not total.is_real for total in sums):
@@ -127,8 +128,8 @@ def matrix(
 
     Examples
     --------
-    >>> matrix(3, gamma=1, mixing="disassortative")
-    Matrix([[0, 1/3, 2/3], [1/3, 1/3, 1/3], [2/3, 1/3, 0]])
+    >>> matrix(3, gamma=1, mixing="disassortative").tolist()
+    [[0, 1/3, 2/3], [1/3, 1/3, 1/3], [2/3, 1/3, 0]]
     """
     size, exponent = exact_size(max_degree), exactly("gamma", gamma)
     values = {symbols.gamma: exponent, symbols.alpha: exactly("alpha", alpha)}

@@ -1,0 +1,155 @@
+"""The `bassym` command."""
+
+import argparse
+import io
+import os
+import sys
+import warnings
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, NoReturn
+
+import bassym as bs
+from bassym.studies.advertising import ADVERTISING, advertise
+from bassym.symbolic.mixing import MIXINGS
+from bassym.views import course, terminal
+
+Options = argparse.Namespace
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise bs.InputError(f"{message} (see `{self.prog} --help`)")
+
+
+def _claim(paths: Sequence[Path], force: bool) -> None:
+    """Make sure, before any work, that writing these files loses nothing."""
+    for path in paths:
+        if os.path.lexists(path) and not force:
+            raise bs.InputError(f"{path} already exists. Name another place, or add --force.")
+    for path in paths:
+        path.parent.mkdir(parents=True, exist_ok=True)
+
+
+def _lab(options: Options) -> int:
+    copies, kept = course.copy_lessons(options.folder)
+    print(f"The notebooks are in {options.folder}.")
+    for copy in kept:
+        print(f"Kept your {copy.name}; delete it to get the original.")
+    return course.open_lab(copies[0], options.jupyter)
+
+
+def _reproduce(options: Options) -> None:
+    names = ["numbers.csv", *(f"figure{n}.png" for n in range(1, 5))]
+    paths = [options.out / name for name in names] if options.out else []
+    _claim(paths, options.force)
+    table = bs.reproduce()
+    if paths:
+        table.to_csv(paths[0], index=False, encoding="utf-8-sig")
+        for number, path in enumerate(paths[1:], 1):
+            bs.paper_figure(number).savefig(path, dpi=150)
+        print(f"Wrote {', '.join(names)} to {options.out}.", file=sys.stderr)
+    records = table.to_dict("records")
+    print(terminal.as_json(records) if options.json else terminal.reproduction_text(table))
+
+
+def _solve(options: Options) -> None:
+    shape = ("gamma", "max_degree", "mixing", "alpha", "min_degree")
+    given = {name: value for name in shape if (value := getattr(options, name)) is not None}
+    network = bs.power_law(**given)
+    curve = bs.solve(network, advertise(network, options.p, options.advertising), options.q)
+    degree = int(network.degrees[-1]) if options.degree is None else options.degree
+    facts = terminal.curve_facts(curve, degree)
+    print(terminal.as_json(facts) if options.json else terminal.curve_text(curve, degree))
+
+
+def _add_rates(command: argparse.ArgumentParser) -> None:
+    command.add_argument("-p", "--p", type=float, default=0.03, help="advertising rate (0.03)")
+    command.add_argument("-q", "--q", type=float, default=0.4, help="imitation rate (0.4)")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="bassym", description="The Bass model of diffusion on networks.")
+    parser.add_argument("--version", action="version", version=f"bassym {bs.__version__}")
+    commands = parser.add_subparsers(title="commands", dest="command", required=True)
+
+    def add(run: Callable[[Options], Any], summary: str, example: str) -> argparse.ArgumentParser:
+        name = run.__name__.lstrip("_")
+        command = commands.add_parser(
+            name,
+            help=summary,
+            description=summary,
+            epilog=f"example:\n  bassym {name} {example}",
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,
+        )
+        command.set_defaults(run=run)
+        if run is not _lab:
+            command.add_argument("--json", action="store_true", help="print JSON")
+        return command
+
+    lab = add(_lab, "copy the course to a folder and open it in JupyterLab", "course --port 9000")
+    lab.usage = "bassym lab [-h] [DIR] [JUPYTER OPTIONS]"
+    lab.add_argument(
+        "folder",
+        nargs="?",
+        type=Path,
+        default=Path("bassym-notebooks"),
+        metavar="DIR",
+        help="where the copies go (bassym-notebooks); files already there are kept",
+    )
+
+    reproduce = add(_reproduce, "compute the paper's numbers beside the printed ones", "--out out")
+    reproduce.add_argument("--out", type=Path, metavar="DIR", help="write a CSV and Figures 1-4")
+    reproduce.add_argument("--force", action="store_true", help="replace files in DIR")
+
+    solve = add(_solve, "find the adoption peak on a network", "--gamma 2.5 --max-degree 100")
+    solve.add_argument("--gamma", type=float, help="exponent of the power law (2)")
+    solve.add_argument("--max-degree", type=int, metavar="N", help="largest degree (15)")
+    solve.add_argument("--min-degree", type=int, metavar="K", help="smallest degree (1)")
+    solve.add_argument("--mixing", choices=MIXINGS, help="degree correlations (uncorrelated)")
+    solve.add_argument("--alpha", type=float, help="exponent of the mixing kernel (1)")
+    _add_rates(solve)
+    solve.add_argument("--advertising", choices=ADVERTISING, default="uniform", help="(uniform)")
+    solve.add_argument("--degree", type=int, metavar="K", help="class to watch (the largest)")
+    return parser
+
+
+def _parse(arguments: list[str]) -> Options:
+    if arguments[:1] != ["lab"] or {"-h", "--help"} & set(arguments):
+        return _parser().parse_args(arguments)
+    # Only a word straight after `lab` is the folder: in `--port 9000`, 9000 is Jupyter's.
+    ours = 2 if arguments[1:] and not arguments[1].startswith("-") else 1
+    return _parser().parse_args(arguments[:ours], Options(jupyter=arguments[ours:]))
+
+
+def _say(kind: str, message: object) -> None:
+    print(f"bassym: {kind}: {' '.join(str(message).split())}", file=sys.stderr)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command line, and return 0, 1 for a failed computation, or 2 for bad input.
+
+    Examples
+    --------
+    >>> main(["solve", "--gamma", "2"])
+    Network: power law, γ = 2, uncorrelated; 15 classes, ...
+    Everyone: peak at T = 4.12468, ...
+    0
+    """
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", bs.BassymWarning)
+        warnings.showwarning = lambda message, *_, **__: _say("warning", message)
+        try:
+            options = _parse(list(sys.argv[1:] if arguments is None else arguments))
+            status = options.run(options) or 0
+            sys.stdout.flush()
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return 1
+        except (bs.InputError, OSError, bs.SolverError) as error:
+            _say("error", error)
+            return 1 if isinstance(error, bs.SolverError) else 2
+    return status

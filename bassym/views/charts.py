@@ -1,0 +1,193 @@
+"""Charts that can be shown again with new data, without being rebuilt."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import Normalize, PowerNorm
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from bassym._checks import Array
+from bassym.dynamics.curve import Curve, Degree, select
+from bassym.dynamics.solver import NetworkCurve
+from bassym.errors import InputError
+from bassym.networks.network import Network
+from bassym.views import style
+
+_MOST_CLASS_LINES = 30
+_COMPARISON_LINES = [
+    (style.GREY, "--"),
+    (style.ORANGE, "-."),
+    (style.GREEN, ":"),
+    (style.PURPLE, "-."),
+]
+
+
+def times_for(*curves: Curve) -> Array:
+    """Return times that span the curves and are dense near the launch, where hubs peak."""
+    span = max(curve._span() for curve in curves)
+    return span * np.linspace(0, 1, 200) ** 1.5
+
+
+def _whole_ticks() -> MaxNLocator:
+    return MaxNLocator(5, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1)
+
+
+def _add_colour_bar(ax: Axes, mappable: Any, label: str) -> Any:
+    return ax.figure.colorbar(mappable, cax=ax.inset_axes((1.02, 0, 0.035, 1)), label=label)
+
+
+class CurveChart:
+    """One curve's rate or cumulative share, beside curves to compare it with."""
+
+    def __init__(self, ax: Axes, unit: str = "year", quantity: str = "rate") -> None:
+        self.ax, self.quantity = ax, quantity
+        labels = {"rate": f"adoption rate (share per {style.plain(unit)})"}
+        style.dress(ax, style.time_label(unit), labels.get(quantity, "share that has adopted"))
+        earlier = sum(line.get_gid() == "curve" for line in ax.lines)
+        colour = style.PALETTE[earlier % len(style.PALETTE)]
+        (self._line,) = ax.plot([], [], color=colour, lw=2.2, zorder=3, gid="curve")
+        (self._top,) = ax.plot([], [], ":o", color=colour, markevery=[1], lw=1)
+        (self._width,) = ax.plot([], [], "-|", color=colour, lw=1, ms=8)
+        self._others = [ax.plot([], [], dash, color=c, lw=1.5)[0] for c, dash in _COMPARISON_LINES]
+
+    def show(
+        self,
+        curve: Curve,
+        label: str,
+        others: Sequence[tuple[str, Curve]] = (),
+        degree: Degree = None,
+    ) -> None:
+        """Draw `curve`, with up to four named `others`."""
+        times = times_for(curve, *(other for _, other in others))
+        self._line.set_data(times, getattr(curve, self.quantity)(times, degree))
+        self._line.set_label(style.plain(label))
+        for n, line in enumerate(self._others):
+            line.set_visible(n < len(others))
+            if n < len(others):
+                name, other = others[n]
+                line.set(data=(times, getattr(other, self.quantity)(times)), label=name)
+        if self.quantity == "rate":
+            self._mark_peak(curve, degree)
+        self._frame()
+
+    def _mark_peak(self, curve: Curve, degree: Degree) -> None:
+        peak = curve.peak(degree)
+        has_width = peak is not None and not math.isnan(peak.width)
+        self._top.set_visible(peak is not None)
+        self._width.set_visible(has_width)
+        if peak:
+            self._top.set_data([peak.time] * 2, [0, peak.height])
+            self._width.set_data([peak.half_rise, peak.half_fall], [peak.height / 2] * 2)
+            self._line.set_label(f"{self._line.get_label()} (T = {peak.time:.3g})")
+
+    def _frame(self) -> None:
+        drawn = [np.asarray(line.get_xydata()) for line in self.ax.lines if line.get_visible()]
+        right, top = np.nanmax(np.concatenate(drawn), axis=0)
+        if self.quantity == "rate":
+            entries = sum(len(points) > 2 for points in drawn)
+            self.ax.set(xlim=(0, right), ylim=(0, (top or 1) * (1.12 + 0.08 * entries)))
+        else:
+            self.ax.set(xlim=(0, right), ylim=(0, 1.02))
+        style.legend(self.ax, "upper right" if self.quantity == "rate" else "lower right")
+
+
+class ClassChart:
+    """The rate of each degree class, among its own members or as a share of everyone."""
+
+    def __init__(self, ax: Axes, unit: str = "year", of_everyone: bool = False) -> None:
+        self.ax, self.of_everyone = ax, of_everyone
+        whole = "everyone" if of_everyone else "class"
+        label = f"rate (share of {whole} per {style.plain(unit)})"
+        style.dress(ax, style.time_label(unit), label)
+        self._lines = LineCollection([], array=[], cmap="viridis", norm=Normalize(0, 1), lw=1.2)
+        ax.add_collection(self._lines, autolim=False)
+        self._bar = _add_colour_bar(ax, self._lines, "degree k (links)")
+        (self._watched,) = ax.plot([], [], color=style.VERMILION, lw=2.2)
+        (self._top,) = ax.plot([], [], ":o", color=style.VERMILION, markevery=[1], lw=1)
+
+    def show(self, curve: Curve, degree: Degree = None) -> None:
+        """Draw up to 30 classes, and pick out `degree`, by default the largest."""
+        if not isinstance(curve, NetworkCurve):
+            raise InputError("The classic curve has no degree classes; plot one from solve.")
+        network = curve.network
+        last = len(network.degrees) - 1
+        chosen = np.unique(np.linspace(0, last, _MOST_CLASS_LINES).round().astype(int))
+        times = times_for(curve)
+        rates = curve._class_rates(times, chosen)
+        degree = int(network.degrees[-1]) if degree is None else degree
+        size = 1.0
+        if self.of_everyone:
+            rates = rates * network.probabilities[chosen]
+            size = network.probabilities[select(network.degrees, degree)].sum()
+        self._lines.set_segments([np.column_stack([times, rate]) for rate in rates.T])
+        self._lines.set_array(network.degrees[chosen])
+        self._lines.set_clim(network.degrees[0], max(network.degrees[-1], network.degrees[0] + 1))
+        self._bar.locator = _whole_ticks()
+
+        watched, peak = size * curve.rate(times, degree), curve.peak(degree)
+        when = f"peaks at {peak.time:.3g}" if peak else "is highest at launch"
+        self._watched.set(data=(times, watched), label=f"k = {degree} {when}")
+        self._top.set_visible(peak is not None)
+        if peak:
+            self._top.set_data([peak.time] * 2, [0, size * peak.height])
+        self.ax.set(xlim=(0, times[-1]), ylim=(0, 1.18 * max(rates.max(), watched.max())))
+        style.legend(self.ax)
+
+
+class MatrixChart:
+    """P(h|k) as a heat map."""
+
+    def __init__(self, ax: Axes) -> None:
+        self.ax = ax
+        self._image = ax.imshow(
+            [[0]], cmap="cividis", origin="lower", aspect="auto", interpolation="nearest"
+        )
+        self._image.set_norm(PowerNorm(0.5, 0, 1))
+        self._bar = _add_colour_bar(ax, self._image, "P(h|k)")
+        ax.set(xlabel="own degree k (links)", ylabel="neighbour's degree h (links)")
+
+    def show(self, network: Network) -> None:
+        """Draw a cell for each pair of classes."""
+        degrees = network.degrees
+        self._image.set_data(network.conditional)
+        self._image.set_clim(0, network.conditional.max())
+        self._bar.locator = MaxNLocator(3, steps=[1, 2, 5, 10])
+        first = degrees[0]
+        ends = (first - 0.5, first + len(degrees) - 0.5)
+        self._image.set_extent((*ends, *ends))
+        for axis in (self.ax.xaxis, self.ax.yaxis):
+            axis.set_major_locator(_whole_ticks())
+            axis.set_major_formatter(
+                FuncFormatter(lambda x, _: str(degrees.take(round(x - first), mode="clip")))
+            )
+
+
+class KnnChart:
+    """k_nn(k), beside its value without correlations."""
+
+    def __init__(self, ax: Axes) -> None:
+        self.ax = ax
+        style.dress(ax, "own degree k (links)", "neighbours' mean degree kₙₙ")
+        ax.xaxis.set_major_locator(_whole_ticks())
+        earlier = sum(line.get_gid() == "knn" for line in ax.lines)
+        colour = style.PALETTE[earlier % len(style.PALETTE)]
+        (self._line,) = ax.plot([], [], color=colour, ms=4, gid="knn", zorder=3)
+        (self._level,) = ax.plot([], [], "--", color=style.GREY, lw=1.2)
+        self._level.set_label("" if earlier else "no correlations")
+
+    def show(self, network: Network, label: str = "this network") -> None:
+        """Draw the classes that have neighbours."""
+        linked = network.degrees * network.probabilities > 0
+        degrees = network.degrees[linked]
+        self._line.set(data=(degrees, network.knn[linked]), label=style.plain(label))
+        self._line.set_marker("o" if len(degrees) <= 40 else "")
+        level = network._link_shares @ network.degrees
+        right = network.degrees[-1] * 1.03 + 0.3
+        self._level.set_data([0, right], [level] * 2)
+        top = max(np.max(line.get_ydata(), initial=1) for line in self.ax.lines)
+        self.ax.set(xlim=(0, right), ylim=(0, 1.3 * top))
+        style.legend(self.ax, "upper left", columns=2)

@@ -1,0 +1,164 @@
+"""The frame that all live panels share: controls, one picture and a read-out."""
+
+import html
+import threading
+import warnings
+from base64 import b64encode
+from collections.abc import Iterator
+from contextlib import contextmanager
+from io import BytesIO
+from typing import Any
+
+import ipywidgets as widgets
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from PIL import Image
+
+from bassym.errors import BassymWarning, InputError, SolverError
+
+_WIDTH, _ROW_HEIGHT, _DPI = 860, 270, 90
+
+# Callbacks may arrive on any thread, and neither matplotlib nor the warning filters allow for that.
+_DRAWING = threading.RLock()
+
+
+def slider(label: str, value: float, low: float, high: float, step: float) -> widgets.Widget:
+    """Make a slider whose range stretches to include its starting value."""
+    kind = widgets.IntSlider if isinstance(step, int) else widgets.FloatSlider
+    digits = "d" if isinstance(step, int) else ".3g"
+    bounds = {"min": min(low, value), "max": max(high, value), "step": step}
+    return kind(value=value, description=label, readout_format=digits, **bounds)
+
+
+class Panel(widgets.VBox):
+    """Controls above one picture, which is redrawn in place whenever one of them moves.
+
+    Attributes
+    ----------
+    controls : dict of str to ipywidgets.Widget
+        Setting a control's `value` is the same as moving it.
+    figure : matplotlib.figure.Figure
+    image, readout, message : ipywidgets.Widget
+        The picture, the numbers, and any error or warning.
+    """
+
+    def __init__(
+        self, controls: dict[str, widgets.Widget], charts: int, shown: list[str] | None = None
+    ) -> None:
+        self.controls = controls
+        self._start = self.settings
+        self._paused = False
+        self._axes = self._lay_out(charts)
+        size = self.figure.canvas.get_width_height()
+        frame = widgets.Layout(
+            width=f"{size[0]}px", height=f"{size[1]}px", max_width="100%", object_fit="contain"
+        )
+        self.image = widgets.Image(format="png", layout=frame)
+        self.readout, self.message = widgets.HTML(), widgets.HTML()
+        self._buttons = widgets.HBox()
+        self._add_button("Reset", self.reset)
+        for control in controls.values():
+            control.style.description_width = "105px"
+            control.layout.width = "98%"
+            control.observe(self.refresh, "value")
+        grid = widgets.GridBox(
+            [controls[name] for name in (controls if shown is None else shown)],
+            layout=widgets.Layout(grid_template_columns="repeat(2, minmax(0, 1fr))"),
+        )
+        bar = widgets.HBox(
+            [self.readout, self._buttons], layout=widgets.Layout(justify_content="space-between")
+        )
+        super().__init__(
+            [grid, bar, self.image, self.message], layout=widgets.Layout(max_width=f"{_WIDTH}px")
+        )
+        self.add_class("bassym-panel")
+
+    def _lay_out(self, charts: int) -> list[Axes]:
+        # Fixed margins, in pixels: an automatic layout would cost more than the drawing.
+        columns = min(charts, 2)
+        rows = -(-charts // columns)
+        height = _ROW_HEIGHT * rows + (40 if rows == 1 else 0)
+        self.figure = Figure(figsize=(_WIDTH / _DPI, height / _DPI), dpi=_DPI)
+        FigureCanvasAgg(self.figure)
+        grid = self.figure.add_gridspec(
+            rows,
+            columns,
+            left=72 / _WIDTH,
+            right=1 - 76 / _WIDTH,
+            bottom=48 / height,
+            top=1 - 12 / height,
+            wspace=0.46,
+            hspace=0.3,
+        )
+        return [self.figure.add_subplot(grid[n]) for n in range(charts)]
+
+    def _add_button(self, label: str, action: Any) -> None:
+        button = widgets.Button(description=label, layout=widgets.Layout(width="auto"))
+        button.on_click(lambda _: action())
+        self._buttons.children = (button, *self._buttons.children)
+        self._buttons.layout.flex = "none"
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The controls' current values."""
+        return {name: control.value for name, control in self.controls.items()}
+
+    def _draw(self) -> str:
+        """Update the charts from the settings, and return the read-out as HTML."""
+        raise NotImplementedError
+
+    @contextmanager
+    def _quietly(self) -> Iterator[None]:
+        """Move controls without a redraw for each."""
+        with _DRAWING:
+            before, self._paused = self._paused, True
+            try:
+                yield
+            finally:
+                self._paused = before
+
+    def _render(self) -> bytes:
+        canvas: Any = self.figure.canvas
+        canvas.draw()
+        picture = Image.frombuffer("RGBA", canvas.get_width_height(), canvas.buffer_rgba())
+        buffer = BytesIO()
+        picture.convert("RGB").save(buffer, format="png", compress_level=1)
+        return buffer.getvalue()
+
+    def refresh(self, change: Any = None) -> None:
+        """Draw the current settings. After an error the last good picture stays."""
+        with _DRAWING:
+            if self._paused:
+                return
+            with self._quietly(), warnings.catch_warnings(record=True) as caught:
+                warnings.simplefilter("always", BassymWarning)
+                errors = []
+                try:
+                    self.readout.value = self._draw()
+                    self.image.value = self._render()
+                except (InputError, SolverError) as error:
+                    self.readout.value = "The picture shows the last settings that worked."
+                    errors.append(f"Error: {error}")
+            doubts = (w.message for w in caught if issubclass(w.category, BassymWarning))
+            notes = dict.fromkeys([*errors, *(f"Warning: {doubt}" for doubt in doubts)])
+            self.message.value = "".join(
+                '<div role="alert" style="border-left: 4px solid #D55E00; padding-left: 8px; '
+                f'line-height: 1.4">{html.escape(note)}</div>'
+                for note in notes
+            )
+
+    def reset(self) -> None:
+        """Put every control back where it started."""
+        with self._quietly():
+            for name, value in self._start.items():
+                self.controls[name].value = value
+        self.refresh()
+
+    def __repr__(self) -> str:
+        return "<A bassym panel: run this cell in Jupyter to use its controls>"
+
+    def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
+        # Viewers without widgets, such as GitHub, fall back on the picture.
+        still = b64encode(bytes(self.image.value)).decode()
+        return {**super()._repr_mimebundle_(**options), "image/png": still}

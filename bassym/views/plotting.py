@@ -1,0 +1,87 @@
+"""One function that draws any result."""
+
+from typing import Any
+
+from matplotlib.axes import Axes
+
+from bassym import _checks
+from bassym.dynamics.curve import Curve, Degree
+from bassym.errors import InputError
+from bassym.networks.network import Network
+from bassym.views import charts
+
+_KINDS: dict[type, tuple[str, ...]] = {
+    Curve: ("rate", "adopted", "classes"),
+    Network: ("knn", "matrix"),
+}
+
+
+def _kind_for(result: Any, kind: str | None) -> str:
+    for result_type, kinds in _KINDS.items():
+        if isinstance(result, result_type):
+            return kinds[0] if kind is None else _checks.choice("kind", kind, kinds)
+    names = ", ".join(result_type.__name__ for result_type in _KINDS)
+    raise InputError(f"Cannot plot {_checks.brief(result)}; plot takes one of: {names}.")
+
+
+def _curve_label(curve: Curve, degree: Degree) -> str:
+    if curve.network is None:
+        return f"classic Bass, p = {curve.p:.3g}, q = {curve.q:.3g}"
+    return curve.network._name + ("" if degree is None else f", k = {degree}")
+
+
+def plot(
+    result: Any,
+    ax: Axes | None = None,
+    *,
+    kind: str | None = None,
+    degree: Degree = None,
+    label: str | None = None,
+    unit: str = "year",
+) -> Axes:
+    """Draw a curve or a network.
+
+    Parameters
+    ----------
+    result : Curve or Network
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default a new pyplot figure. Curves on the same axes get new colours.
+    kind : str, optional
+        For a curve: "rate" (the default, with the peak and its width at half height), "adopted"
+        or "classes". For a network: "knn" (the default) or "matrix".
+    degree : int or range, optional
+        The class to draw, or to pick out among the "classes".
+    label : str, optional
+        The name in the legend.
+    unit : str
+        The unit of time, in the singular, for the axis labels.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import bassym as bs
+    >>> ax = plot(bs.solve(bs.power_law()))
+    >>> plot(bs.classic(), ax).get_xlabel()
+    'time since launch (years)'
+    """
+    kind = _kind_for(result, kind)
+    if ax is None:
+        import matplotlib.pyplot as plt
+
+        ax = plt.subplots(figsize=(6.8, 3.9), layout="constrained")[1]
+    elif not isinstance(ax, Axes):
+        raise InputError(f"ax is {_checks.brief(ax)}, but it must be a matplotlib Axes.")
+
+    if kind == "knn":
+        charts.KnnChart(ax).show(result, label or result._name)
+    elif kind == "matrix":
+        charts.MatrixChart(ax).show(result)
+    elif kind == "classes":
+        charts.ClassChart(ax, unit).show(result, degree)
+    else:
+        name = label or _curve_label(result, degree)
+        charts.CurveChart(ax, unit, kind).show(result, name, degree=degree)
+    return ax

@@ -1,0 +1,75 @@
+"""Results as text and JSON for the command line."""
+
+import json
+import math
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from bassym.dynamics.curve import Curve
+from bassym.dynamics.peaks import Peak
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def _json_ready(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {str(key): _json_ready(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_json_ready(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def as_json(value: Any) -> str:
+    """Write strict JSON, in which NaN and infinity are null."""
+    return json.dumps(_json_ready(value), indent=2, default=str)
+
+
+def curve_facts(curve: Curve, degree: int | None) -> dict[str, Any]:
+    """Collect what the command line says about a curve."""
+    total = curve.peak()
+    facts = {"peak": total and asdict(total), "time_to_half": curve.time_to(0.5)}
+    if degree is not None:
+        watched = curve.peak(degree)
+        facts |= {"degree": degree, "degree_peak": watched and asdict(watched)}
+    return facts
+
+
+def _peak_line(peak: Peak | None) -> str:
+    if peak is None:
+        return "no peak: the rate is highest at launch"
+    line = f"peak at T = {peak.time:.6g}, height {peak.height:.6g}"
+    if math.isnan(peak.width):
+        return f"{line}; no width, as the rate starts above half height"
+    return f"{line}, width {peak.width:.6g}, steepness {peak.steepness:.6g}"
+
+
+def curve_text(curve: Curve, degree: int | None) -> str:
+    """Describe a curve in a few lines."""
+    lines = [repr(curve.network or curve).strip("<>"), f"Everyone: {_peak_line(curve.peak())}"]
+    if degree is not None:
+        lines.append(f"Degree {degree}: {_peak_line(curve.peak(degree))}")
+    return "\n".join([*lines, f"Half have adopted at t = {curve.time_to(0.5):.6g}"])
+
+
+def reproduction_text(table: "pd.DataFrame") -> str:
+    """List each printed number beside the computed one, and explain those that differ."""
+
+    def number(value: float) -> str:
+        return "no peak" if math.isnan(value) else f"{value:.4g}"
+
+    lines = []
+    for source, rows in table.groupby("source", sort=False):
+        lines.append(f"{source:<55}{'printed':>9}{'computed':>10}")
+        for row in rows.itertuples():
+            line = f"  {row.setting:<34}{row.quantity:<19}"
+            line += f"{number(row.printed):>9}{number(row.computed):>10}"
+            lines.append(line if row.agrees else f"{line}  DIFFERS\n      {row.reason}")
+        lines.append("")
+    agreeing = table["agrees"].sum()
+    verdict = f"{agreeing} of {len(table)} numbers agree; {len(table) - agreeing} differ."
+    return "\n".join([*lines, f"{verdict} N = 15 unless stated."])
