@@ -1,0 +1,57 @@
+import json
+
+import pytest
+
+from bassym.cli import main
+from bassym.views import course
+
+COMMANDS = ["lab", "reproduce", "solve"]
+
+
+def printed_json(capsys, *arguments):
+    assert main([*map(str, arguments), "--json"]) == 0
+    return json.loads(capsys.readouterr().out, parse_constant=pytest.fail)
+
+
+def test_solve(capsys):
+    facts = printed_json(capsys, "solve", "--gamma", 2, "--advertising", "hubs")
+    assert facts["peak"]["time"] == pytest.approx(3.126408, abs=2e-6)
+    assert facts["degree_peak"] is None
+    assert printed_json(capsys, "solve", "-p", 0.1)["peak"]["width"] is None
+
+
+def test_reproduce_writes_files_but_never_over_others(tmp_path, capsys):
+    assert printed_json(capsys, "reproduce", "--out", tmp_path)[0]["agrees"] is True
+    assert len(list(tmp_path.glob("figure?.png"))) == 4
+    (tmp_path / "numbers.csv").write_text("mine")
+    assert main(["reproduce", "--out", str(tmp_path)]) == 2
+    assert (tmp_path / "numbers.csv").read_text() == "mine"
+
+
+@pytest.mark.parametrize(
+    "arguments", ["", "solve -p -1", "solve --gamma x", "solve --degree 99", "solve --what", "nope"]
+)
+def test_bad_input_gives_one_line(arguments, capsys):
+    assert main(arguments.split()) == 2
+    printed = capsys.readouterr()
+    assert printed.out == "" and printed.err.count("\n") == 1
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_help_has_an_example(command, capsys):
+    with pytest.raises(SystemExit):
+        main([command, "--help"])
+    assert f"example:\n  bassym {command} " in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("folder", [[], ["mine"]])
+def test_lab_keeps_edits_and_passes_options_on(folder, tmp_path, monkeypatch):
+    calls = []
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(course, "open_lab", lambda *call: calls.append(call))
+    main(["lab", *folder, "--port", "9000"])
+    first, options = calls[0]
+    assert options == ["--port", "9000"] and first.read_bytes() == course.lessons()[0].read_bytes()
+    first.write_text("edited")
+    main(["lab", *folder])
+    assert first.read_text() == "edited"
