@@ -66,9 +66,9 @@ def exactly(name: str, value: Any) -> sp.Expr:
     return sp.Rational(repr(_checks.number(name, value)))
 
 
-def exact_size(max_degree: Any) -> int:
+def exact_size(max_degree: Any, smallest: int = 1) -> int:
     """Return a number of classes that is small enough for exact arithmetic."""
-    return _checks.whole("max_degree", max_degree, 1, MAX_EXACT_CLASSES)
+    return _checks.whole("max_degree", max_degree, smallest, MAX_EXACT_CLASSES)
 
 
 def probabilities(max_degree: int, gamma: Any = symbols.gamma) -> sp.Matrix:
@@ -84,8 +84,10 @@ def probabilities(max_degree: int, gamma: Any = symbols.gamma) -> sp.Matrix:
     return weights / sum(weights)
 
 
-def recipe_matrix(recipe: families.Recipe, size: int, values: dict[Any, Any]) -> sp.Matrix:
-    """Carry out the paper's construction, with `values` in place of the recipe's symbols."""
+def topped_up(
+    recipe: families.Recipe, size: int, values: dict[Any, Any]
+) -> tuple[sp.Matrix, sp.Expr]:
+    """Return C P(h|k) and C, with `values` in place of the recipe's symbols."""
 
     def at(expression: sp.Expr, row: int, column: int, more: dict[Any, Any]) -> sp.Expr:
         return expression.xreplace({h: sp.Integer(row + 1), k: sp.Integer(column + 1), **more})
@@ -99,13 +101,20 @@ def recipe_matrix(recipe: families.Recipe, size: int, values: dict[Any, Any]) ->
     sums = [sp.Add(*result[:, column]) for column in range(size)]
     if any(total.is_number and not total.is_real for total in sums):
         raise InputError("The kernel must have a finite, real value at every 1 ≤ h < k ≤ N.")
-    largest = sp.Max(*sums, evaluate=all(total.is_number for total in sums))
-    if largest == 0:
-        return sp.eye(size)
+    if all(total.is_number for total in sums):
+        largest = max(sums, key=lambda total: total.evalf(50))
+    else:
+        largest = sp.Max(*sums, evaluate=False)
     for n, total in enumerate(sums):
         column = {**values, families.C: largest, families.C_k: total}
         result[n, n] = at(recipe.topped_up, n, n, column)
-    return result / largest
+    return result, largest
+
+
+def recipe_matrix(recipe: families.Recipe, size: int, values: dict[Any, Any]) -> sp.Matrix:
+    """Carry out the paper's construction."""
+    result, largest = topped_up(recipe, size, values)
+    return result / largest if size > 1 else sp.eye(1)
 
 
 def _mean(shares: sp.Matrix) -> sp.Expr:

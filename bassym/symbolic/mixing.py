@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import sympy as sp
 
 from bassym.symbolic.model import share
-from bassym.symbolic.symbols import N, alpha, epsilon, gamma, h, i, j, k, mean_degree
+from bassym.symbolic.symbols import N, alpha, epsilon, gamma, h, j, k, mean_degree
 
 MIXINGS = ("uncorrelated", "assortative", "disassortative")
 
@@ -16,6 +16,10 @@ link_share = k * share / mean_degree
 w, W, v_h, v_k = sp.symbols("w W v_h v_k", real=True)
 rank_score = 2 * W - w - 1
 tilted = w * (1 + epsilon * v_h * v_k)
+
+# The logarithm of the maximum-entropy share of links between degrees x_h and x_k.
+a_h, a_k, x_h, x_k, strength = sp.symbols("a_h a_k x_h x_k lambda", real=True)
+log_links = a_h + a_k + strength * x_h * x_k
 
 # The paper's construction: C is the largest column sum, C_k the sum of column k.
 C, C_k = sp.symbols("C C_k", real=True)
@@ -69,11 +73,6 @@ class Recipe:
         """P(h|k), in terms of C and C_k."""
         return self._by_side(self.topped_up) / C
 
-    @property
-    def conditional(self) -> sp.Expr:
-        """P(h|k) for the degrees 1 to N, in terms of C."""
-        return self.entry.xreplace({C_k: self.column_sum})
-
     def _by_side(self, diagonal: sp.Expr) -> sp.Expr:
         return sp.Piecewise((self.kernel, h < k), (self.mirrored, h > k), (diagonal, True))
 
@@ -88,36 +87,3 @@ def recipe_for(mixing: str, exponent: float | sp.Expr) -> Recipe | None:
     if mixing == "assortative":
         return ASSORTATIVE
     return DISASSORTATIVE if mixing == "disassortative" and exponent == 1 else None
-
-
-def probability(degree: sp.Expr, weight: sp.Expr = power_weight) -> sp.Expr:
-    """P(degree), in proportion to `weight` on the degrees 1 to N."""
-    return weight.subs(k, degree) / sp.Sum(weight.subs(k, i), (i, 1, N))
-
-
-def moment(order: int, weight: sp.Expr = power_weight) -> sp.Expr:
-    """⟨k^order⟩."""
-    return sp.Sum((k**order * weight).subs(k, i), (i, 1, N)) / sp.Sum(weight.subs(k, i), (i, 1, N))
-
-
-def uncorrelated(degree: sp.Expr = h, weight: sp.Expr = power_weight) -> sp.Expr:
-    """P(degree|k) without correlations: the share of link ends at that degree."""
-    values = {k: degree, share: probability(degree, weight), mean_degree: moment(1, weight)}
-    return link_share.xreplace(values)
-
-
-def score(degree: sp.Expr, weight: sp.Expr = power_weight) -> sp.Expr:
-    """v at this degree: its rank among link ends, from −1 to 1."""
-    running_total = sp.Sum(uncorrelated(j, weight), (j, 1, degree))
-    return rank_score.xreplace({W: running_total, w: uncorrelated(degree, weight)})
-
-
-def tilt(weight: sp.Expr = power_weight) -> sp.Expr:
-    """P(h|k) under the tilt ε."""
-    values = {w: uncorrelated(h, weight), v_h: score(h, weight), v_k: score(k, weight)}
-    return tilted.xreplace(values)
-
-
-def knn(conditional: sp.Expr) -> sp.Expr:
-    """k_nn(k), the mean degree of a neighbour of someone with degree k."""
-    return sp.Sum(h * conditional, (h, 1, N))

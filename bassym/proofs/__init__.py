@@ -1,0 +1,1 @@
+"""A step checker, and the paper's mathematics put through it."""

@@ -1,0 +1,93 @@
+"""All the theorems."""
+
+import html
+
+from bassym import _checks
+from bassym.proofs import (
+    assortative,
+    classic_bass,
+    closure,
+    disassortative,
+    dynamics,
+    printing,
+    refutations,
+    tilt,
+)
+from bassym.proofs.lemmas import Lemmas
+from bassym.proofs.theorem import Theorem
+
+
+class Theorems(list[Theorem]):
+    """A list of theorems that shows itself as a summary, or in full if it has only one."""
+
+    def to_latex(self) -> str:
+        """Return a complete LaTeX document with every step."""
+        return printing.latex_document(self)
+
+    def _tally(self) -> str:
+        statuses = [theorem.status for theorem in self]
+        counts = (f"{statuses.count(kind)} {kind}" for kind in ("proved", "refuted", "undecided"))
+        return ", ".join(counts) + "."
+
+    def __repr__(self) -> str:
+        if len(self) == 1:
+            return repr(self[0])
+        lines = [f"{t.status:<10}{t.name:<28}{t.title}" for t in self]
+        lines += [f"{t.name} is undecided: {t.failure}" for t in self if t.failure]
+        return "\n".join([*lines, self._tally()])
+
+    def _repr_pretty_(self, printer: object, cycle: bool) -> None:
+        printer.text(repr(self))  # type: ignore[attr-defined]
+
+    def _repr_markdown_(self) -> str:
+        if len(self) == 1:
+            return self[0]._repr_markdown_()
+        rows = [
+            f"| {t.status} | `{t.name}` | {html.escape(t.title).replace('|', '&#124;')} |"
+            for t in self
+        ]
+        return "\n".join(["| status | name | claim |", "|:--|:--|:--|", *rows, "", self._tally()])
+
+
+def unchecked() -> list[Theorem]:
+    """Write every theorem down afresh. Each is checked when its status is first read."""
+    lemmas = Lemmas()
+    return [
+        *classic_bass.theorems(),
+        *closure.theorems(),
+        *lemmas,
+        *disassortative.theorems(lemmas),
+        *assortative.theorems(lemmas),
+        *tilt.theorems(lemmas),
+        *dynamics.theorems(),
+        *refutations.theorems(),
+    ]
+
+
+def prove(name: str | None = None) -> Theorems:
+    """Check the paper's mathematics, with N, k, γ, α, p and q as symbols.
+
+    Parameters
+    ----------
+    name : str, optional
+        Check only this theorem, and those that it cites.
+
+    Returns
+    -------
+    list of Theorem
+        Each `status` is "proved", "refuted" or "undecided", as computed by this call. The list
+        has a `to_latex` method.
+
+    Examples
+    --------
+    >>> (theorem,) = prove("d-every-alpha")
+    >>> theorem.status, theorem.counterexample
+    ('refuted', {N: 6, alpha: 2, k: 3})
+    """
+    named = {theorem.name: theorem for theorem in unchecked()}
+    chosen = Theorems(
+        named.values() if name is None else [named[_checks.choice("name", name, named)]]
+    )
+    for theorem in chosen:
+        _ = theorem.status
+    return chosen

@@ -1,0 +1,147 @@
+"""Classic Bass: SymPy derives each result from the equation, and the checker confirms it.
+
+Each proof also shows that what was derived equals the form that the numeric code runs.
+"""
+
+from collections.abc import Iterator
+from functools import cache
+from typing import NamedTuple
+
+import sympy as sp
+
+from bassym.proofs.checker import relate
+from bassym.proofs.notation import x, z
+from bassym.proofs.theorem import Draft, Theorem, define, eq, ge, gt, le, lt
+from bassym.symbolic import classic as bass
+from bassym.symbolic.classic import F
+from bassym.symbolic.symbols import p, q, t
+
+RATES = gt(p, 0), gt(q, 0)
+RATIO = bass.half_height_ratio
+
+f = define("f(%s)", "f(%s)", bass.rate, t)
+T = define("T", "T", bass.peak_time)()
+t_1, t_2 = (define(n, n, time)() for n, time in [("t_1", bass.half_rise), ("t_2", bass.half_fall)])
+
+
+class Derived(NamedTuple):
+    time_to: sp.Expr
+    adopted: sp.Expr
+    peak_time: sp.Expr
+    half_rise: sp.Expr
+    half_fall: sp.Expr
+
+
+@cache
+def derive() -> Derived:
+    """Separate the variables, solve for F, and then solve for the peak and its half heights."""
+    factors = bass.growth.args
+    residues = [sp.cancel(part / bass.growth).subs(F, sp.solve(part, F)[0]) for part in factors]
+    time_to = sum(
+        sp.cancel(residue / part.diff(F)) * sp.log(part / part.subs(F, 0))
+        for part, residue in zip(factors, residues, strict=True)
+    )
+    # With x = exp(−(p + q)t), every equation from here on is rational.
+    decay = sp.exp(sp.expand(sp.cancel(-(p + q) * time_to), log=False, power_exp=False, deep=False))
+    (adopted,) = sp.solve(sp.cancel(sp.expand_power_exp(decay)) - x, F)
+    rate = sp.factor(bass.growth.subs(F, adopted))
+    (top,) = sp.solve(rate.diff(x), x)
+    halves = sp.solve(rate - rate.subs(x, top) / 2, x)
+    late, early = sorted(map(sp.factor, halves), key=lambda root: root.subs({p: 1, q: 1}))
+    times = (-sp.log(root) / (p + q) for root in (top, early, late))
+    return Derived(time_to, adopted.subs(x, sp.exp(-(p + q) * t)), *times)
+
+
+def _solution(found: Derived) -> Iterator[Theorem]:
+    rates = gt(p, 0), ge(q, 0)
+    unknown = sp.Function("F", real=True)(t)
+    equation = eq(unknown.diff(t), bass.growth.subs(F, unknown))
+    title = "Separating the variables gives the time at which any solution reaches F"
+    proof = Draft("classic-separation", title, *rates, ge(unknown, 0), lt(unknown, 1), equation)
+    clock = bass.time_to.subs(F, unknown)
+    proof.show(eq(found.time_to.subs(F, unknown), clock))
+    yield proof.proves(proof.show(eq(sp.Derivative(clock, t), 1)))
+
+    proof = Draft("classic-solution", "F solves the Bass equation from F(0) = 0", *rates)
+    proof.show(eq(found.adopted, bass.adopted))
+    yield proof.proves(
+        proof.show(eq(sp.Derivative(bass.adopted, t), bass.growth.subs(F, bass.adopted))),
+        proof.show(eq(define("F(%s)", "F(%s)", bass.adopted, t)(0), 0)),
+        proof.show(eq(bass.time_to.subs(F, bass.adopted), t)),
+    )
+
+    proof = Draft("classic-rate", "The adoption rate f is the derivative of F", *rates)
+    yield proof.proves(proof.show(eq(sp.Derivative(bass.adopted, t), f(t))))
+
+
+def _peak(found: Derived) -> Iterator[Theorem]:
+    proof = Draft("classic-peak", "f is greatest at T, with the height (p + q)²/4q", *RATES)
+    proof.show(eq(found.peak_time, T))
+    yield proof.proves(proof.show(eq(f(T), bass.peak_height)), proof.show(le(f(t), f(T))))
+
+    decay = sp.exp(-(p + q) * z)
+    for name, side, slope, ends in [
+        ("rises before", "<", ">", (t, T)),
+        ("falls after", ">", "<", (T, t)),
+    ]:
+        title = f"f {name} T, so it passes each height there at most once"
+        proof = Draft(f"classic-{name.split()[0]}", title, *RATES, relate(t, side, T))
+        proof.derivative(relate(decay.subs(z, t), slope, p / q), -decay, (z, *ends))
+        yield proof.proves(proof.show(relate(sp.Derivative(bass.rate, t), slope, 0)))
+
+
+def _width(found: Derived) -> Iterator[Theorem]:
+    inverse = 3 - 2 * sp.sqrt(2)
+
+    def reciprocal_logs(proof: Draft) -> int:
+        product = sp.log(x * z, evaluate=False)
+        rule = proof.show(eq(product, sp.log(x) + sp.log(z)), given=[gt(x, 0), gt(z, 0)])
+        return proof.instance(rule, {x: RATIO, z: inverse})
+
+    proof = Draft("classic-half-height", "f is at half height at t_1 < T and at t_2 > T", *RATES)
+    proof.show(eq(found.half_rise, t_1))
+    proof.show(eq(found.half_fall, t_2), reciprocal_logs(proof))
+    halves = [proof.show(eq(f(time), f(T) / 2)) for time in (t_1, t_2)]
+    yield proof.proves(*halves, proof.show(lt(t_1, T)), proof.show(lt(T, t_2)))
+
+    zeta = define("zeta", r"\zeta", sp.log(RATIO / inverse))()
+    proof = Draft("classic-steepness", "The width is ζ/(p + q), and Δ = (p + q)^3/4ζq", *RATES)
+    logs = reciprocal_logs(proof)
+    proof.show(gt(zeta, 0), logs)
+    yield proof.proves(
+        proof.show(eq(bass.width, zeta / (p + q)), logs),
+        proof.show(eq(bass.steepness, (p + q) ** 3 / (4 * zeta * q)), logs),
+    )
+
+
+def _conditions() -> Iterator[Theorem]:
+    for name, title, time, operator, ratio in [
+        ("peak-after-launch", "The peak comes after the launch if q > p", T, ">", 1),
+        ("no-peak", "It does not if q ≤ p", T, "<=", 1),
+        ("rise-after-launch", "t_1 is not before the launch if q/p ≥ 3 + 2√2", t_1, ">=", RATIO),
+        ("rise-before-launch", "It is if q/p < 3 + 2√2", t_1, "<", RATIO),
+    ]:
+        proof = Draft(f"classic-{name}", title, *RATES, relate(q / p, operator, ratio))
+        ends = (ratio, q / p) if ">" in operator else (q / p, ratio)
+        proof.show(gt(ends[0], 0))
+        proof.derivative(relate(sp.log(q / p), operator, sp.log(ratio)), sp.log(z), (z, *ends))
+        yield proof.proves(proof.show(relate(time, operator, 0)))
+
+
+def _lorentzian() -> Theorem:
+    n = sp.Symbol("n", real=True)
+    density = (sp.atan(n * x) / sp.pi).diff(x)
+    g = define("f(%s)", "f(%s)", density, x)
+    roots = sp.solve(density - density.subs(x, 0) / 2, x)
+    left, right = sorted(roots, key=lambda root: root.subs(n, 1))
+    proof = Draft("lorentzian", "The derivative of arctan(nx)/π has Δ = n²/2π", gt(n, 0))
+    return proof.proves(
+        proof.show(le(g(x), g(0))),
+        *(proof.show(eq(g(root), g(0) / 2)) for root in (left, right)),
+        proof.show(eq(bass.peak_shape(g(0), left, right)[1], n**2 / (2 * sp.pi))),
+    )
+
+
+def theorems() -> Iterator[Theorem]:
+    found = derive()
+    yield from (*_solution(found), *_peak(found), *_width(found), *_conditions(), _lorentzian())

@@ -1,0 +1,94 @@
+"""The tilt: a valid P(h|k) with a strictly monotone k_nn, for every γ and N."""
+
+from collections.abc import Iterator
+
+import sympy as sp
+
+from bassym.proofs.checker import between, relate
+from bassym.proofs.closure import closure, link_shares_sum_to_one
+from bassym.proofs.lemmas import Lemmas
+from bassym.proofs.notation import ALL_H, H_IS_A_DEGREE, K_HAS_A_NEXT, K_IS_A_DEGREE, Shares, x, y
+from bassym.proofs.theorem import Draft, Theorem, eq, ge, gt, le, lt
+from bassym.symbolic.symbols import N, epsilon, h, j, k
+
+SHARES = Shares()
+w, W, v, entry, knn = SHARES.w, SHARES.W, SHARES.v, SHARES.tilted, SHARES.tilted_knn
+INNER = (h, 1, N - 1)
+SPREAD = sp.Sum(W(h) * (1 - W(h)), INNER)
+
+
+def _running_total(proof: Draft) -> tuple[int, int]:
+    """Show that W_N = 1 and W_h = W_(h−1) + w_h."""
+    whole = proof.show(eq(W(N), 1), link_shares_sum_to_one(proof, SHARES))
+    return whole, proof.split(W(h), W(h - 1) + w(h), [h - 1], given=H_IS_A_DEGREE)
+
+
+def _scores() -> Theorem:
+    proof = Draft("tilt-scores", "The scores v lie between −1 and 1", *K_IS_A_DEGREE)
+    whole, grows = _running_total(proof)
+    cut = proof.split(W(N), W(k) + sp.Sum(w(j), (j, k + 1, N)), [k])
+    proof.show(le(W(k), 1), cut, whole)
+    proof.show(gt(w(k), 0))
+    here = proof.instance(grows, {h: k})
+    return proof.proves(proof.show(gt(v(k), -1), here), proof.show(lt(v(k), 1)))
+
+
+def _valid(lemmas: Lemmas, scores: Theorem) -> Iterator[Theorem]:
+    title = "The tilt obeys closure and has no negative entry"
+    proof = Draft("tilt-valid", title, *H_IS_A_DEGREE, *K_IS_A_DEGREE, *between(epsilon, -1, 1))
+    for degree in (h, k):
+        for bound in (gt(v(degree), -1), lt(v(degree), 1)):
+            proof.lemma(scores, {k: degree}, claim=bound)
+    for bound in between(v(h) * v(k), -1, 1):
+        proof.lemma(lemmas.unit_product, {x: v(h), y: v(k)}, claim=bound)
+    proof.lemma(lemmas.unit_product, {x: epsilon, y: v(h) * v(k)})
+    yield proof.proves(proof.show(closure(SHARES.P, entry)), proof.show(ge(entry(h, k), 0)))
+
+    proof = Draft("tilt-normalised", "The columns of the tilt sum to 1", *K_IS_A_DEGREE)
+    whole, grows = _running_total(proof)
+    total, tilt = sp.Sum(entry(h, k), ALL_H), sp.Sum(w(h) * v(h), ALL_H)
+    steps = (
+        proof.termwise(eq(total, sp.Sum(w(h), ALL_H) + epsilon * v(k) * tilt), ALL_H),
+        proof.telescope(tilt, 0, W(h) ** 2 - W(h), grows, whole),
+    )
+    yield proof.proves(proof.show(eq(total, 1), *steps, whole))
+
+
+def _knn_formula() -> Theorem:
+    proof = Draft("tilt-knn", "k_nn of the tilt is linear in the score v", *K_IS_A_DEGREE)
+    whole, grows = _running_total(proof)
+    level, tilt = sp.Sum(h * w(h), ALL_H), sp.Sum(h * w(h) * v(h), ALL_H)
+    earlier = sp.Sum(W(h - 1) * (1 - W(h - 1)), ALL_H)
+    by_parts = sp.Sum(tilt.function - earlier.function, ALL_H)
+    from_zero = sp.Sum(SPREAD.function, (h, 0, N - 1))
+    steps = (
+        proof.termwise(eq(knn(k), level + epsilon * v(k) * tilt), ALL_H),
+        proof.termwise(eq(tilt, by_parts + earlier), ALL_H),
+        proof.telescope(by_parts, 0, h * (W(h) ** 2 - W(h)), grows, whole),
+        proof.reindex(earlier, from_zero, 1, 1),
+        proof.split(from_zero, SPREAD, [0]),
+    )
+    return proof.proves(proof.show(eq(knn(k), level + epsilon * v(k) * SPREAD), *steps))
+
+
+def _monotone(formula: Theorem, name: str, operator: str) -> Theorem:
+    title = f"The tilt with ε {operator} 0 is strictly {name}, for every γ and N"
+    proof = Draft(f"tilt-{name}", title, *K_HAS_A_NEXT, relate(epsilon, operator, 0))
+    whole, grows = _running_total(proof)
+    inner = between(*INNER)
+    cut = proof.split(W(N), W(h) + sp.Sum(w(j), (j, h + 1, N)), [h], given=inner)
+    short = proof.show(lt(W(h), 1), cut, whole, given=inner)
+    proof.termwise(gt(SPREAD, 0), INNER, short)
+    steps = (
+        proof.lemma(formula, {}),
+        proof.lemma(formula, {k: k + 1}),
+        proof.instance(grows, {h: k + 1}),
+    )
+    step = proof.show(eq(knn(k + 1) - knn(k), epsilon * (w(k) + w(k + 1)) * SPREAD), *steps)
+    return proof.proves(proof.show(relate(knn(k + 1), operator, knn(k)), step))
+
+
+def theorems(lemmas: Lemmas) -> Iterator[Theorem]:
+    scores, formula = _scores(), _knn_formula()
+    yield from (scores, *_valid(lemmas, scores), formula)
+    yield from (_monotone(formula, "disassortative", "<"), _monotone(formula, "assortative", ">"))
