@@ -25,6 +25,9 @@ from bassym.symbolic import equations
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from bassym.proofs.catalogue import prove
+    from bassym.proofs.theorem import Theorem
+    from bassym.studies.kernels import check_kernel
     from bassym.studies.paper import reproduce
     from bassym.views.explorer import explore, explore_classic
     from bassym.views.paper_figures import paper_figure
@@ -32,6 +35,9 @@ if TYPE_CHECKING:
 
 # These load pandas, matplotlib, networkx or ipywidgets, which a first solve does not need.
 _LOADED_ON_USE = {
+    "Theorem": "proofs.theorem",
+    "check_kernel": "studies.kernels",
+    "prove": "proofs.catalogue",
     "explore": "views.explorer",
     "explore_classic": "views.explorer",
     "paper_figure": "views.paper_figures",
@@ -46,6 +52,8 @@ __all__ = [
     "Network",
     "Peak",
     "SolverError",
+    "Theorem",
+    "check_kernel",
     "classic",
     "equations",
     "explore",
@@ -54,6 +62,7 @@ __all__ = [
     "paper_figure",
     "plot",
     "power_law",
+    "prove",
     "reproduce",
     "solve",
     "symbolic",

@@ -53,6 +53,17 @@ def _reproduce(options: Options) -> None:
     print(terminal.as_json(records) if options.json else terminal.reproduction_text(table))
 
 
+def _prove(options: Options) -> int:
+    if options.json and options.latex:
+        raise bs.InputError("Choose one of --json and --latex.")
+    theorems = bs.prove(options.name)
+    if options.json:
+        print(terminal.as_json([theorem.to_dict() for theorem in theorems]))
+    else:
+        print(theorems.to_latex() if options.latex else theorems)
+    return int(any(theorem.status != theorem.expected for theorem in theorems))
+
+
 def _solve(options: Options) -> None:
     shape = ("gamma", "max_degree", "mixing", "alpha", "min_degree")
     given = {name: value for name in shape if (value := getattr(options, name)) is not None}
@@ -102,6 +113,10 @@ def _parser() -> argparse.ArgumentParser:
     reproduce = add(_reproduce, "compute the paper's numbers beside the printed ones", "--out out")
     reproduce.add_argument("--out", type=Path, metavar="DIR", help="write a CSV and Figures 1-4")
     reproduce.add_argument("--force", action="store_true", help="replace files in DIR")
+
+    prove = add(_prove, "check the theorems, or show one step by step", "appendix-3")
+    prove.add_argument("name", nargs="?", metavar="NAME", help="a name from the summary")
+    prove.add_argument("--latex", action="store_true", help="print a LaTeX document")
 
     solve = add(_solve, "find the adoption peak on a network", "--gamma 2.5 --max-degree 100")
     solve.add_argument("--gamma", type=float, help="exponent of the power law (2)")

@@ -1,11 +1,13 @@
 import json
+from dataclasses import replace
 
 import pytest
 
 from bassym.cli import main
+from bassym.proofs import catalogue
 from bassym.views import course
 
-COMMANDS = ["lab", "reproduce", "solve"]
+COMMANDS = ["lab", "reproduce", "prove", "solve"]
 
 
 def printed_json(capsys, *arguments):
@@ -18,6 +20,15 @@ def test_solve(capsys):
     assert facts["peak"]["time"] == pytest.approx(3.126408, abs=2e-6)
     assert facts["degree_peak"] is None
     assert printed_json(capsys, "solve", "-p", 0.1)["peak"]["width"] is None
+
+
+def test_prove_fails_when_a_status_is_unexpected(capsys, monkeypatch):
+    (shown,) = printed_json(capsys, "prove", "hub-advertising")
+    assert shown["status"] == "proved" and shown["steps"][0]["rule"] == "telescope"
+    broken = replace(catalogue.prove("hub-advertising")[0], assumptions=())
+    monkeypatch.setattr(catalogue, "unchecked", lambda: [broken])
+    assert main(["prove"]) == 1
+    assert "Undecided: step 1" in capsys.readouterr().out
 
 
 def test_reproduce_writes_files_but_never_over_others(tmp_path, capsys):

@@ -7,7 +7,7 @@ import sympy as sp
 
 from bassym import _checks
 from bassym._checks import Array
-from bassym.errors import InputError
+from bassym.errors import InputError, warn
 from bassym.networks import validation
 from bassym.networks.network import Network, link_shares
 from bassym.networks.operators import LowRank, Operator, Uncorrelated
@@ -43,6 +43,18 @@ def _by_tilt(shares: Array) -> LowRank:
     return LowRank(np.array(left), np.array([np.ones_like(scores), scores]))
 
 
+def _warn_unless_as_asked(network: Network, mixing: str) -> None:
+    direction, verb = (1, "rise") if mixing == "assortative" else (-1, "fall")
+    wrong = direction * np.diff(network.knn) <= 1e-9
+    if wrong.any():
+        degree = network.degrees[wrong.argmax()]
+        warn(
+            f"This matrix is not {mixing}: k_nn does not {verb} from k = {degree} to "
+            f"{degree + 1}. The paper's recipe is sure to work only for A with γ ≥ 1, α = 1 and "
+            "N ≥ 3, and for D with α ≤ 1. Network.with_assortativity works for any P(k)."
+        )
+
+
 def power_law(
     gamma: float = 2,
     max_degree: int = 15,
@@ -68,6 +80,11 @@ def power_law(
     -------
     Network
         It takes O(N) memory until its `conditional` is read.
+
+    Warns
+    -----
+    BassymWarning
+        If k_nn does not rise, or fall, at every degree as `mixing` asks.
 
     Examples
     --------
@@ -99,4 +116,7 @@ def power_law(
         name += f", α = {alpha:g}"
     else:
         operator = _by_tilt(link_shares(degrees, probabilities))
-    return Network._of(degrees.astype(np.int64), probabilities, operator, name)
+    network = Network._of(degrees.astype(np.int64), probabilities, operator, name)
+    if isinstance(operator, Toeplitz):
+        _warn_unless_as_asked(network, mixing)
+    return network

@@ -6,9 +6,9 @@ from typing import Any, NoReturn, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bassym._checks import Array, brief, frozen
+from bassym._checks import Array, brief, frozen, number
 from bassym.errors import InputError, warn
-from bassym.networks import validation
+from bassym.networks import entropy, validation
 from bassym.networks.operators import Dense, Operator, Uncorrelated
 from bassym.symbolic import mixing, model, numeric, symbols
 
@@ -116,6 +116,31 @@ class Network:
                 "(the network is regular, or has no links), so their correlation is 0/0."
             )
         return self._correlation
+
+    def with_assortativity(self, r: float) -> "Network":
+        """Return the network with the same P(k), Newman's r as given, and no other structure.
+
+        Its P(h|k) has the greatest entropy among those with that r, and its k_nn is monotone.
+        The cost is O(N³), for at most 5,000 classes.
+
+        Parameters
+        ----------
+        r : float
+            At most 1. The lowest value depends on P(k), and the error for a lower one gives it.
+
+        Examples
+        --------
+        >>> import bassym as bs
+        >>> round(bs.power_law(gamma=2).with_assortativity(r=-0.1).assortativity, 6)
+        -0.1
+        """
+        r = number("r", r)
+        entropy.check_spread(self._link_shares)
+        if r == 0:
+            return Network(self.degrees, self.probabilities)
+        validation.check_stored_size(len(self.degrees))
+        matrix = entropy.conditional_with(r, self.degrees, self._link_shares)
+        return Network._of(self.degrees, self.probabilities, Dense(matrix), "maximum entropy")
 
     @cached_property
     def _link_shares(self) -> Array:
