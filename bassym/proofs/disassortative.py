@@ -8,7 +8,7 @@ from bassym.proofs.checker import between, substitute
 from bassym.proofs.closure import ABOVE, BELOW, column_moment
 from bassym.proofs.lemmas import Lemmas
 from bassym.proofs.notation import K_HAS_A_NEXT, K_IS_A_DEGREE, Built, a, x, y, z
-from bassym.proofs.theorem import Draft, Theorem, eq, ge, gt, le, lt
+from bassym.proofs.theorem import Draft, Theorem, define, eq, ge, gt, le, lt
 from bassym.symbolic import mixing
 from bassym.symbolic.mixing import C
 from bassym.symbolic.symbols import N, alpha, gamma, h, j, k
@@ -77,7 +77,7 @@ def _first_column(proof: Draft, column_sum: Theorem, values: dict) -> int:
 
 
 def _appendix(column_sum: Theorem, formula: Theorem) -> Iterator[Theorem]:
-    linear = {alpha: 1}
+    linear, named = {alpha: 1}, define("c(%s)", "c(%s)", CUBIC, k)
     total, at_k, at_next = (substitute(value, linear) for value in (C_1, knn(k), knn(k + 1)))
     title = "Appendix I: at α = 1, k_nn of D is the paper's cubic divided by C_1"
     proof = Draft("appendix-1-formula", title, ge(N, 2), *K_IS_A_DEGREE)
@@ -86,14 +86,14 @@ def _appendix(column_sum: Theorem, formula: Theorem) -> Iterator[Theorem]:
     for count, power in [(N - 1, 1), (k - 1, 2), (N - k, 2)]:
         primitive = sp.factor(sp.summation(h**power, (h, 1, j)))
         steps.append(proof.telescope(_powers(count, power), primitive.subs(j, count), primitive))
-    cubic = proof.proves(proof.show(eq(at_k, CUBIC / total), *steps))
+    cubic = proof.proves(proof.show(eq(at_k, named(k) / total), *steps))
     yield cubic
 
     proof = Draft("appendix-1", "Appendix I: D is disassortative at α = 1", *K_HAS_A_NEXT)
     _first_column(proof, column_sum, linear)
     here, following = proof.lemma(cubic, {}), proof.lemma(cubic, {k: k + 1})
     proof.show(ge((2 * z - N - 1) ** 2, 0))
-    proof.derivative(lt(CUBIC.subs(k, k + 1), CUBIC), -CUBIC.subs(k, z), (z, k, k + 1))
+    proof.derivative(lt(named(k + 1), named(k)), -CUBIC.subs(k, z), (z, k, k + 1))
     step = eq(at_next - at_k, -((N - 2 * k) ** 2 + N) / (2 * total))
     exact = proof.show(step, here, following)
     yield proof.proves(exact, proof.show(lt(at_next, at_k), here, following))

@@ -72,7 +72,7 @@ def _reason(step: Step, write: Writer) -> str:
     if step.rule == "lemma":
         reason = f"theorem {step.hint[0].name}"
     if step.rule in {"lemma", "instance", "assumption"} and step.hint[-1]:
-        reason += f" at {_values(step.hint[-1], write)}"
+        reason += f" at {_values(step.hint[-1], write)}".replace(" = ", " := ")
     if step.using:
         reason += f", from {', '.join(f'({n})' for n in step.using)}"
     if step.given:

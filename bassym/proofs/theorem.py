@@ -180,4 +180,4 @@ class Draft:
 
 
 def _exact(values: dict) -> dict:
-    return {name: sp.sympify(value, strict=True) for name, value in values.items()}
+    return {name: sp.sympify(value, strict=True) for name, value in values.items() if value != name}

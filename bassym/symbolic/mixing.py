@@ -23,7 +23,7 @@ log_links = a_h + a_k + strength * x_h * x_k
 
 # The paper's construction: C is the largest column sum, C_k the sum of column k.
 C, C_k = sp.symbols("C C_k", real=True)
-link_weight = k * power_weight
+link_weight = sp.powsimp(k * power_weight)
 mirror = link_weight.subs(k, h) / link_weight
 
 

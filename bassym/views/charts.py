@@ -1,13 +1,15 @@
 """Charts that can be shown again with new data, without being rebuilt."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import Normalize, PowerNorm
+from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from bassym._checks import Array
@@ -28,7 +30,7 @@ _COMPARISON_LINES = [
 
 def times_for(*curves: Curve) -> Array:
     """Return times that span the curves and are dense near the launch, where hubs peak."""
-    span = max(curve._span() for curve in curves)
+    span = style.round_up(max(curve._span() for curve in curves))
     return span * np.linspace(0, 1, 200) ** 1.5
 
 
@@ -40,19 +42,35 @@ def _add_colour_bar(ax: Axes, mappable: Any, label: str) -> Any:
     return ax.figure.colorbar(mappable, cax=ax.inset_axes((1.02, 0, 0.035, 1)), label=label)
 
 
+def _rescale(bar: Any, low: float, high: float, ticks: MaxNLocator) -> None:
+    if bar.mappable.get_clim() != (low, high):
+        bar.mappable.set_clim(low, high)
+    bar.locator = ticks
+
+
+class _CurveLine(Line2D):
+    """A line that can be extended when a slower curve joins it on the axes."""
+
+    curve: Curve
+    values: Callable[[Array], Array]
+
+
 class CurveChart:
     """One curve's rate or cumulative share, beside curves to compare it with."""
 
     def __init__(self, ax: Axes, unit: str = "year", quantity: str = "rate") -> None:
         self.ax, self.quantity = ax, quantity
-        labels = {"rate": f"adoption rate (share per {style.plain(unit)})"}
+        labels = {"rate": f"rate (share per {style.plain(unit)})"}
         style.dress(ax, style.time_label(unit), labels.get(quantity, "share that has adopted"))
-        earlier = sum(line.get_gid() == "curve" for line in ax.lines)
-        colour = style.PALETTE[earlier % len(style.PALETTE)]
-        (self._line,) = ax.plot([], [], color=colour, lw=2.2, zorder=3, gid="curve")
+        colour = style.PALETTE[len(self._curve_lines()) % len(style.PALETTE)]
+        self._line = _CurveLine([], [], color=colour, lw=2.2, zorder=3)
+        ax.add_line(self._line)
         (self._top,) = ax.plot([], [], ":o", color=colour, markevery=[1], lw=1)
         (self._width,) = ax.plot([], [], "-|", color=colour, lw=1, ms=8)
         self._others = [ax.plot([], [], dash, color=c, lw=1.5)[0] for c, dash in _COMPARISON_LINES]
+
+    def _curve_lines(self) -> list[_CurveLine]:
+        return [line for line in self.ax.lines if isinstance(line, _CurveLine)]
 
     def show(
         self,
@@ -62,8 +80,12 @@ class CurveChart:
         degree: Degree = None,
     ) -> None:
         """Draw `curve`, with up to four named `others`."""
-        times = times_for(curve, *(other for _, other in others))
-        self._line.set_data(times, getattr(curve, self.quantity)(times, degree))
+        self._line.curve = curve
+        self._line.values = partial(getattr(curve, self.quantity), degree=degree)
+        lines = self._curve_lines()
+        times = times_for(*(line.curve for line in lines), *(other for _, other in others))
+        for drawn in lines:
+            drawn.set_data(times, drawn.values(times))
         self._line.set_label(style.plain(label))
         for n, line in enumerate(self._others):
             line.set_visible(n < len(others))
@@ -89,7 +111,7 @@ class CurveChart:
         right, top = np.nanmax(np.concatenate(drawn), axis=0)
         if self.quantity == "rate":
             entries = sum(len(points) > 2 for points in drawn)
-            self.ax.set(xlim=(0, right), ylim=(0, (top or 1) * (1.12 + 0.08 * entries)))
+            self.ax.set(xlim=(0, right), ylim=(0, style.round_up(top * (1.04 + 0.09 * entries))))
         else:
             self.ax.set(xlim=(0, right), ylim=(0, 1.02))
         style.legend(self.ax, "upper right" if self.quantity == "rate" else "lower right")
@@ -100,8 +122,8 @@ class ClassChart:
 
     def __init__(self, ax: Axes, unit: str = "year", of_everyone: bool = False) -> None:
         self.ax, self.of_everyone = ax, of_everyone
-        whole = "everyone" if of_everyone else "class"
-        label = f"rate (share of {whole} per {style.plain(unit)})"
+        start = "rate (share of everyone " if of_everyone else "rate in class ("
+        label = f"{start}per {style.plain(unit)})"
         style.dress(ax, style.time_label(unit), label)
         self._lines = LineCollection([], array=[], cmap="viridis", norm=Normalize(0, 1), lw=1.2)
         ax.add_collection(self._lines, autolim=False)
@@ -125,8 +147,8 @@ class ClassChart:
             size = network.probabilities[select(network.degrees, degree)].sum()
         self._lines.set_segments([np.column_stack([times, rate]) for rate in rates.T])
         self._lines.set_array(network.degrees[chosen])
-        self._lines.set_clim(network.degrees[0], max(network.degrees[-1], network.degrees[0] + 1))
-        self._bar.locator = _whole_ticks()
+        top = max(network.degrees[-1], network.degrees[0] + 1)
+        _rescale(self._bar, network.degrees[0], top, _whole_ticks())
 
         watched, peak = size * curve.rate(times, degree), curve.peak(degree)
         when = f"peaks at {peak.time:.3g}" if peak else "is highest at launch"
@@ -134,7 +156,9 @@ class ClassChart:
         self._top.set_visible(peak is not None)
         if peak:
             self._top.set_data([peak.time] * 2, [0, size * peak.height])
-        self.ax.set(xlim=(0, times[-1]), ylim=(0, 1.18 * max(rates.max(), watched.max())))
+        self.ax.set(
+            xlim=(0, times[-1]), ylim=(0, style.round_up(1.14 * max(rates.max(), watched.max())))
+        )
         style.legend(self.ax)
 
 
@@ -148,14 +172,14 @@ class MatrixChart:
         )
         self._image.set_norm(PowerNorm(0.5, 0, 1))
         self._bar = _add_colour_bar(ax, self._image, "P(h|k)")
-        ax.set(xlabel="own degree k (links)", ylabel="neighbour's degree h (links)")
+        ax.set(xlabel="own degree k (links)", ylabel="contact's degree h (links)")
 
     def show(self, network: Network) -> None:
         """Draw a cell for each pair of classes."""
         degrees = network.degrees
         self._image.set_data(network.conditional)
-        self._image.set_clim(0, network.conditional.max())
-        self._bar.locator = MaxNLocator(3, steps=[1, 2, 5, 10])
+        top = min(style.round_up(network.conditional.max()), 1)
+        _rescale(self._bar, 0, top, MaxNLocator(4, steps=[1, 2, 5, 10]))
         first = degrees[0]
         ends = (first - 0.5, first + len(degrees) - 0.5)
         self._image.set_extent((*ends, *ends))
@@ -171,7 +195,7 @@ class KnnChart:
 
     def __init__(self, ax: Axes) -> None:
         self.ax = ax
-        style.dress(ax, "own degree k (links)", "neighbours' mean degree kₙₙ")
+        style.dress(ax, "own degree k (links)", "contacts' mean degree kₙₙ")
         ax.xaxis.set_major_locator(_whole_ticks())
         earlier = sum(line.get_gid() == "knn" for line in ax.lines)
         colour = style.PALETTE[earlier % len(style.PALETTE)]
@@ -189,5 +213,5 @@ class KnnChart:
         right = network.degrees[-1] * 1.03 + 0.3
         self._level.set_data([0, right], [level] * 2)
         top = max(np.max(line.get_ydata(), initial=1) for line in self.ax.lines)
-        self.ax.set(xlim=(0, right), ylim=(0, 1.3 * top))
+        self.ax.set(xlim=(0, right), ylim=(0, style.round_up(1.2 * top)))
         style.legend(self.ax, "upper left", columns=2)

@@ -55,7 +55,7 @@ def _network_controls(
         "mixing": _menu("mixing", mixing, MIXINGS),
         "alpha": slider("kernel α", _checks.positive("alpha", alpha, MAX_EXPONENT), 0.1, 3.0, 0.05),
         "advertising": _menu("advertising", advertising, ADVERTISING),
-        "degree": slider("watched degree", watched, 1, size, 1),
+        "degree": slider("watched k", watched, 1, size, 1),
     }
     for name in unknown:
         _checks.choice("A setting's name", name, controls)

@@ -10,14 +10,17 @@ from io import BytesIO
 from typing import Any
 
 import ipywidgets as widgets
+from matplotlib.artist import setp
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox
 from PIL import Image
 
 from bassym.errors import BassymWarning, InputError, SolverError
 
-_WIDTH, _ROW_HEIGHT, _DPI = 860, 270, 90
+_WIDTH, _ROW_HEIGHT, _DPI = 900, 250, 90
+_MARGINS = ((72, 46), (-80, -10))
 
 # Callbacks may arrive on any thread, and neither matplotlib nor the warning filters allow for that.
 _DRAWING = threading.RLock()
@@ -78,20 +81,23 @@ class Panel(widgets.VBox):
         # Fixed margins, in pixels: an automatic layout would cost more than the drawing.
         columns = min(charts, 2)
         rows = -(-charts // columns)
-        height = _ROW_HEIGHT * rows + (40 if rows == 1 else 0)
+        height = _ROW_HEIGHT * rows + (50 if rows == 1 else 0)
         self.figure = Figure(figsize=(_WIDTH / _DPI, height / _DPI), dpi=_DPI)
-        FigureCanvasAgg(self.figure)
-        grid = self.figure.add_gridspec(
-            rows,
-            columns,
-            left=72 / _WIDTH,
-            right=1 - 76 / _WIDTH,
-            bottom=48 / height,
-            top=1 - 12 / height,
-            wspace=0.46,
-            hspace=0.3,
-        )
-        return [self.figure.add_subplot(grid[n]) for n in range(charts)]
+        canvas = FigureCanvasAgg(self.figure)
+        canvas.draw()
+        self._cells: dict[Axes, Bbox] = {}
+        for n in range(charts):
+            size = _WIDTH / columns, height / rows
+            cell = Bbox.from_bounds(
+                n % columns * size[0], height - (n // columns + 1) * size[1], *size
+            )
+            inner = Bbox(cell.get_points() + _MARGINS).transformed(
+                self.figure.transFigure.inverted()
+            )
+            self._cells[self.figure.add_axes(inner.bounds)] = cell
+        self._blanks = {ax: canvas.copy_from_bbox(cell) for ax, cell in self._cells.items()}
+        self._frames: dict[Axes, tuple[Any, Any]] = {}
+        return list(self._cells)
 
     def _add_button(self, label: str, action: Any) -> None:
         button = widgets.Button(description=label, layout=widgets.Layout(width="auto"))
@@ -118,9 +124,28 @@ class Panel(widgets.VBox):
             finally:
                 self._paused = before
 
+    def _paint(self, ax: Axes, cell: Bbox) -> None:
+        """Draw one chart. Its ticks and labels cost the most, and are kept if they can be."""
+        canvas: Any = self.figure.canvas
+        scales = [(each.get_xlim(), each.get_ylim()) for each in (ax, *ax.child_axes)]
+        data = [*ax.images, *ax.collections, *ax.lines, *ax.patches, ax.get_legend()]
+        shown: Any = [artist for artist in data if artist and artist.get_visible()]
+        kept_scales, frame = self._frames.get(ax, (None, None))
+        if scales == kept_scales:
+            canvas.restore_region(frame)
+        else:
+            canvas.restore_region(self._blanks[ax])
+            setp(shown, visible=False)
+            self.figure.draw_artist(ax)
+            setp(shown, visible=True)
+            self._frames[ax] = scales, canvas.copy_from_bbox(cell)
+        for artist in sorted(shown, key=lambda artist: artist.zorder):
+            ax.draw_artist(artist)
+
     def _render(self) -> bytes:
         canvas: Any = self.figure.canvas
-        canvas.draw()
+        for ax, cell in self._cells.items():
+            self._paint(ax, cell)
         picture = Image.frombuffer("RGBA", canvas.get_width_height(), canvas.buffer_rgba())
         buffer = BytesIO()
         picture.convert("RGB").save(buffer, format="png", compress_level=1)

@@ -1,5 +1,6 @@
 """The look that all figures share."""
 
+import math
 from io import BytesIO
 from typing import Any
 
@@ -11,6 +12,8 @@ from matplotlib.ticker import MaxNLocator
 BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 PURPLE, SKY, GREY = "#CC79A7", "#56B4E9", "#666666"
 PALETTE = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, "black", GREY)
+
+_ROUND_LIMITS = (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
 
 
 class ShownFigure(Figure):
@@ -25,6 +28,14 @@ class ShownFigure(Figure):
 def plain(text: object) -> str:
     """Keep matplotlib from reading a user's text as mathematics."""
     return str(text).replace("$", r"\$")
+
+
+def round_up(value: float) -> float:
+    """Return a round limit, so that axes hold still while a slider moves a little."""
+    if not value > 0:
+        return 1.0
+    decade = 10.0 ** math.floor(math.log10(value))
+    return decade * next(step for step in _ROUND_LIMITS if step * decade >= value * (1 - 1e-9))
 
 
 def time_label(unit: str) -> str:

@@ -20,6 +20,14 @@ def test_a_slider_redraws_one_figure_without_pyplot():
     assert_nothing_is_clipped(figure)
 
 
+def test_kept_frames_give_the_picture_that_a_fresh_panel_draws():
+    panel = bs.explore(mixing="assortative")
+    for name, value in [("gamma", 3), ("max_degree", 40), ("gamma", 3.05)]:
+        panel.controls[name].value = value
+    fresh = bs.explore(mixing="assortative", gamma=3.05, max_degree=40)
+    assert bytes(panel.image.value) == bytes(fresh.image.value)
+
+
 def test_the_code_reproduces_the_curve():
     panel = bs.explore(mixing="assortative", advertising="hubs", alpha=0.5, q=0.6)
     names = {}

@@ -1,0 +1,42 @@
+"""What the benchmarks share."""
+
+import tempfile
+import time
+from collections.abc import Callable, Iterable, Sequence
+from statistics import median
+from typing import Any
+
+import nbformat
+from nbclient import NotebookClient
+
+# getrusage would include the parent's memory from before the process was started.
+PRINT_PEAK_MEGABYTES = (
+    "print(next(int(line.split()[1]) * 1024 / 1e6 for line in open('/proc/self/status') "
+    "if line.startswith('VmHWM')))"
+)
+
+
+def side_by_side(*tasks: Callable[[], Any], rounds: int) -> list[float]:
+    """Return each task's median seconds. They take turns, so that they share any disturbance."""
+    seconds: list[list[float]] = [[] for _ in tasks]
+    for _ in range(rounds):
+        for task, record in zip(tasks, seconds, strict=True):
+            start = time.perf_counter()
+            task()
+            record.append(time.perf_counter() - start)
+    return list(map(median, seconds))
+
+
+def last_output(notebook: nbformat.NotebookNode, code: str) -> str:
+    """Run a notebook and then `code` in a clean kernel, and return what `code` printed."""
+    notebook.cells.append(nbformat.v4.new_code_cell(code))
+    with tempfile.TemporaryDirectory() as folder:
+        NotebookClient(notebook, timeout=600, resources={"metadata": {"path": folder}}).execute()
+    return "".join(output.get("text", "") for output in notebook.cells[-1].outputs)
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """Print a Markdown table, row by row."""
+    print(f"\n| {' | '.join(header)} |\n{'|---' * len(header)}|")
+    for row in rows:
+        print(f"| {' | '.join(map(str, row))} |", flush=True)
