@@ -1,0 +1,1 @@
+"""Read graphs and series from files as people save them."""

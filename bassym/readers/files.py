@@ -1,0 +1,141 @@
+"""From a path to bytes, and from bytes to text."""
+
+import bz2
+import codecs
+import gzip
+import lzma
+import os
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from io import BytesIO
+from pathlib import Path
+from typing import Any
+
+from bassym._checks import brief
+from bassym.errors import InputError, warn
+
+_COMPRESSORS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh[1-9]1AY": bz2, b"\xfd7zXZ": lzma}
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+_DAMAGE = (EOFError, OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError)
+
+
+@contextmanager
+def reading(path: Any) -> Iterator[Path]:
+    """Name the file in every error about it."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"path is {brief(path)}, but it must be the name of a file.")
+    try:
+        yield Path(os.path.expanduser(path))
+    except InputError as error:
+        raise InputError(f"{os.fspath(path)}: {error}") from None
+
+
+@contextmanager
+def parsing(form: str) -> Iterator[None]:
+    """Report a library's failure to parse, which may be any exception, as a fault of the file."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        cause = " ".join(str(error).split())[:200] or type(error).__name__
+        raise InputError(
+            f"This is not valid {form}; is it cut short or damaged? ({cause})"
+        ) from None
+
+
+def _check_size(size: int, limit: int) -> None:
+    if size > limit:
+        raise InputError(
+            f"The file holds more than {limit // 10**6:,} MB uncompressed, which is the limit. "
+            "Use a part of it."
+        )
+
+
+def _unpacked(data: bytes, limit: int) -> bytes:
+    for magic, compressor in _COMPRESSORS.items():
+        if re.match(magic, data):
+            with compressor.open(BytesIO(data)) as stream:
+                return stream.read(limit + 1)
+    if data.startswith(b"PK\x03\x04"):
+        with zipfile.ZipFile(BytesIO(data)) as archive:
+            _check_size(sum(member.file_size for member in archive.infolist()), limit)
+            names = [n for n in archive.namelist() if not n.endswith("/") and "__MACOSX" not in n]
+            if len(names) == 1:
+                return archive.read(names[0])
+            if not any(name.startswith("xl/") for name in names):
+                raise InputError("This archive is not an Excel file. Unpack it, or save it as CSV.")
+    return data
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    """Return a file's content, uncompressed, without ever holding more than `limit` bytes of it."""
+    try:
+        _check_size(path.stat().st_size, limit)
+        with path.open("rb") as stream:
+            data = stream.read(limit + 1)
+    except OSError as error:
+        raise InputError(f"The file cannot be read: {error.strerror}.") from None
+    try:
+        # Twice, for a compressed Excel file, which is an archive itself.
+        data = _unpacked(_unpacked(data, limit), limit)
+    except _DAMAGE as error:
+        raise InputError(f"The compressed data is cut short or damaged ({error}).") from None
+    _check_size(len(data), limit)
+    return data
+
+
+def _likely_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[:2000:2].count(0), data[1:2000:2].count(0)
+    if max(even, odd) > len(data[:2000]) / 8 > 4 * min(even, odd):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    declared = re.match(rb"""<\?xml[^>]*encoding=["']([\w-]+)""", data)
+    return declared[1].decode() if declared and not declared[1].lower().startswith(b"utf") else None
+
+
+def decode(data: bytes, encoding: str | None) -> str:
+    """Return text whose lines end in a line feed."""
+    encoding, guessed = encoding or _likely_encoding(data), False
+    try:
+        text = data.decode(encoding or "utf-8")
+    except (LookupError, TypeError):
+        raise InputError(f"encoding is {brief(encoding)}, which Python does not know.") from None
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise InputError(
+                f"Byte {error.start} is not valid {encoding}. The file may be cut short; if it "
+                "has another encoding, pass encoding=."
+            ) from None
+        if not data.decode("utf-8", "ignore").isascii() and not re.search(rb"[\x00-\x08]", data):
+            line = data.count(b"\n", 0, error.start) + 1
+            raise InputError(f"Row {line} is not UTF-8. Mend it, or pass encoding=.") from None
+        table = "".join(bytes([n]).decode("cp1252", "ignore") or chr(n) for n in range(256))
+        text, guessed = data.decode("latin-1").translate(table), True
+    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    if control := re.search(r"[\x00-\x08\x0e-\x1f]", text):
+        line = text.count("\n", 0, control.start()) + 1
+        raise InputError(
+            f"Row {line} has the control character {control[0]!r}. If this is a binary file, save "
+            "it as CSV or Excel."
+        )
+    if not text.strip():
+        raise InputError("The file is empty.")
+    if guessed:
+        sample = re.findall(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)[0]
+        warn(
+            f"The file is not UTF-8, so it was read as Windows-1252, which gives {sample!r}. If "
+            "that is wrong, pass encoding=."
+        )
+    return text

@@ -1,0 +1,187 @@
+"""Rows and cells, from delimited text or a spreadsheet."""
+
+import csv
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from bassym._checks import brief
+from bassym.errors import InputError
+
+MAX_CELLS = 30_000_000
+SPACES, ONE_COLUMN = " ", "none"
+NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
+
+_COMMENT = re.compile(r"\s*(#|%|//)([\s#%*=-]|$)|```")
+SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]{3,6}[!?])")
+_QUOTED = re.compile(r'"[^"]*"')
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
+
+
+@dataclass
+class Table:
+    """The rows that are neither blank nor comments, without trailing empty cells.
+
+    Attributes
+    ----------
+    rows : list of list of str
+    lines : list of int
+        The line of the file on which each row ends.
+    comments : list of str
+        The comment lines above the first row.
+    """
+
+    rows: list[list[str]] = field(default_factory=list)
+    lines: list[int] = field(default_factory=list)
+    comments: list[str] = field(default_factory=list)
+    separator: str | None = None
+
+    def extend(self, numbered: Iterable[tuple[int, list[str]]], most_rows: int) -> None:
+        """Add rows, and then drop any margin of empty columns on the left."""
+        cells = 0
+        for line, row in numbered:
+            cells += len(row)
+            while row and not row[-1]:
+                row.pop()
+            if row:
+                self.rows.append(row)
+                self.lines.append(line)
+            check_table_size(len(self.rows), cells, most_rows)
+        if not self.rows:
+            raise InputError("The file has no data, only comments or blank rows.")
+        margin = 0
+        while not any(row[margin] for row in self.rows):
+            margin += 1
+        if margin:
+            self.rows = [row[margin:] for row in self.rows]
+
+    def place(self, index: int) -> str:
+        """Name a row for a message."""
+        return f"Row {self.lines[index]} ({', '.join(self.rows[index])[:60]!r})"
+
+    def usual_width(self) -> int:
+        """Return the number of cells that most rows have, counting the later rows."""
+        sample = self.rows[:1000]
+        return Counter(map(len, reversed(sample))).most_common(1)[0][0]
+
+    def commented_header(self) -> list[str]:
+        """Return the last comment above the data, split like a row."""
+        last = self.comments[-1].lstrip("#%/ \t") if self.comments else ""
+        return [
+            cell.strip()
+            for cell in last.split(None if self.separator == SPACES else self.separator)
+        ]
+
+
+def check_table_size(rows: int, cells: int, most_rows: int) -> None:
+    """Refuse a table past the limits, which leave room for a few titles."""
+    if rows > most_rows + 100 or cells > MAX_CELLS:
+        raise InputError(
+            f"The file has more than {most_rows:,} rows or {MAX_CELLS:,} cells, which is the "
+            "limit. Use a part of it."
+        )
+
+
+def tidy(text: str) -> str:
+    """Give text that looks the same the same characters."""
+    if text.isascii():
+        return text
+    return unicodedata.normalize("NFC", text).translate(_INVISIBLE).replace("\xa0", " ")
+
+
+def plain_name(cell: str) -> str:
+    """Reduce a heading to its letters and digits."""
+    return re.sub(r"[\W_]+", "", cell).casefold()
+
+
+def cell_at(row: Sequence[str], column: int) -> str:
+    """Return a cell, which is empty beyond the row's end."""
+    return row[column] if column < len(row) else ""
+
+
+def find_column(argument: str, wanted: Any, names: Sequence[str]) -> int:
+    """Return the position of a column given by its heading, or by its position from 0."""
+    if isinstance(wanted, int) and not isinstance(wanted, bool) and 0 <= wanted < len(names):
+        return wanted
+    for spelling in (str, plain_name):
+        key = spelling(tidy(str(wanted)).strip())
+        found = [n for n, name in enumerate(names) if key and spelling(name) == key]
+        if len(found) > 1:
+            raise InputError(
+                f"The columns at {found} are all called {wanted!r}. Give {argument}= a position."
+            )
+        if found:
+            return found[0]
+    if isinstance(wanted, str) and wanted.isdecimal():
+        return find_column(argument, int(wanted[:9]), names)
+    listed = ", ".join(repr(name) if name else str(n) for n, name in enumerate(names[:30]))
+    raise InputError(f"{argument} is {brief(wanted)}, but the columns are {listed}.")
+
+
+def sample_lines(lines: Sequence[str]) -> list[str]:
+    """Return early lines that hold data, with quoted text blanked out."""
+    kept = (line for line in lines[:5000] if line.strip(' \t,;"') and not _COMMENT.match(line))
+    return [_QUOTED.sub('""', line).strip() for line in kept][:300]
+
+
+def likely_separator(sample: Sequence[str]) -> str:
+    """Choose the first separator that most lines have."""
+    body = sample[min(len(sample) // 3, 10) :]
+    for separator in "\t;|,":
+        split = [line.split(separator) for line in body if separator in line]
+        if 2 * len(split) > len(body):
+            # Columns of numbers with spaces between them, and a tab or a comma further on.
+            spaced = sum(bool(re.match(r"\d+ +\d+( |$)", cells[0])) for cells in split)
+            mixed = separator == "\t" and any(re.match(r"\d+ +\d", line) for line in body)
+            headed = separator in sample[0] and not re.search(r"[ \d]", sample[0])
+            return SPACES if (2 * spaced > len(split) or mixed) and not headed else separator
+    return SPACES
+
+
+def _cells(lines: Sequence[str], separator: str) -> Iterable[tuple[int, list[str]]]:
+    if separator == ONE_COLUMN:
+        yield from ((n, [line.strip().strip('"')]) for n, line in enumerate(lines, 1))
+        return
+    if separator == SPACES:
+        lines = [line.replace("\t", " ").strip() for line in lines]
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    last = 0
+    try:
+        for row in reader:
+            if reader.line_num - last > 10 or (reader.line_num > last + 1 and last > 20):
+                raise csv.Error("a quotation mark is not closed")
+            last = reader.line_num
+            yield last, [cell.strip() for cell in row]
+    except csv.Error as error:
+        raise InputError(f"Row {last + 1} cannot be split into cells: {error}.") from None
+
+
+def from_text(
+    text: str, separator: str | None, most_rows: int, choose: Any = likely_separator
+) -> Table:
+    """Split text at `separator`, or at the one that `choose` picks from a sample of lines."""
+    check_table_size(0, max(map(text.count, "\n\t;|,")), most_rows)
+    lines = tidy(text).split("\n")
+    check_table_size(len(lines) - lines.count(""), 0, most_rows)
+    if hint := re.fullmatch(r'"?sep=(.)"?\s*', lines[0]):
+        separator, lines[0] = separator or hint[1], ""
+    separator = {"\\t": "\t", "tab": "\t"}.get(separator, separator)  # type: ignore[arg-type]
+    separator = separator or choose(sample_lines(lines))
+    if separator != ONE_COLUMN and not (
+        isinstance(separator, str) and re.fullmatch(r'[^"\r\n]', separator)
+    ):
+        raise InputError(
+            f"separator is {brief(separator)}, but it must be one character or 'none'."
+        )
+    table, at_top = Table(separator=separator), True
+    for n, line in enumerate(lines):
+        if _COMMENT.match(line):
+            table.comments += [line.strip()] * at_top
+            lines[n] = ""
+        elif at_top and line.strip():
+            at_top = False
+    table.extend(_cells(lines, separator), most_rows)
+    return table
