@@ -25,16 +25,23 @@ from bassym.symbolic import equations
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from bassym.dynamics.simulation import Simulation, simulate
     from bassym.proofs.catalogue import prove
     from bassym.proofs.theorem import Theorem
+    from bassym.readers.graphs import read_graph
     from bassym.studies.kernels import check_kernel
     from bassym.studies.paper import reproduce
     from bassym.views.explorer import explore, explore_classic
     from bassym.views.paper_figures import paper_figure
     from bassym.views.plotting import plot
+    from bassym.views.spread import explore_spread
 
 # These load pandas, matplotlib, networkx or ipywidgets, which a first solve does not need.
 _LOADED_ON_USE = {
+    "Simulation": "dynamics.simulation",
+    "simulate": "dynamics.simulation",
+    "read_graph": "readers.graphs",
+    "explore_spread": "views.spread",
     "Theorem": "proofs.theorem",
     "check_kernel": "studies.kernels",
     "prove": "proofs.catalogue",
@@ -51,6 +58,7 @@ __all__ = [
     "InputError",
     "Network",
     "Peak",
+    "Simulation",
     "SolverError",
     "Theorem",
     "check_kernel",
@@ -58,12 +66,15 @@ __all__ = [
     "equations",
     "explore",
     "explore_classic",
+    "explore_spread",
     "hub_advertising",
     "paper_figure",
     "plot",
     "power_law",
     "prove",
+    "read_graph",
     "reproduce",
+    "simulate",
     "solve",
     "symbolic",
 ]

@@ -107,6 +107,15 @@ def times(value: Any) -> Array:
     return array
 
 
+def generator(seed: Any) -> np.random.Generator:
+    """Return the random numbers that a `seed` argument stands for."""
+    try:
+        return np.random.default_rng(seed)
+    except (TypeError, ValueError):
+        rule = "a whole number from 0, a numpy Generator or None"
+        raise InputError(f"seed is {brief(seed)}, but it must be {rule}.") from None
+
+
 def frozen(array: Array) -> Array:
     """Return `array`, made read-only."""
     array.flags.writeable = False

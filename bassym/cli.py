@@ -10,8 +10,10 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 import bassym as bs
+from bassym._checks import choice
 from bassym.studies.advertising import ADVERTISING, advertise
 from bassym.symbolic.mixing import MIXINGS
+from bassym.symbolic.model import CLOSURES
 from bassym.views import course, terminal
 
 Options = argparse.Namespace
@@ -64,19 +66,81 @@ def _prove(options: Options) -> int:
     return int(any(theorem.status != theorem.expected for theorem in theorems))
 
 
+def _given(options: Options, *names: str) -> dict[str, Any]:
+    return {name: value for name in names if (value := getattr(options, name)) is not None}
+
+
+def _graph(options: Options) -> Any:
+    names = ("nodes", "format", "source", "target", "header", "separator", "encoding", "sheet")
+    return bs.read_graph(options.graph, **_given(options, *names))
+
+
 def _solve(options: Options) -> None:
-    shape = ("gamma", "max_degree", "mixing", "alpha", "min_degree")
-    given = {name: value for name in shape if (value := getattr(options, name)) is not None}
-    network = bs.power_law(**given)
-    curve = bs.solve(network, advertise(network, options.p, options.advertising), options.q)
+    shape = _given(options, "gamma", "max_degree", "mixing", "alpha", "min_degree")
+    if options.graph and shape:
+        flag = next(iter(shape)).replace("_", "-")
+        raise bs.InputError(f"--{flag} describes a power law, so it cannot go with --graph.")
+    network = bs.Network.from_graph(_graph(options)) if options.graph else bs.power_law(**shape)
+    rates = advertise(network, options.p, options.advertising)
+    curve = bs.solve(network, rates, options.q, options.closure)
     degree = int(network.degrees[-1]) if options.degree is None else options.degree
     facts = terminal.curve_facts(curve, degree)
     print(terminal.as_json(facts) if options.json else terminal.curve_text(curve, degree))
 
 
+def _simulate(options: Options) -> None:
+    _claim_plot(options)
+    graph = _graph(options)
+    rates = options.p
+    if options.advertising != "uniform":
+        rates = advertise(bs.Network.from_graph(graph), options.p, options.advertising)
+    runs = bs.simulate(graph, rates, options.q, options.runs, options.seed, options.jobs)
+    facts = terminal.simulation_facts(runs)
+    _save_plot(runs, options)
+    print(terminal.as_json(facts) if options.json else terminal.simulation_text(runs, facts))
+
+
+def _claim_plot(options: Options) -> None:
+    if options.plot:
+        choice("The ending of --plot", options.plot.suffix.lower(), (".png", ".pdf", ".svg"))
+        _claim([options.plot], options.force)
+
+
+def _save_plot(result: Any, options: Options) -> None:
+    if options.plot:
+        from bassym.views.style import new_figure
+
+        figure = new_figure()
+        bs.plot(result, figure.subplots())
+        figure.savefig(options.plot, dpi=150)
+
+
+def _add_plot(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--plot", type=Path, metavar="FILE", help="draw it, as PNG, PDF or SVG")
+    command.add_argument("--force", action="store_true", help="replace that file if it exists")
+
+
+def _add_file_options(command: argparse.ArgumentParser) -> Any:
+    group = command.add_argument_group("for an ambiguous file")
+    group.add_argument("--separator", metavar="CHAR", help="between cells; also tab, or none")
+    group.add_argument("--encoding", metavar="NAME", help="such as cp1250")
+    group.add_argument("--sheet", metavar="NAME", help="of an Excel file")
+    return group
+
+
+def _add_graph_options(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--nodes", metavar="FILE", help="a list that adds people with no edge")
+    group = _add_file_options(command)
+    group.add_argument("--format", metavar="NAME", help="such as edges or matrix")
+    group.add_argument("--source", metavar="COLUMN", help="a heading, or a position from 0")
+    group.add_argument("--target", metavar="COLUMN", help="likewise")
+    group.add_argument("--header", action=argparse.BooleanOptionalAction, help="row 1 is one")
+
+
 def _add_rates(command: argparse.ArgumentParser) -> None:
     command.add_argument("-p", "--p", type=float, default=0.03, help="advertising rate (0.03)")
     command.add_argument("-q", "--q", type=float, default=0.4, help="imitation rate (0.4)")
+    command.add_argument("--advertising", choices=ADVERTISING, default="uniform", help="(uniform)")
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -125,8 +189,21 @@ def _parser() -> argparse.ArgumentParser:
     solve.add_argument("--mixing", choices=MIXINGS, help="degree correlations (uncorrelated)")
     solve.add_argument("--alpha", type=float, help="exponent of the mixing kernel (1)")
     _add_rates(solve)
-    solve.add_argument("--advertising", choices=ADVERTISING, default="uniform", help="(uniform)")
+    solve.add_argument("--closure", choices=CLOSURES, default="mean-field", help="(mean-field)")
     solve.add_argument("--degree", type=int, metavar="K", help="class to watch (the largest)")
+    solve.add_argument("--graph", metavar="FILE", help="use this graph instead of a power law")
+    _add_graph_options(solve)
+
+    simulate = add(
+        _simulate, "simulate a graph exactly, beside both closures", "edges.csv --runs 50"
+    )
+    simulate.add_argument("graph", metavar="FILE", help="an edge list, or another graph file")
+    _add_rates(simulate)
+    simulate.add_argument("--runs", type=int, default=100, help="how many (100)")
+    simulate.add_argument("--seed", type=int, default=0, help="for the random numbers (0)")
+    simulate.add_argument("--jobs", type=int, default=1, help="workers; -1 for all cores (1)")
+    _add_plot(simulate)
+    _add_graph_options(simulate)
     return parser
 
 

@@ -1,13 +1,18 @@
 """What the benchmarks share."""
 
+import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
 from statistics import median
 from typing import Any
 
 import nbformat
 from nbclient import NotebookClient
+
+SHARED_DATA = Path(__file__).parents[2] / "shared" / "data"
 
 # getrusage would include the parent's memory from before the process was started.
 PRINT_PEAK_MEGABYTES = (
@@ -25,6 +30,17 @@ def side_by_side(*tasks: Callable[[], Any], rounds: int) -> list[float]:
             task()
             record.append(time.perf_counter() - start)
     return list(map(median, seconds))
+
+
+def in_new_process(code: str) -> tuple[str, str]:
+    """Return the seconds that `code` takes after importing bassym, and the peak megabytes."""
+    script = (
+        "import time, bassym as bs\nstart = time.perf_counter()\n"
+        f"{code}\nprint(time.perf_counter() - start)\n{PRINT_PEAK_MEGABYTES}"
+    )
+    output = subprocess.check_output([sys.executable, "-W", "ignore", "-c", script], text=True)
+    seconds, megabytes = map(float, output.split())
+    return f"{seconds:.1f}", f"{megabytes:.0f}"
 
 
 def last_output(notebook: nbformat.NotebookNode, code: str) -> str:

@@ -54,3 +54,8 @@ def assert_valid(network, tolerance=1e-12):
     assert matrix.min() >= 0
     np.testing.assert_allclose(matrix.sum(axis=0), 1, rtol=0, atol=tolerance)
     np.testing.assert_allclose(joint, joint.T, rtol=0, atol=tolerance)
+
+
+def ring(times, p, q):
+    """Fibich and Gibori's formula."""
+    return -np.expm1(-(p + q) * times - q / p * np.expm1(-p * times))

@@ -7,7 +7,7 @@ from bassym.cli import main
 from bassym.proofs import catalogue
 from bassym.views import course
 
-COMMANDS = ["lab", "reproduce", "prove", "solve"]
+COMMANDS = ["lab", "reproduce", "prove", "solve", "simulate"]
 
 
 def printed_json(capsys, *arguments):
@@ -29,6 +29,17 @@ def test_prove_fails_when_a_status_is_unexpected(capsys, monkeypatch):
     monkeypatch.setattr(catalogue, "unchecked", lambda: [broken])
     assert main(["prove"]) == 1
     assert "Undecided: step 1" in capsys.readouterr().out
+
+
+def test_a_graph_file(tmp_path, capsys):
+    ring, picture = tmp_path / "ring.csv", tmp_path / "ring.png"
+    ring.write_text("".join(f"{n},{(n + 1) % 500}\n" for n in range(500)))
+    solved = printed_json(capsys, "solve", "--graph", ring)
+    assert solved["peak"]["time"] == pytest.approx(6.023877) and solved["degree"] == 2
+    errors = printed_json(capsys, "simulate", ring, "--plot", picture)["largest_error"]
+    assert errors["edge"] < 0.02 < 0.1 < errors["mean-field"] and picture.exists()
+    assert main(["simulate", str(ring), "--plot", str(picture)]) == 2
+    assert main(["solve", "--graph", str(ring), "--gamma", "2"]) == 2
 
 
 def test_reproduce_writes_files_but_never_over_others(tmp_path, capsys):

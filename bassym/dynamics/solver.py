@@ -140,7 +140,10 @@ def solve(
         The rate of adoption through advertising: one for all, or one for each degree class.
     q : float
         The rate of imitation. Rates may be in any unit of time, and times come out in that unit.
-    closure : {"mean-field"}
+    closure : {"mean-field", "edge"}
+        The mean field is the equation above, and overstates adoption on sparse networks. The
+        edge-based closure is exact on large graphs that have few short loops and no structure
+        beyond P(k) and P(h|k).
 
     Returns
     -------

@@ -5,11 +5,14 @@ grow geometrically, because a diffusion's features are wide in proportion to whe
 """
 
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import count
 
 import numpy as np
 from numpy.polynomial import chebyshev
-from scipy.integrate import ODEintWarning, odeint
+from scipy import sparse
+from scipy.integrate import ODEintWarning, odeint, solve_ivp
 
 from bassym._checks import Array
 from bassym.dynamics.system import System
@@ -21,6 +24,7 @@ _NEGLIGIBLE = 1e-13
 _DOUBLINGS_PER_STRETCH = 14
 _MOST_STRETCHES = 40
 _MOST_PANELS_PER_DOUBLING = 128
+_MOST_IMPLICIT_CALLS = 200_000
 _LARGEST_FULL_JACOBIAN = 1000
 
 _ORDERS = np.arange(19)
@@ -69,24 +73,45 @@ def _scales(system: System) -> tuple[float, float]:
 
 
 def _step_through(system: System, z: Array, times: Array, size: float) -> Array:
+    tolerances = {"rtol": _STEP_TOLERANCE, "atol": _STEP_TOLERANCE * size}
     band = None if z.size <= _LARGEST_FULL_JACOBIAN else 0
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ODEintWarning)
+    with warnings.catch_warnings(action="ignore", category=ODEintWarning):
         values, report = odeint(
-            system.velocity,
-            z,
-            times,
-            tfirst=True,
-            rtol=_STEP_TOLERANCE,
-            atol=_STEP_TOLERANCE * size,
-            ml=band,
-            mu=band,
-            mxstep=20_000,
-            full_output=True,
+            system.velocity, z, times, tfirst=True, ml=band, mu=band, full_output=True, **tolerances
         )
-    if report["message"] != "Integration successful." or not np.isfinite(values).all():
-        raise SolverError(f"The integration failed after t = {times[0]:g}: {report['message']}")
+    if report["message"] != "Integration successful.":
+        values = _step_implicitly(system.velocity, z, times, tolerances)
+    if not np.isfinite(values).all():
+        raise SolverError(f"The integration gave NaN or infinity after t = {times[0]:g}.")
     return values
+
+
+def _step_implicitly(velocity: Callable, z: Array, times: Array, tolerances: dict) -> Array:
+    """Take over when LSODA misses that the equations are stiff.
+
+    The edge closure is stiff if p is far below β, once only advertising is left to wait for.
+    """
+
+    def lumped_jacobian(time: float, z: Array) -> sparse.dia_array:
+        return sparse.diags_array(
+            (velocity(time, z) - velocity(time, z * (1 - 1e-6))) / (1e-6 * z + 1e-300)
+        )
+
+    calls = count()
+
+    def bounded_velocity(time: float, z: Array) -> Array:
+        if next(calls) > _MOST_IMPLICIT_CALLS:
+            raise SolverError(f"The integration makes no headway at t = {time:g}.")
+        return velocity(time, z)
+
+    distinct, places = np.unique(times, return_inverse=True)
+    jacobian = None if z.size <= _LARGEST_FULL_JACOBIAN else lumped_jacobian
+    result = solve_ivp(
+        bounded_velocity, distinct[[0, -1]], z, "BDF", distinct, jac=jacobian, **tolerances
+    )
+    if not result.success:
+        raise SolverError(f"The integration failed after t = {times[0]:g}: {result.message}")
+    return result.y.T[places]
 
 
 def _stretch(system: System, z: Array, edges: Array, size: float) -> tuple[Trajectory, Array]:
@@ -105,10 +130,11 @@ def _stretch(system: System, z: Array, edges: Array, size: float) -> tuple[Traje
     raise SolverError(f"The curve changes too sharply to resolve after t = {edges[0]:g}.")
 
 
-def _has_settled(system: System, time: float, z: Array) -> bool:
+def _has_settled(system: System, part: Trajectory) -> bool:
     """Whether everyone who is advertised to has adopted, and the rest have stopped adopting."""
-    waiting = (1 - system.adopted(time, z)) * (system.p > 0)
-    return waiting.max() < _NEGLIGIBLE and time * system.rate(time, z).max() < 1e4 * _NEGLIGIBLE
+    earlier, last = (system.adopted(t, part.at(t)) for t in part.edges[-1] * np.array([0.5, 1]))
+    waiting = (1 - last) * (system.p > 0)
+    return waiting.max() < _NEGLIGIBLE and (last - earlier).max() < _PANEL_TOLERANCE
 
 
 def integrate(system: System) -> Trajectory:
@@ -120,7 +146,7 @@ def integrate(system: System) -> Trajectory:
     for _ in range(_MOST_STRETCHES):
         part, z = _stretch(system, z, edges, size)
         parts.append(part)
-        if _has_settled(system, edges[-1], z):
+        if _has_settled(system, part):
             return Trajectory(
                 np.concatenate([[0], *(part.edges[1:] for part in parts)]),
                 np.concatenate([part.coefficients for part in parts]),

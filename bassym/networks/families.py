@@ -32,15 +32,18 @@ def _by_recipe(recipe: formulas.Recipe, degrees: Array, gamma: float, alpha: flo
 
 @cache
 def _tilt_factors() -> tuple[sp.Expr, sp.Expr]:
-    """Split the tilt at ε = −1, which is affine in v_k, into its two terms."""
+    """Return the tilt at ε = −1 for v_k = −1 and 1; being affine in v_k, it is a blend of the two.
+
+    Both are positive, so no sum over the classes loses digits by cancelling.
+    """
     entry = formulas.tilted.subs(symbols.epsilon, -1)
-    return entry.subs(formulas.v_k, 0), entry.diff(formulas.v_k)
+    return entry.subs(formulas.v_k, -1), entry.subs(formulas.v_k, 1)
 
 
 def _by_tilt(shares: Array) -> LowRank:
     scores = numeric(formulas.rank_score, formulas.W, formulas.w)(shares.cumsum(), shares)
     left = numeric(_tilt_factors(), formulas.w, formulas.v_h)(shares, scores)
-    return LowRank(np.array(left), np.array([np.ones_like(scores), scores]))
+    return LowRank(np.array(left), np.array([1 - scores, 1 + scores]) / 2)
 
 
 def _warn_unless_as_asked(network: Network, mixing: str) -> None:

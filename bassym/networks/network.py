@@ -6,7 +6,7 @@ from typing import Any, NoReturn, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bassym._checks import Array, brief, frozen, number
+from bassym._checks import Array, brief, frozen, generator, number, whole
 from bassym.errors import InputError, warn
 from bassym.networks import entropy, validation
 from bassym.networks.operators import Dense, Operator, Uncorrelated
@@ -68,6 +68,50 @@ class Network:
         else:
             matrix = validation.clean_conditional(conditional, degrees, shares)
             self._fill(degrees, probabilities, Dense(matrix), "given P(h|k)")
+
+    @classmethod
+    def from_graph(cls, graph: Any) -> "Network":
+        """Measure a graph's P(k) and P(h|k). People with no edge form the class of degree 0.
+
+        Parameters
+        ----------
+        graph : networkx graph or SciPy sparse matrix
+            Direction, weights, self-loops and repeated edges are dropped, and one warning counts
+            them. The graph itself is not changed.
+
+        Examples
+        --------
+        >>> import networkx as nx
+        >>> Network.from_graph(nx.star_graph(3)).probabilities
+        array([0.75, 0.25])
+        """
+        from bassym.networks import graphs
+
+        return graphs.describe(graphs.simple_links(graph))
+
+    def sample_graph(self, nodes: int = 10_000, seed: Any = 0) -> Any:
+        """Draw a random simple graph with this P(k) and P(h|k).
+
+        It warns if more than 2% of the link ends cannot be placed as they should at this size.
+
+        Parameters
+        ----------
+        nodes : int
+            At most 5,000,000, and few enough for at most 5,000,000 edges.
+        seed : int, numpy.random.Generator or None
+
+        Returns
+        -------
+        networkx.Graph
+
+        Examples
+        --------
+        >>> print(Network([1, 3], [0.75, 0.25]).sample_graph(nodes=400))
+        Graph with 400 nodes and 300 edges
+        """
+        from bassym.networks import sampling
+
+        return sampling.sample(self, whole("nodes", nodes, 1), generator(seed))
 
     @classmethod
     def _of(cls, degrees: Array, probabilities: Array, operator: Operator, name: str) -> Self:

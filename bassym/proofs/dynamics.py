@@ -73,6 +73,21 @@ def _regular() -> Theorem:
     )
 
 
+def _ring() -> Theorem:
+    edge, on_ring = model.EDGE, {k: sp.S(2), beta: model.link_rate.subs(mean_degree, 2)}
+    solution = 1 - sp.exp(on_ring[beta] * ((1 - sp.exp(-p * t)) / p - t))
+    message, adopted = (
+        f.xreplace({**on_ring, state: solution}) for f in (edge.message, edge.adopted)
+    )
+    drift = edge.drift.xreplace({**on_ring, state: solution, exposure: message})
+    proof = Draft("ring", "On a ring, the edge closure gives Fibich and Gibori's formula", gt(p, 0))
+    return proof.proves(
+        proof.show(eq(define("x(%s)", "x(%s)", solution, t)(0), 0)),
+        proof.show(eq(sp.Derivative(solution, t), drift)),
+        proof.show(eq(adopted, model.ring_adopted)),
+    )
+
+
 def _hub_advertising() -> Theorem:
     P = sp.Function("P", positive=True)
     title = "Hub advertising costs p, and starts every class at the same rate, for any P(k)"
@@ -87,4 +102,4 @@ def _hub_advertising() -> Theorem:
 
 
 def theorems() -> Iterator[Theorem]:
-    yield from (*_hazard_form(), _one_equation(), _regular(), _hub_advertising())
+    yield from (*_hazard_form(), _one_equation(), _regular(), _ring(), _hub_advertising())

@@ -47,12 +47,26 @@ def equations() -> Equations:
         return expression.xreplace({model.exposure: exposure, model.G: G_k, p: sp.Symbol("p_k")})
 
     from_hazard = model.adopted_at_hazard.subs(model.u, u_h)
+    theta_k, theta_h = (sp.Function(name)(t) for name in ("theta_k", "theta_h"))
+
+    def with_theta(expression: sp.Expr, theta: sp.Expr) -> sp.Expr:
+        return expression.subs(model.state, 1 - theta)
+
+    def as_powers(unreached: sp.Expr) -> sp.Expr:
+        return sp.powsimp(sp.exp(sp.logcombine(unreached.exp, force=True)).expand(power_exp=True))
+
+    message = with_theta(model.EDGE.message, theta_h).xreplace({k: h, p: sp.Symbol("p_h")})
+    reached = 1 - sp.Sum(conditional * as_powers(1 - message), (h, 1, N))
+    edge_drift = -with_theta(model.EDGE.drift, theta_k).xreplace({model.exposure: reached})
+    unadopted = for_class(as_powers(1 - with_theta(model.EDGE.adopted, theta_k)), message)
     return Equations(
         {
             "classic Bass": sp.Eq(F.diff(t), classic.growth.subs(classic.F, F)),
             "network": sp.Eq(G_k.diff(t), for_class(model.adoption_rate, G_h)),
             "hazard form": sp.Eq(u_k.diff(t), for_class(model.hazard_rate, from_hazard)),
             "rate per link": sp.Eq(beta, model.link_rate),
+            "edge closure": sp.Eq(theta_k.diff(t), edge_drift),
+            "edge adoption": sp.Eq(1 - G_k, unadopted),
         }
     )
 

@@ -95,4 +95,17 @@ def mean_field(hazard_rate: sp.Expr) -> Closure:
     return Closure(hazard, message=adopted_at_hazard.subs(u, hazard), drift=exposure)
 
 
-CLOSURES = {"mean-field": mean_field(hazard_rate)}
+# The edge-based closure. θ = 1 − x is the chance that a given link has not yet persuaded its owner.
+# A neighbour can only pass on what came from advertising or from one of their k − 1 other links.
+_edge_hazard = p * t - k * sp.log(1 - state)
+EDGE = Closure(
+    _edge_hazard,
+    message=adopted_at_hazard.subs(u, _edge_hazard.subs(k, k - 1)),
+    drift=beta * (exposure - state),
+    ceiling=1 - 1e-15,
+)
+
+CLOSURES = {"mean-field": mean_field(hazard_rate), "edge": EDGE}
+
+# Fibich and Gibori's solution on a ring.
+ring_adopted = 1 - sp.exp(-(p + q) * t + q / p * (1 - sp.exp(-p * t)))

@@ -15,6 +15,7 @@ from bassym.errors import InputError
 from bassym.networks.families import MAX_EXPONENT, power_law
 from bassym.studies.advertising import ADVERTISING, advertise
 from bassym.symbolic.mixing import MIXINGS, recipe_for
+from bassym.symbolic.model import CLOSURES
 from bassym.views import charts as drawing
 from bassym.views.panel import Panel, slider
 
@@ -44,6 +45,7 @@ def _network_controls(
     alpha: float = 1,
     advertising: str = "uniform",
     degree: int | None = None,
+    closure: str = "mean-field",
     **unknown: Any,
 ) -> dict[str, widgets.Widget]:
     size = _checks.whole("max_degree", max_degree, 1, _MOST_CLASSES)
@@ -56,6 +58,7 @@ def _network_controls(
         "alpha": slider("kernel α", _checks.positive("alpha", alpha, MAX_EXPONENT), 0.1, 3.0, 0.05),
         "advertising": _menu("advertising", advertising, ADVERTISING),
         "degree": slider("watched k", watched, 1, size, 1),
+        "closure": _menu("closure", closure, CLOSURES),
     }
     for name in unknown:
         _checks.choice("A setting's name", name, controls)
@@ -124,8 +127,9 @@ class Explorer(Panel):
         self.controls["alpha"].disabled = recipe_for(now["mixing"], now["gamma"]) is None
         arguments = ", ".join(f"{name}={value!r}" for name, value in shape.items())
         rates = repr(p) if now["advertising"] == "uniform" else f"bs.hub_advertising(net, p={p!r})"
-        code = f"net = bs.power_law({arguments})\ncurve = bs.solve(net, p={rates}, q={q!r})"
-        return solve(network, advertise(network, p, now["advertising"]), q), code
+        code = f"net = bs.power_law({arguments})\ncurve = bs.solve(net, p={rates}, q={q!r}"
+        code += ")" if now["closure"] == "mean-field" else f", closure={now['closure']!r})"
+        return solve(network, advertise(network, p, now["advertising"]), q, now["closure"]), code
 
     def _draw(self) -> str:
         # Sliders step in binary fractions, and γ = 1 must be exactly 1 to give the paper's D.
@@ -203,7 +207,7 @@ def explore(
     ----------
     controls : list of str, optional
         Which controls to show, by default all: "p", "q", "gamma", "max_degree", "mixing",
-        "alpha", "advertising" and "degree" (the watched class).
+        "alpha", "advertising", "degree" (the watched class) and "closure".
     charts : list of str
         Any of "rate", "classes", "matrix", "knn" and "adopted".
     p, q, **start

@@ -69,6 +69,6 @@ def paper_figure(number: int) -> Figure:
     """
     drawings = (_total_rate, _uniform_classes, _advertised_classes, _peak_times)
     draw = drawings[_checks.whole("number", number, 1, len(drawings)) - 1]
-    figure = style.ShownFigure(figsize=(6.8, 3.9), layout="constrained")
+    figure = style.new_figure()
     draw(figure)
     return figure

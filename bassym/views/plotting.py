@@ -6,13 +6,16 @@ from matplotlib.axes import Axes
 
 from bassym import _checks
 from bassym.dynamics.curve import Curve, Degree
+from bassym.dynamics.simulation import Simulation
 from bassym.errors import InputError
 from bassym.networks.network import Network
-from bassym.views import charts
+from bassym.views import charts, style
+from bassym.views.simulation_chart import draw_simulation
 
 _KINDS: dict[type, tuple[str, ...]] = {
     Curve: ("rate", "adopted", "classes"),
     Network: ("knn", "matrix"),
+    Simulation: ("band",),
 }
 
 
@@ -27,7 +30,8 @@ def _kind_for(result: Any, kind: str | None) -> str:
 def _curve_label(curve: Curve, degree: Degree) -> str:
     if curve.network is None:
         return f"classic Bass, p = {curve.p:.3g}, q = {curve.q:.3g}"
-    return curve.network._name + ("" if degree is None else f", k = {degree}")
+    closure = ", edge closure" if curve.closure == "edge" else ""
+    return curve.network._name + closure + ("" if degree is None else f", k = {degree}")
 
 
 def plot(
@@ -71,7 +75,7 @@ def plot(
     if ax is None:
         import matplotlib.pyplot as plt
 
-        ax = plt.subplots(figsize=(6.8, 3.9), layout="constrained")[1]
+        ax = plt.subplots(figsize=style.SIZE, layout="constrained")[1]
     elif not isinstance(ax, Axes):
         raise InputError(f"ax is {_checks.brief(ax)}, but it must be a matplotlib Axes.")
 
@@ -79,6 +83,8 @@ def plot(
         charts.KnnChart(ax).show(result, label or result._name)
     elif kind == "matrix":
         charts.MatrixChart(ax).show(result)
+    elif kind == "band":
+        draw_simulation(ax, result, degree, unit)
     elif kind == "classes":
         charts.ClassChart(ax, unit).show(result, degree)
     else:

@@ -13,6 +13,7 @@ BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 PURPLE, SKY, GREY = "#CC79A7", "#56B4E9", "#666666"
 PALETTE = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, "black", GREY)
 
+SIZE = (6.8, 3.9)
 _ROUND_LIMITS = (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
 
 
@@ -23,6 +24,11 @@ class ShownFigure(Figure):
         buffer = BytesIO()
         self.savefig(buffer, format="png", metadata={"Software": None})
         return buffer.getvalue()
+
+
+def new_figure() -> Figure:
+    """Make a figure of the usual size, without pyplot."""
+    return ShownFigure(figsize=SIZE, layout="constrained")
 
 
 def plain(text: object) -> str:

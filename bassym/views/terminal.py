@@ -9,9 +9,12 @@ import numpy as np
 
 from bassym.dynamics.curve import Curve
 from bassym.dynamics.peaks import Peak
+from bassym.symbolic.model import CLOSURES
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from bassym.dynamics.simulation import Simulation
 
 
 def _json_ready(value: Any) -> Any:
@@ -33,6 +36,13 @@ def curve_facts(curve: Curve, degree: int | None) -> dict[str, Any]:
     """Collect what the command line says about a curve."""
     total = curve.peak()
     facts = {"peak": total and asdict(total), "time_to_half": curve.time_to(0.5)}
+    if network := curve.network:
+        facts["network"] = {
+            "classes": len(network.degrees),
+            "max_degree": network.degrees[-1],
+            "mean_degree": network.mean_degree,
+            "assortativity": network._correlation,
+        }
     if degree is not None:
         watched = curve.peak(degree)
         facts |= {"degree": degree, "degree_peak": watched and asdict(watched)}
@@ -54,6 +64,30 @@ def curve_text(curve: Curve, degree: int | None) -> str:
     if degree is not None:
         lines.append(f"Degree {degree}: {_peak_line(curve.peak(degree))}")
     return "\n".join([*lines, f"Half have adopted at t = {curve.time_to(0.5):.6g}"])
+
+
+def simulation_facts(runs: "Simulation") -> dict[str, Any]:
+    """Compare a simulation with both closures, at 101 times."""
+    times = np.linspace(0, runs._span(), 101)
+    adopted, (low, high) = runs.adopted(times), runs.band(times)
+    closures = {name: runs.curve(name).adopted(times) for name in CLOSURES}
+    return {
+        "nodes": len(runs.nodes),
+        "edges": runs.degrees.sum() // 2,
+        "runs": len(runs.times),
+        "largest_error": {name: np.abs(value - adopted).max() for name, value in closures.items()},
+        "curves": {"time": times, "adopted": adopted, "low": low, "high": high, **closures},
+    }
+
+
+def simulation_text(runs: "Simulation", facts: dict[str, Any]) -> str:
+    """Tabulate `simulation_facts`."""
+    headings = ("time", "simulated", "5% of runs", "95% of runs", *CLOSURES)
+    lines = [repr(runs).strip("<>"), "", "".join(f"{heading:>13}" for heading in headings)]
+    for time, *shares in np.column_stack([*facts["curves"].values()])[10::10]:
+        lines.append(f"{time:>13.4g}" + "".join(f"{share:>13.3f}" for share in shares))
+    errors = ", ".join(f"{name} {error:.3f}" for name, error in facts["largest_error"].items())
+    return "\n".join([*lines, "", f"Largest error in the share that has adopted: {errors}"])
 
 
 def reproduction_text(table: "pd.DataFrame") -> str:

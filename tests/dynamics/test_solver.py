@@ -1,6 +1,6 @@
 import csv
 import pickle
-from dataclasses import astuple
+from dataclasses import astuple, replace
 
 import numpy as np
 import pytest
@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import bassym as bs
-from bassym.dynamics import trajectory
 from bassym.studies.advertising import advertise
+from bassym.symbolic import model
 from tests.support import MIXINGS, printed_equation, run_python, shared
 
 
@@ -163,9 +163,10 @@ def test_bad_input(call, message):
 
 
 def test_a_failed_integration_raises(monkeypatch):
-    monkeypatch.setattr(trajectory, "_STEP_TOLERANCE", 1e-30)
-    with pytest.raises(bs.SolverError):
-        bs.solve(bs.power_law())
+    explosive = replace(model.CLOSURES["mean-field"], drift=model.state + model.exposure)
+    monkeypatch.setitem(model.CLOSURES, "mean-field", explosive)
+    with np.errstate(all="ignore"), pytest.raises(bs.SolverError):
+        bs.solve(bs.Network([0, 2], [0.5, 0.5]), p=1e-4)
 
 
 def test_a_first_solve_loads_no_heavy_library():
