@@ -10,7 +10,15 @@ import pandas as pd
 
 from bassym._edges import Links
 from bassym.errors import InputError
-from bassym.readers.tables import NUMBER, SPREADSHEET_ERROR, Table, cell_at, find_column, plain_name
+from bassym.readers.tables import (
+    NUMBER,
+    SPREADSHEET_ERROR,
+    Table,
+    cell_at,
+    find_column,
+    plain_name,
+    whole_numbers_alike,
+)
 
 _SUFFIX = r"(node|vertex|user|person|)(id|name|label|)"
 _SOURCE = re.compile(rf"(source|src|from|sender|ego|origin|start|follower|tail){_SUFFIX}")
@@ -174,16 +182,6 @@ def _unnamed_ends(names: list[str], body: list[list[str]]) -> list[int]:
             "There is no header, and the first two columns do not look like the ends of edges."
         )
     raise InputError(f"{problem} Pass source= and target=, as headings or positions from 0.")
-
-
-def whole_numbers_alike(column: list[str]) -> list[str]:
-    """Undo the '7.0' or '7.000e+00' that whole numbers get on their way through floats."""
-    as_float = re.compile(r"-?\d+[.,]0+|-?\d\.\d+[eE][+-]?\d\d?")
-    if all(map(as_float.fullmatch, column)):
-        values = [float(cell.replace(",", ".")) for cell in column]
-        if all(value.is_integer() and abs(value) < 2**53 for value in values):
-            return [str(int(value)) for value in values]
-    return column
 
 
 def _links(sources: list[str], targets: list[str], more: Sequence[str] = ()) -> Links:

@@ -57,7 +57,7 @@ def _node_list(path: Path, known: set[str], encoding: str | None) -> list[str]:
         )
     if "" in cells[start:]:
         raise InputError(f"{table.place(cells.index('', start))} names no node.")
-    return edge_lists.whole_numbers_alike(cells[start:])
+    return tables.whole_numbers_alike(cells[start:])
 
 
 def _with_nodes(links: Links, nodes: Any, encoding: str | None) -> Links:
@@ -66,7 +66,7 @@ def _with_nodes(links: Links, nodes: Any, encoding: str | None) -> Links:
         with files.reading(nodes) as path:
             listed = _node_list(path, known, encoding)
     elif isinstance(nodes, Iterable):
-        listed = edge_lists.whole_numbers_alike([tables.tidy(str(node)) for node in nodes])
+        listed = tables.whole_numbers_alike([tables.tidy(str(node)) for node in nodes])
     else:
         raise InputError(f"nodes is {_checks.brief(nodes)}, but it must be a file or a list.")
     added = [node for node in dict.fromkeys(listed) if node not in known]
@@ -157,8 +157,7 @@ def read_graph(
     {'Ann': 1, 'Bo': 2, 'Cy': 1, 'Di': 0}
     """
     form = format and _checks.choice("format", format, FORMATS)
-    if header not in (None, True, False):
-        raise InputError(f"header is {_checks.brief(header)}, but it must be True or False.")
+    _checks.flag("header", header)
     with files.reading(path) as file:
         data = files.read_bytes(file, MAX_BYTES)
         if excel.is_excel(data):

@@ -121,6 +121,16 @@ def find_column(argument: str, wanted: Any, names: Sequence[str]) -> int:
     raise InputError(f"{argument} is {brief(wanted)}, but the columns are {listed}.")
 
 
+def whole_numbers_alike(column: list[str]) -> list[str]:
+    """Undo the '7.0' or '7.000e+00' that whole numbers get on their way through floats."""
+    as_float = re.compile(r"-?\d+[.,]0+|-?\d\.\d+[eE][+-]?\d\d?")
+    if all(map(as_float.fullmatch, column)):
+        values = [float(cell.replace(",", ".")) for cell in column]
+        if all(value.is_integer() and abs(value) < 2**53 for value in values):
+            return [str(int(value)) for value in values]
+    return column
+
+
 def sample_lines(lines: Sequence[str]) -> list[str]:
     """Return early lines that hold data, with quoted text blanked out."""
     kept = (line for line in lines[:5000] if line.strip(' \t,;"') and not _COMMENT.match(line))

@@ -1,0 +1,93 @@
+"""Numbers as people write them, read with one convention for a whole column."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from bassym.errors import InputError
+from bassym.readers.excel import Typed
+
+_SIGN = r"(?:[A-Z]{0,2}[$€£¥₹₩₽₺%]|USD|EUR|GBP|JPY|CHF|CNY|INR|CAD|AUD|SEK|kr\.?|zł)"
+_WRITTEN = re.compile(
+    rf"([-+(]?) ?({_SIGN})? ?(-?) ?([\d.,][\d.,'’_ ]*?(?:[eE][-+]?\d{{1,3}})?) ?({_SIGN})?\)?"
+)
+
+
+def _convention(decimal: str, thousands: str) -> re.Pattern[str]:
+    western = rf"[1-9]\d{{0,2}}(?:[{thousands}'’_ ]\d{{3}})+"
+    indian = rf"[1-9]\d?(?:[{thousands}]\d\d)+[{thousands}]\d{{3}}"
+    return re.compile(rf"(?=.*\d)({western}|{indian}|\d*)(?:[{decimal}](\d*))?([eE][-+]?\d+)?")
+
+
+_CONVENTIONS = {".": _convention(".", ","), ",": _convention(",", ".")}
+
+
+def _parts(cell: str) -> re.Match[str] | None:
+    text = unicodedata.normalize("NFKC", cell[:80]).replace("−", "-").lstrip("'")
+    return _WRITTEN.fullmatch(text) if len(cell) <= 80 else None
+
+
+def _value(cell: str, decimal: str) -> float | None:
+    if isinstance(cell, Typed):
+        return float(cell)
+    written = _parts(cell)
+    if not written or not (digits := _CONVENTIONS[decimal].fullmatch(written[4])):
+        return None
+    whole = re.sub(r"\D", "", digits[1])
+    size = float(f"{whole or 0}.{digits[2] or 0}{digits[3] or ''}")
+    return -size if written[1] in ("-", "(") or written[3] else size
+
+
+def is_number(cell: str) -> bool:
+    """Whether a cell is a number under either convention."""
+    return any(_value(cell, decimal) is not None for decimal in _CONVENTIONS)
+
+
+def _largest_jump(values: Sequence[float]) -> float:
+    sizes = np.abs(values)
+    return np.abs(np.diff(np.log10(sizes[sizes > 0]))).max(initial=0)
+
+
+def _settle(readings: dict[str, list[float]], separator: str | None, mark: str) -> str | None:
+    """Choose a decimal mark for a column in which `mark` always has three digits after it."""
+    other = "," if mark == "." else "."
+    # 560 followed by 1,000 is a rise to a thousand, not a fall to one.
+    as_thousands = _largest_jump(readings[other]) + 1 < _largest_jump(readings[mark])
+    if separator == ",":
+        return None if as_thousands and mark == "." else "."
+    if _largest_jump(readings[mark]) + 1 < _largest_jump(readings[other]):
+        return mark
+    return other if as_thousands else None
+
+
+def read_numbers(
+    cells: Sequence[str], decimal: str | None, separator: str | None, place: Callable[[int], str]
+) -> list[float]:
+    """Read a column. `place` names the row of a cell for a message."""
+    for n, cell in enumerate(cells):
+        if not is_number(cell):
+            fault = f"{cell[:40]!r} is not a number" if cell else "the value is missing"
+            raise InputError(f"{place(n)}: {fault}. Write 0 for a period without sales.")
+    signs = [written and (written[2] or written[5]) for written in map(_parts, cells)]
+    first_sign = next(filter(None, signs), None)
+    for n, sign in enumerate(signs):
+        if (sign or first_sign == "%") and sign != first_sign and _value(cells[n], ".") != 0:
+            raise InputError(f"{place(n)} is not in {first_sign}, as other rows are. Use one unit.")
+
+    tried = {mark: [_value(cell, mark) for cell in cells] for mark in decimal or _CONVENTIONS}
+    readings: dict = {mark: values for mark, values in tried.items() if None not in values}
+    if not readings:
+        mark = min(tried, key=lambda mark: tried[mark].count(None))
+        raise InputError(
+            f"{place(tried[mark].index(None))} does not have {mark!r} as its decimal mark."
+        )
+    if len(readings) == 2 and readings["."] != readings[","]:
+        n = next(n for n, value in enumerate(readings["."]) if value != readings[","][n])
+        if not (decimal := _settle(readings, separator, "." if "." in cells[n] else ",")):
+            raise InputError(
+                f"{place(n)}: {cells[n]!r} could be {readings['.'][n]:g} or {readings[','][n]:g}. "
+                "Pass decimal='.' or decimal=','."
+            )
+    return readings[decimal or next(iter(readings))]
