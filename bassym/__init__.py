@@ -29,8 +29,14 @@ if TYPE_CHECKING:
     from bassym.proofs.catalogue import prove
     from bassym.proofs.theorem import Theorem
     from bassym.readers.graphs import read_graph
+    from bassym.readers.series import read_series
+    from bassym.studies.early_warning import adoption_series, hub_lead, infer_from_peak
+    from bassym.studies.fitted import Fit
+    from bassym.studies.fitting import fit
     from bassym.studies.kernels import check_kernel
+    from bassym.studies.optimum import best_advertising
     from bassym.studies.paper import reproduce
+    from bassym.views.decisions import explore_advertising, explore_fit
     from bassym.views.explorer import explore, explore_classic
     from bassym.views.paper_figures import paper_figure
     from bassym.views.plotting import plot
@@ -38,6 +44,15 @@ if TYPE_CHECKING:
 
 # These load pandas, matplotlib, networkx or ipywidgets, which a first solve does not need.
 _LOADED_ON_USE = {
+    "Fit": "studies.fitted",
+    "fit": "studies.fitting",
+    "read_series": "readers.series",
+    "best_advertising": "studies.optimum",
+    "infer_from_peak": "studies.early_warning",
+    "adoption_series": "studies.early_warning",
+    "hub_lead": "studies.early_warning",
+    "explore_fit": "views.decisions",
+    "explore_advertising": "views.decisions",
     "Simulation": "dynamics.simulation",
     "simulate": "dynamics.simulation",
     "read_graph": "readers.graphs",
@@ -55,24 +70,33 @@ _LOADED_ON_USE = {
 __all__ = [
     "BassymWarning",
     "Curve",
+    "Fit",
     "InputError",
     "Network",
     "Peak",
     "Simulation",
     "SolverError",
     "Theorem",
+    "adoption_series",
+    "best_advertising",
     "check_kernel",
     "classic",
     "equations",
     "explore",
+    "explore_advertising",
     "explore_classic",
+    "explore_fit",
     "explore_spread",
+    "fit",
     "hub_advertising",
+    "hub_lead",
+    "infer_from_peak",
     "paper_figure",
     "plot",
     "power_law",
     "prove",
     "read_graph",
+    "read_series",
     "reproduce",
     "simulate",
     "solve",

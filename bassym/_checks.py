@@ -72,6 +72,12 @@ def choice(name: str, value: Any, options: Collection[str]) -> str:
     raise InputError(f"{name} is {brief(value)}, but it must be one of {listed}.{hint}")
 
 
+def flag(name: str, value: Any) -> None:
+    """Refuse anything but True, False or None."""
+    if not isinstance(value, bool | np.bool_ | None):
+        raise InputError(f"{name} is {brief(value)}, but it must be True or False.")
+
+
 def require(name: str, values: Array, valid: Array, rule: str) -> None:
     """Refuse `values` unless all are `valid`, naming the first that is not."""
     if not valid.all():

@@ -100,6 +100,23 @@ def _simulate(options: Options) -> None:
     print(terminal.as_json(facts) if options.json else terminal.simulation_text(runs, facts))
 
 
+def _fit(options: Options) -> None:
+    _claim_plot(options)
+    reading = _given(options, "column", "decimal", "day_first", "separator", "encoding", "sheet")
+    series = bs.read_series(options.file, **reading)
+    network = None
+    if options.graph:
+        network = bs.Network.from_graph(bs.read_graph(options.graph, nodes=options.nodes))
+    settings = ("cumulative", "method", "market", "closure", "min_degree", "keep_zeros")
+    result = bs.fit(series, network=network, **_given(options, *settings))
+    forecast = result.forecast(options.periods)
+    _save_plot(result, options)
+    if options.json:
+        print(terminal.as_json(terminal.fit_facts(result, forecast)))
+    else:
+        print(f"{result.summary()}\n\n{forecast.to_string(float_format='{:.5g}'.format)}")
+
+
 def _claim_plot(options: Options) -> None:
     if options.plot:
         choice("The ending of --plot", options.plot.suffix.lower(), (".png", ".pdf", ".svg"))
@@ -204,6 +221,25 @@ def _parser() -> argparse.ArgumentParser:
     simulate.add_argument("--jobs", type=int, default=1, help="workers; -1 for all cores (1)")
     _add_plot(simulate)
     _add_graph_options(simulate)
+
+    fit = add(_fit, "fit the model to sales, and forecast them", "sales.csv --periods 8")
+    fit.add_argument("file", metavar="FILE", help="text or Excel, with a row for each period")
+    fit.add_argument("--column", help="which values, by heading or by position from 0")
+    fit.add_argument("--cumulative", action="store_true", help="the values are a running total")
+    fit.add_argument("--keep-zeros", action="store_true", help="the launch is at the first row")
+    fit.add_argument("--method", help="increments (default), cumulative, density or regression")
+    fit.add_argument("--market", type=float, help="its size, if known")
+    fit.add_argument("--periods", type=int, default=5, help="how many to forecast (5)")
+    fit.add_argument("--graph", metavar="FILE", help="fit on this graph's network")
+    fit.add_argument("--nodes", metavar="FILE", help="a list that adds people with no edge")
+    fit.add_argument("--closure", choices=CLOSURES, help="for the graph (mean-field)")
+    fit.add_argument("--min-degree", type=int, metavar="K", help="the sales are of degree K and up")
+    _add_plot(fit)
+    group = _add_file_options(fit)
+    group.add_argument("--decimal", metavar="MARK", help="a point or a comma")
+    group.add_argument(
+        "--day-first", action=argparse.BooleanOptionalAction, help="as in 31/01/2024"
+    )
     return parser
 
 

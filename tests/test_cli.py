@@ -7,7 +7,7 @@ from bassym.cli import main
 from bassym.proofs import catalogue
 from bassym.views import course
 
-COMMANDS = ["lab", "reproduce", "prove", "solve", "simulate"]
+COMMANDS = ["lab", "reproduce", "prove", "solve", "simulate", "fit"]
 
 
 def printed_json(capsys, *arguments):
@@ -40,6 +40,16 @@ def test_a_graph_file(tmp_path, capsys):
     assert errors["edge"] < 0.02 < 0.1 < errors["mean-field"] and picture.exists()
     assert main(["simulate", str(ring), "--plot", str(picture)]) == 2
     assert main(["solve", "--graph", str(ring), "--gamma", "2"]) == 2
+
+
+def test_fit(tmp_path, capsys):
+    path = tmp_path / "sales.csv"
+    rows = (f"{2001 + n},{sold},1\n" for n, sold in enumerate([2, 5, 11, 20, 24, 19, 9]))
+    path.write_text("year,sold,other\n" + "".join(rows))
+    assert main(["fit", str(path)]) == 2 and "'sold', 'other'" in capsys.readouterr().err
+    facts = printed_json(capsys, "fit", path, "--column", "sold", "--plot", tmp_path / "fit.svg")
+    assert facts["market"] == pytest.approx(96.39, abs=0.01)
+    assert [row["period"] for row in facts["forecast"]] == [2008, 2009, 2010, 2011, 2012]
 
 
 def test_reproduce_writes_files_but_never_over_others(tmp_path, capsys):

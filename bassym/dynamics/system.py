@@ -49,37 +49,38 @@ class System:
         """The shape of z at one time."""
         return self.operator.gather(np.zeros(np.broadcast(self.p, self.degrees).shape)).shape
 
-    def _local(self, time: Array | float, z: Array) -> tuple[Array | float, ...]:
+    def local(self, time: Array | float, z: Array) -> tuple[Array | float, ...]:
+        """Return the arguments that the formulas for one class take."""
         x = self.operator.spread(z)
         if self.closure.ceiling < np.inf:
             x = np.minimum(x, self.closure.ceiling)
         return time, self.p, self.degrees, self.beta, x
 
     @cached_property
-    def _code(self) -> _Code:
+    def code(self) -> _Code:
         return _code_for(self.closure)
 
     def __getstate__(self) -> dict[str, object]:
         # Generated functions cannot be pickled, and are generated again on demand.
-        return {name: value for name, value in vars(self).items() if name != "_code"}
+        return {name: value for name, value in vars(self).items() if name != "code"}
 
     def velocity(self, time: Array | float, z: Array) -> Array:
         """dz/dt."""
-        messages = self._code.message(*self._local(time, z))
-        return self._code.drift(self.beta, z, self.operator.gather(messages))
+        messages = self.code.message(*self.local(time, z))
+        return self.code.drift(self.beta, z, self.operator.gather(messages))
 
     def adopted(self, time: Array | float, z: Array) -> Array:
         """G for each class."""
-        return self._code.adopted(*self._local(time, z))
+        return self.code.adopted(*self.local(time, z))
 
     def rate(self, time: Array | float, z: Array) -> Array:
         """dG/dt for each class."""
-        return self._code.rate(*self._local(time, z), self.operator.spread(self.velocity(time, z)))
+        return self.code.rate(*self.local(time, z), self.operator.spread(self.velocity(time, z)))
 
     def rate_and_slope(self, time: Array | float, z: Array) -> list[Array]:
         """dG/dt and d²G/dt² for each class."""
         velocity = self.velocity(time, z)
-        moving = (*self._local(time, z), self.operator.spread(velocity))
-        exposure_rate = self.operator.gather(self._code.message_rate(*moving))
-        acceleration = self._code.drift_rate(self.beta, velocity, exposure_rate)
-        return self._code.rate_and_slope(*moving, self.operator.spread(acceleration))
+        moving = (*self.local(time, z), self.operator.spread(velocity))
+        exposure_rate = self.operator.gather(self.code.message_rate(*moving))
+        acceleration = self.code.drift_rate(self.beta, velocity, exposure_rate)
+        return self.code.rate_and_slope(*moving, self.operator.spread(acceleration))

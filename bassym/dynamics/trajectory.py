@@ -62,7 +62,7 @@ class Trajectory:
         return np.interp(steps, np.arange(len(self.edges)), self.edges)
 
 
-def _scales(system: System) -> tuple[float, float]:
+def scales(system: System) -> tuple[float, float]:
     """Return the shortest time in which anything happens, and the size of z by then."""
     strongest = np.max(system.p)
     growth = np.max(system.beta * system.operator.apply(system.degrees + np.zeros_like(system.p)))
@@ -72,15 +72,16 @@ def _scales(system: System) -> tuple[float, float]:
     return moment, moment * float(push.min(initial=push.max() or 1.0, where=push > 0))
 
 
-def _step_through(system: System, z: Array, times: Array, size: float) -> Array:
+def step_through(velocity: Callable, z: Array, times: Array, size: float) -> Array:
+    """Return z at the `times`, from `z` at the first. Errors far below `size` do not matter."""
     tolerances = {"rtol": _STEP_TOLERANCE, "atol": _STEP_TOLERANCE * size}
     band = None if z.size <= _LARGEST_FULL_JACOBIAN else 0
     with warnings.catch_warnings(action="ignore", category=ODEintWarning):
         values, report = odeint(
-            system.velocity, z, times, tfirst=True, ml=band, mu=band, full_output=True, **tolerances
+            velocity, z, times, tfirst=True, ml=band, mu=band, full_output=True, **tolerances
         )
     if report["message"] != "Integration successful.":
-        values = _step_implicitly(system.velocity, z, times, tolerances)
+        values = _step_implicitly(velocity, z, times, tolerances)
     if not np.isfinite(values).all():
         raise SolverError(f"The integration gave NaN or infinity after t = {times[0]:g}.")
     return values
@@ -119,7 +120,7 @@ def _stretch(system: System, z: Array, edges: Array, size: float) -> tuple[Traje
     for _ in range(_MOST_PANELS_PER_DOUBLING.bit_length()):
         times = edges[:-1, None] + np.diff(edges)[:, None] * (_NODES + 1) / 2
         times[:, -1] = edges[1:]
-        values = _step_through(system, z, times.ravel(), size).reshape(*times.shape, -1)
+        values = step_through(system.velocity, z, times.ravel(), size).reshape(*times.shape, -1)
         coefficients = _TO_COEFFICIENTS @ values
         error = np.abs(coefficients[:, -2:]).max(axis=(1, 2))
         rough = error > _PANEL_TOLERANCE * (np.abs(values[:, -1]).max(axis=-1) + size)
@@ -137,16 +138,17 @@ def _has_settled(system: System, part: Trajectory) -> bool:
     return waiting.max() < _NEGLIGIBLE and (last - earlier).max() < _PANEL_TOLERANCE
 
 
-def integrate(system: System) -> Trajectory:
-    """Solve from launch until the diffusion is over."""
-    moment, size = _scales(system)
+def integrate(system: System, until: float = np.inf) -> Trajectory:
+    """Solve from launch until the diffusion is over, or at least to the time `until`."""
+    moment, size = scales(system)
     doublings = 2.0 ** np.arange(_DOUBLINGS_PER_STRETCH + 1)
     edges, z = np.append(0, moment * doublings), np.zeros(system.shape)
     parts = []
     for _ in range(_MOST_STRETCHES):
+        edges = edges[: max(int(edges.searchsorted(until)), 1) + 1]
         part, z = _stretch(system, z, edges, size)
         parts.append(part)
-        if _has_settled(system, part):
+        if edges[-1] >= until or _has_settled(system, part):
             return Trajectory(
                 np.concatenate([[0], *(part.edges[1:] for part in parts)]),
                 np.concatenate([part.coefficients for part in parts]),

@@ -9,13 +9,16 @@ from bassym.dynamics.curve import Curve, Degree
 from bassym.dynamics.simulation import Simulation
 from bassym.errors import InputError
 from bassym.networks.network import Network
+from bassym.studies.fitted import MAX_FORECAST, Fit
 from bassym.views import charts, style
+from bassym.views.fit_chart import FitChart
 from bassym.views.simulation_chart import draw_simulation
 
 _KINDS: dict[type, tuple[str, ...]] = {
     Curve: ("rate", "adopted", "classes"),
     Network: ("knn", "matrix"),
     Simulation: ("band",),
+    Fit: ("forecast",),
 }
 
 
@@ -85,6 +88,8 @@ def plot(
         charts.MatrixChart(ax).show(result)
     elif kind == "band":
         draw_simulation(ax, result, degree, unit)
+    elif kind == "forecast":
+        FitChart(ax).show(result, min(max(len(result.sales) // 3, 5), MAX_FORECAST))
     elif kind == "classes":
         charts.ClassChart(ax, unit).show(result, degree)
     else:

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from bassym.dynamics.simulation import Simulation
+    from bassym.studies.fitted import Fit
 
 
 def _json_ready(value: Any) -> Any:
@@ -88,6 +89,16 @@ def simulation_text(runs: "Simulation", facts: dict[str, Any]) -> str:
         lines.append(f"{time:>13.4g}" + "".join(f"{share:>13.3f}" for share in shares))
     errors = ", ".join(f"{name} {error:.3f}" for name, error in facts["largest_error"].items())
     return "\n".join([*lines, "", f"Largest error in the share that has adopted: {errors}"])
+
+
+def fit_facts(fit: "Fit", forecast: "pd.DataFrame") -> dict[str, Any]:
+    """Collect what the command line says about a fit."""
+    names = ("p", "q", "market", "stderr", "r_squared", "warnings")
+    return {
+        **{name: getattr(fit, name) for name in names},
+        "intervals": fit.intervals().to_dict("index"),
+        "forecast": forecast.rename_axis("period").reset_index().to_dict("records"),
+    }
 
 
 def reproduction_text(table: "pd.DataFrame") -> str:

@@ -1,0 +1,133 @@
+"""Panels for forecasting and for planning advertising."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bassym import _checks
+from bassym.dynamics.solver import solve
+from bassym.errors import InputError
+from bassym.networks.network import Network
+from bassym.studies.advertising import hub_advertising
+from bassym.studies.fitting import fit
+from bassym.studies.optimum import best_advertising
+from bassym.studies.sales import clean_sales
+from bassym.views import style
+from bassym.views.fit_chart import FitChart
+from bassym.views.panel import Panel, slider
+
+_BANDS = 5
+
+
+class _Forecaster(Panel):
+    def __init__(self, sales: pd.Series, seen: int, options: dict[str, Any]) -> None:
+        control = slider("periods seen", seen, 4, len(sales), 1)
+        control.continuous_update = False
+        super().__init__({"seen": control}, charts=1)
+        self._sales, self._options, self._chart = sales, options, FitChart(self._axes[0])
+        self.refresh()
+
+    def _draw(self) -> str:
+        seen = self.settings["seen"]
+        self.fit = fit(self._sales.iloc[:seen], keep_zeros=True, **self._options)
+        self._chart.show(self.fit, len(self._sales) - seen + 2, self._sales.to_numpy()[seen:])
+        rows = self.fit.intervals().loc[["market", "peak_time"]].to_numpy()
+        return " &ensp;·&ensp; ".join(
+            f"{name} = <b>{value:.4g}</b>" + (f" ({low:.3g} to {high:.3g})" if low < high else "")
+            for name, (value, low, high) in zip(("market", "peak time"), rows, strict=True)
+        )
+
+
+def explore_fit(series: Any, seen: int | None = None, **options: Any) -> Panel:
+    """Open a panel that fits the first periods of a series, and forecasts the rest.
+
+    Parameters
+    ----------
+    series : list, array or pandas object
+    seen : int, optional
+        How many periods the fit sees at first; by default all.
+    **options
+        Passed on to `fit`.
+
+    Returns
+    -------
+    Panel
+        Its `fit` is the fit on show.
+
+    Examples
+    --------
+    >>> len(explore_fit([2, 5, 11, 20, 24, 19, 9], seen=6).fit.sales)
+    6
+    """
+    cumulative, keep_zeros = options.pop("cumulative", False), options.pop("keep_zeros", False)
+    sales = clean_sales(series, cumulative, keep_zeros, fewest=4)
+    seen = len(sales.values) if seen is None else _checks.whole("seen", seen, 4, len(sales.values))
+    return _Forecaster(pd.Series(sales.values, sales.labels(), name=sales.name), seen, options)
+
+
+class _Planner(Panel):
+    def __init__(self, network: Network, p: float, q: float, by: float, closure: str) -> None:
+        best = best_advertising(network, p, q, by, closure)
+        self._network, self._budget, self._by = network, p, by
+        self._reach = lambda rates: solve(network, rates, q, closure).adopted(by)
+        self._rivals = {
+            "uniform": self._reach(p),
+            "paper's rule": self._reach(hub_advertising(network, p)),
+            "optimiser": self._reach(best),
+        }
+        degrees = network.degrees
+        starts = (
+            np.unique(np.geomspace(1, len(degrees) + 1, _BANDS + 1)[:-1].round().astype(int)) - 1
+        )
+        self._bands = np.split(degrees, starts[(starts > 0) & (starts < len(degrees))])
+        names = [f"k = {b[0]}" if len(b) == 1 else f"k = {b[0]} to {b[-1]}" for b in self._bands]
+        super().__init__({name: slider(name, 1.0, 0.0, 10.0, 0.1) for name in names}, charts=2)
+
+        plan, scores = self._axes
+        style.dress(plan, "degree k (links)", "your advertising rate pₖ (per year)")
+        plan.axhline(p, color=style.GREY, ls="--", lw=1.2, label="uniform")
+        (self._plan,) = plan.plot(
+            [], [], color=style.BLUE, drawstyle="steps-mid", lw=2.2, label="yours"
+        )
+        plan.set_xlim(degrees[0] - 0.5, degrees[-1] + 0.5)
+        style.legend(plan, "upper left", columns=2)
+        style.dress(scores, f"share that has adopted by t = {by:g}", "")
+        colours = [style.GREY, style.GREY, style.GREEN, style.BLUE]
+        self._bars = scores.barh(range(4), [*self._rivals.values(), 0], 0.6, color=colours)
+        scores.set_yticks(range(4), [*self._rivals, "yours"], size="small")
+        scores.set_xlim(0, style.round_up(self._rivals["optimiser"] * 1.02))
+        self.refresh()
+
+    def _draw(self) -> str:
+        efforts = np.repeat([*self.settings.values()], [*map(len, self._bands)])
+        if not (cost := efforts @ self._network.probabilities):
+            raise InputError("Every slider is at 0, so there is nobody to spend the budget on.")
+        self.rates = efforts * self._budget / cost
+        reached, best = self._reach(self.rates), self._rivals["optimiser"]
+        self._plan.set_data(self._network.degrees, self.rates)
+        self._axes[0].set_ylim(0, style.round_up(1.25 * self.rates.max()))
+        self._bars[-1].set_width(reached)
+        return f"yours: <b>{reached:.4f}</b> &ensp;·&ensp; the optimiser: <b>{best:.4f}</b>"
+
+
+def explore_advertising(
+    network: Network, p: float = 0.03, q: float = 0.4, by: float = 5.0, closure: str = "mean-field"
+) -> Panel:
+    """Open a panel in which to try to beat `best_advertising`, whose parameters it takes.
+
+    Each slider sets the effort per person in a band of degrees. The efforts are scaled together so
+    that every plan costs the same.
+
+    Returns
+    -------
+    Panel
+        Its `rates` are the p_k on show.
+
+    Examples
+    --------
+    >>> import bassym as bs
+    >>> explore_advertising(bs.power_law(gamma=3)).readout.value
+    'yours: <b>0.3877</b> &ensp;·&ensp; the optimiser: <b>0.4234</b>'
+    """
+    return _Planner(network, p, q, by, closure)
