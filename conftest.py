@@ -12,3 +12,8 @@ matplotlib.use("agg")
 matplotlib.rcParams["figure.max_open_warning"] = 0
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_make_parametrize_id(val: object) -> str | None:
+    """Archives hold the time at which they were made, and parallel workers need equal test ids."""
+    return "bytes" if isinstance(val, bytes) else None

@@ -1,24 +1,29 @@
 """The Bass curve on a network."""
 
-from collections.abc import Callable, Iterator
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.optimize import brentq
 
 from bassym import _checks
 from bassym._checks import Array
 from bassym.dynamics.curve import Curve, Degree, select
-from bassym.dynamics.peaks import Peak, find_peak, root_between
+from bassym.dynamics.peaks import Peak
+from bassym.dynamics.solution import Solution
 from bassym.dynamics.system import System
-from bassym.dynamics.trajectory import integrate
 from bassym.errors import InputError, warn
 from bassym.networks.network import Network, check_network
 from bassym.symbolic import model, numeric, symbols
 
-_VALUES_AT_ONCE = 2**15
-_END_OF_TIME = 1e200
+
+def group_weights(network: Network, degree: Degree) -> Array:
+    """Return each class's share of the people whom a `degree` argument means."""
+    if degree is None:
+        return network.probabilities
+    chosen = select(network.degrees, degree)
+    weights = chosen * network.probabilities
+    return weights / weights.sum() if weights.any() else chosen / chosen.sum()
 
 
 def link_rate(q: float, mean_degree: float) -> float:
@@ -57,68 +62,51 @@ class NetworkCurve(Curve):
 
     def __init__(self, network: Network, p: Any, q: float, closure: str) -> None:
         self._system = build_system(network, p, q, closure)
-        self._trajectory = integrate(self._system)
+        self._solution = Solution(self._system)
         self._peaks: dict[Degree, Peak | None] = {}
         self.network, self.p, self.q, self.closure = network, self._system.p, float(q), closure
 
-    def _weights(self, degree: Degree) -> Array:
-        if degree is None:
-            return self.network.probabilities
-        chosen = select(self.network.degrees, degree)
-        weights = chosen * self.network.probabilities
-        return weights / weights.sum() if weights.any() else chosen / chosen.sum()
-
-    def _in_parts(self, quantity: Callable, times: Array) -> Iterator[Array]:
-        """Yield a quantity for every class, a few times at once so that memory stays small."""
-        times = np.minimum(times, _END_OF_TIME)
-        step = max(1, _VALUES_AT_ONCE // len(self.network.degrees))
-        for start in range(0, max(len(times), 1), step):
-            part = times[start : start + step]
-            yield np.asarray(quantity(part[:, None], self._trajectory.at(part)))
-
-    def _observe(self, quantity: Callable, times: Array, weights: Array) -> Array:
-        return np.concatenate([part @ weights for part in self._in_parts(quantity, times)], axis=-1)
-
     def _class_rates(self, times: Array, classes: Array) -> Array:
-        parts = self._in_parts(self._system.rate, times)
-        return np.concatenate([part[:, classes] for part in parts])
+        parts = self._solution.in_parts(self._system.rate, times)
+        return np.concatenate([np.take(part, classes, axis=1) for part in parts])
 
     def _adopted(self, times: Array, degree: Degree) -> Array:
-        return self._observe(self._system.adopted, times, self._weights(degree))
+        return self._solution.average(
+            self._system.adopted, times, group_weights(self.network, degree)
+        )
 
     def _rate(self, times: Array, degree: Degree) -> Array:
-        rates = self._observe(self._system.rate, times, self._weights(degree))
-        return np.where(times > self._trajectory.edges[-1], 0, rates)
+        rates = self._solution.average(
+            self._system.rate, times, group_weights(self.network, degree)
+        )
+        return np.where(times > self._solution.trajectory.edges[-1], 0, rates)
 
     def _time_to(self, shares: Array, degree: Degree) -> Array:
-        weights, edges = self._weights(degree), self._trajectory.edges
-        reached = np.maximum.accumulate(self._observe(self._system.adopted, edges, weights))
+        edges = self._solution.trajectory.edges
+        reached = np.maximum.accumulate(self._adopted(edges, degree))
 
         def time_to(share: float) -> float:
             if share == 0:
                 return 0.0
             if share == 1 or share > reached[-1]:
                 return np.inf
+
+            def excess(time: float) -> float:
+                return self._adopted(np.array([time]), degree)[0] - share
+
             n = reached.searchsorted(share)
-            return root_between(
-                lambda t: self._observe(self._system.adopted, np.array([t]), weights)[0] - share,
-                edges[n - 1],
-                edges[n],
-            )
+            low, high = edges[n - 1 : n + 1]
+            if excess(low) * excess(high) > 0:  # Rounding has moved the root onto an edge.
+                return min(low, high, key=lambda time: abs(excess(time)))
+            return brentq(excess, low, high, xtol=1e-300, rtol=1e-11, maxiter=1000)
 
         return np.array([time_to(share) for share in shares])
 
-    @cached_property
-    def _scan(self) -> Array:
-        return self._trajectory.grid(per_panel=8)
-
     def peak(self, degree: Degree = None) -> Peak | None:
-        weights = self._weights(degree)
+        weights = group_weights(self.network, degree)
         key = degree if degree is None or isinstance(degree, range) else int(degree)
         if key not in self._peaks:
-            self._peaks[key] = find_peak(
-                lambda times: self._observe(self._system.rate_and_slope, times, weights), self._scan
-            )
+            (self._peaks[key],) = self._solution.peaks(weights[None])
         return self._peaks[key]
 
     def _describe(self) -> str:

@@ -1,13 +1,16 @@
 """A closure's formulas, bound to a network and its rates."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
+from typing import Any
 
 import numpy as np
 
 from bassym._checks import Array
 from bassym.networks.operators import Operator
 from bassym.symbolic import model, numeric
+from bassym.symbolic.codegen import bound
 from bassym.symbolic.symbols import beta, k, p, t
 
 
@@ -18,12 +21,12 @@ class _Code:
         local = (t, p, k, beta, model.state)
         moving = (*local, model.velocity)
         self.adopted = numeric(closure.adopted, *local)
-        self.message = numeric(closure.message, *local)
         self.drift = numeric(closure.drift, beta, model.state, model.exposure)
         self.rate = numeric(closure.rate, *moving)
         self.message_rate = numeric(closure.message_rate, *moving)
         self.drift_rate = numeric(closure.drift_rate, beta, model.velocity, model.exposure_rate)
-        self.rate_and_slope = numeric((closure.rate, closure.slope), *moving, model.acceleration)
+        course = closure.adopted, closure.rate, closure.slope
+        self.course = numeric(course, *moving, model.acceleration)
 
 
 _code_for = cache(_Code)
@@ -49,6 +52,18 @@ class System:
         """The shape of z at one time."""
         return self.operator.gather(np.zeros(np.broadcast(self.p, self.degrees).shape)).shape
 
+    @classmethod
+    def side_by_side(cls, systems: Sequence["System"]) -> "System":
+        """Join systems that differ only in their rates and their operators' arrays."""
+        first = systems[0]
+        return cls(
+            first.closure,
+            first.operator.stack([system.operator for system in systems]),
+            first.degrees,
+            np.array(np.broadcast_arrays(*(np.atleast_1d(system.p) for system in systems))),
+            np.array([[system.beta] for system in systems]),
+        )
+
     def local(self, time: Array | float, z: Array) -> tuple[Array | float, ...]:
         """Return the arguments that the formulas for one class take."""
         x = self.operator.spread(z)
@@ -62,12 +77,23 @@ class System:
 
     def __getstate__(self) -> dict[str, object]:
         # Generated functions cannot be pickled, and are generated again on demand.
-        return {name: value for name, value in vars(self).items() if name != "code"}
+        return {
+            name: value for name, value in vars(self).items() if name not in ("code", "velocity")
+        }
 
-    def velocity(self, time: Array | float, z: Array) -> Array:
-        """dz/dt."""
-        messages = self.code.message(*self.local(time, z))
-        return self.code.drift(self.beta, z, self.operator.gather(messages))
+    @cached_property
+    def velocity(self) -> Callable[[Any, Array], Array]:
+        """dz/dt as a function of t and z. The integrator spends its time here."""
+        constants = {p: self.p, k: self.degrees, beta: self.beta}
+        message = bound(self.closure.message, constants, t, model.state)
+        drift, gather, spread = self.code.drift, self.operator.gather, self.operator.spread
+        link_rate, ceiling = self.beta, self.closure.ceiling
+
+        def velocity(time: Any, z: Array) -> Array:
+            x = spread(z) if ceiling == np.inf else np.minimum(spread(z), ceiling)
+            return drift(link_rate, z, gather(message(time, x)))
+
+        return velocity
 
     def adopted(self, time: Array | float, z: Array) -> Array:
         """G for each class."""
@@ -77,10 +103,10 @@ class System:
         """dG/dt for each class."""
         return self.code.rate(*self.local(time, z), self.operator.spread(self.velocity(time, z)))
 
-    def rate_and_slope(self, time: Array | float, z: Array) -> list[Array]:
-        """dG/dt and d²G/dt² for each class."""
+    def course(self, time: Array | float, z: Array) -> list[Array]:
+        """G, dG/dt and d²G/dt² for each class."""
         velocity = self.velocity(time, z)
         moving = (*self.local(time, z), self.operator.spread(velocity))
         exposure_rate = self.operator.gather(self.code.message_rate(*moving))
         acceleration = self.code.drift_rate(self.beta, velocity, exposure_rate)
-        return self.code.rate_and_slope(*moving, self.operator.spread(acceleration))
+        return self.code.course(*moving, self.operator.spread(acceleration))

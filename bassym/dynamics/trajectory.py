@@ -19,13 +19,15 @@ from bassym.dynamics.system import System
 from bassym.errors import SolverError
 
 _STEP_TOLERANCE = 1e-10
-_PANEL_TOLERANCE = 3e-9
+_PANEL_TOLERANCE = 1e-8
 _NEGLIGIBLE = 1e-13
-_DOUBLINGS_PER_STRETCH = 14
+_DOUBLINGS_PER_STRETCH = 18
 _MOST_STRETCHES = 40
-_MOST_PANELS_PER_DOUBLING = 128
+_MOST_HALVINGS = 8
 _MOST_IMPLICIT_CALLS = 200_000
 _LARGEST_FULL_JACOBIAN = 1000
+
+Panel = tuple[float, Array]  # Where it ends, and its coefficients.
 
 _ORDERS = np.arange(19)
 _NODES = chebyshev.chebpts2(len(_ORDERS))
@@ -41,25 +43,21 @@ class Trajectory:
     edges : ndarray
         The panels' boundaries.
     coefficients : ndarray
-        Chebyshev coefficients, indexed [panel, order, unknown].
+        Chebyshev coefficients, indexed [panel, order, unknown], or [panel, system, order, unknown].
     """
 
     edges: Array
     coefficients: Array
 
     def at(self, times: Array) -> Array:
-        """Return z at each time, along a new last axis."""
+        """Return z along a new last axis. For systems side by side, `times` has a column each."""
         times = np.minimum(times, self.edges[-1])
         panel = self.edges[1:].searchsorted(times)
         start = self.edges[panel]
         position = 2 * (times - start) / (self.edges[panel + 1] - start) - 1
         basis = np.cos(np.arccos(position)[..., None, None] * _ORDERS)
-        return (basis @ self.coefficients[panel])[..., 0, :] * (times > 0)[..., None]
-
-    def grid(self, per_panel: int) -> Array:
-        """Return times that are dense enough to show every turn of the solution."""
-        steps = np.arange((len(self.edges) - 1) * per_panel + 1) / per_panel
-        return np.interp(steps, np.arange(len(self.edges)), self.edges)
+        systems = map(np.arange, self.coefficients.shape[1:-2])
+        return (basis @ self.coefficients[(panel, *systems)])[..., 0, :] * (times > 0)[..., None]
 
 
 def scales(system: System) -> tuple[float, float]:
@@ -74,6 +72,14 @@ def scales(system: System) -> tuple[float, float]:
 
 def step_through(velocity: Callable, z: Array, times: Array, size: float) -> Array:
     """Return z at the `times`, from `z` at the first. Errors far below `size` do not matter."""
+    if z.ndim > 1:
+        flat = step_through(
+            lambda time, state: velocity(time, state.reshape(z.shape)).ravel(),
+            z.ravel(),
+            times,
+            size,
+        )
+        return flat.reshape(len(times), *z.shape)
     tolerances = {"rtol": _STEP_TOLERANCE, "atol": _STEP_TOLERANCE * size}
     band = None if z.size <= _LARGEST_FULL_JACOBIAN else 0
     with warnings.catch_warnings(action="ignore", category=ODEintWarning):
@@ -115,25 +121,36 @@ def _step_implicitly(velocity: Callable, z: Array, times: Array, tolerances: dic
     return result.y.T[places]
 
 
-def _stretch(system: System, z: Array, edges: Array, size: float) -> tuple[Trajectory, Array]:
-    """Integrate across `edges`, halving the panels that their polynomials do not resolve."""
-    for _ in range(_MOST_PANELS_PER_DOUBLING.bit_length()):
-        times = edges[:-1, None] + np.diff(edges)[:, None] * (_NODES + 1) / 2
-        times[:, -1] = edges[1:]
-        values = step_through(system.velocity, z, times.ravel(), size).reshape(*times.shape, -1)
-        coefficients = _TO_COEFFICIENTS @ values
-        error = np.abs(coefficients[:, -2:]).max(axis=(1, 2))
-        rough = error > _PANEL_TOLERANCE * (np.abs(values[:, -1]).max(axis=-1) + size)
-        if not rough.any():
-            return Trajectory(edges, coefficients), values[-1, -1].copy()
-        edges = np.union1d(edges, (edges[:-1] + edges[1:])[rough] / 2)
-        del values, coefficients
-    raise SolverError(f"The curve changes too sharply to resolve after t = {edges[0]:g}.")
+def _panels(system: System, z: Array, edges: Array, size: float, halvings: int = 0) -> list[Panel]:
+    """Integrate across `edges`, and again in halves where a polynomial does not resolve z."""
+    if halvings > _MOST_HALVINGS:
+        raise SolverError(f"The curve changes too sharply to resolve after t = {edges[0]:g}.")
+    times = edges[:-1, None] + np.diff(edges)[:, None] * (_NODES + 1) / 2
+    times[:, -1] = edges[1:]
+    values = step_through(system.velocity, z, times.ravel(), size).reshape(*times.shape, *z.shape)
+    coefficients = _TO_COEFFICIENTS @ np.moveaxis(values, 1, -2)
+    starts, sizes = values[:, 0].copy(), np.abs(values[:, -1]).max(axis=-1) + size
+    del values
+    errors = np.abs(coefficients[..., -2:, :]).max(axis=(-2, -1)) / sizes
+    panels = []
+    for n, error in enumerate(errors.reshape(len(errors), -1).max(axis=1)):
+        if error <= _PANEL_TOLERANCE:
+            panels.append((edges[n + 1], coefficients[n]))
+        else:
+            panels += _panels(
+                system, starts[n], np.linspace(edges[n], edges[n + 1], 3), size, halvings + 1
+            )
+    return panels
 
 
-def _has_settled(system: System, part: Trajectory) -> bool:
+def _final_state(panel: Panel) -> Array:
+    # Every Chebyshev polynomial is 1 at the end of its panel.
+    return panel[1].sum(axis=-2)
+
+
+def _has_settled(system: System, panels: list[Panel]) -> bool:
     """Whether everyone who is advertised to has adopted, and the rest have stopped adopting."""
-    earlier, last = (system.adopted(t, part.at(t)) for t in part.edges[-1] * np.array([0.5, 1]))
+    earlier, last = (system.adopted(panel[0], _final_state(panel)) for panel in panels[-2:])
     waiting = (1 - last) * (system.p > 0)
     return waiting.max() < _NEGLIGIBLE and (last - earlier).max() < _PANEL_TOLERANCE
 
@@ -141,17 +158,17 @@ def _has_settled(system: System, part: Trajectory) -> bool:
 def integrate(system: System, until: float = np.inf) -> Trajectory:
     """Solve from launch until the diffusion is over, or at least to the time `until`."""
     moment, size = scales(system)
+    # Advertising alone finishes by then, unless it leaves someone out.
+    weakest = np.min(system.p)
+    until = min(until, -np.log(_NEGLIGIBLE) / weakest if weakest else np.inf)
     doublings = 2.0 ** np.arange(_DOUBLINGS_PER_STRETCH + 1)
     edges, z = np.append(0, moment * doublings), np.zeros(system.shape)
-    parts = []
+    panels: list[Panel] = []
     for _ in range(_MOST_STRETCHES):
         edges = edges[: max(int(edges.searchsorted(until)), 1) + 1]
-        part, z = _stretch(system, z, edges, size)
-        parts.append(part)
-        if edges[-1] >= until or _has_settled(system, part):
-            return Trajectory(
-                np.concatenate([[0], *(part.edges[1:] for part in parts)]),
-                np.concatenate([part.coefficients for part in parts]),
-            )
-        edges = edges[-1] * doublings
+        panels += _panels(system, z, edges, size)
+        if edges[-1] >= until or _has_settled(system, panels):
+            ends, coefficients = zip(*panels, strict=True)
+            return Trajectory(np.array([0, *ends]), np.array(coefficients))
+        edges, z = edges[-1] * doublings, _final_state(panels[-1])
     raise SolverError(f"The diffusion is still going on at t = {edges[0]:g}.")

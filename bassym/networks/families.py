@@ -27,7 +27,7 @@ def _by_recipe(recipe: formulas.Recipe, degrees: Array, gamma: float, alpha: flo
     ones = np.ones(len(degrees))
     sums = Toeplitz(band, weights, float(recipe.diagonal) * ones).gather(ones)
     diagonal = numeric(recipe.topped_up, formulas.C, formulas.C_k)(sums.max(), sums)
-    return Toeplitz(band, weights, diagonal, sums.max())
+    return Toeplitz(band, weights, diagonal, float(sums.max()))
 
 
 @cache

@@ -5,7 +5,10 @@ broadcast.
 """
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 
@@ -26,6 +29,14 @@ class Operator(ABC):
     @abstractmethod
     def dense(self) -> Array:
         """Return the matrix, indexed [h, k]."""
+
+    @classmethod
+    def stack(cls, operators: Sequence[Any]) -> Self:
+        """Join operators of this kind and size along a new first axis."""
+        parts = (
+            [getattr(each, field.name) for each in operators] for field in fields(operators[0])
+        )
+        return cls(*map(np.array, parts))
 
     def apply(self, values: Array) -> Array:
         """Return Σ_h P(h|k) values_h for every k."""
@@ -52,7 +63,13 @@ class Uncorrelated(Operator):
     link_shares: Array
 
     def gather(self, values: Array) -> Array:
+        if self.link_shares.ndim == 1:
+            return values.dot(self._column)
         return np.vecdot(values, self.link_shares)[..., None]
+
+    @cached_property
+    def _column(self) -> Array:
+        return self.link_shares[:, None]
 
     def dense(self) -> Array:
         return np.repeat(self.link_shares[:, None], len(self.link_shares), axis=1)

@@ -1,17 +1,21 @@
 """The paper's matrices, applied without being stored."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
+from typing import Any, Self
 
 import numpy as np
-from scipy import fft, linalg
+from numpy import fft
+from scipy import linalg
+from scipy.fft import next_fast_len
 
 from bassym._checks import Array
 from bassym.networks.operators import Operator
 
-_SMALLEST_FFT = 400
-_DECADES_PER_BLOCK = 4
+SMALLEST_FFT = 400
+_DECADES_PER_BLOCK = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,21 +38,34 @@ class Toeplitz(Operator):
     diagonal: Array
     scale: Array | float = 1.0
 
+    @classmethod
+    def stack(cls, operators: Sequence[Any]) -> Self:
+        """Join operators that share a band and have fewer than `SMALLEST_FFT` classes."""
+        rows = ((each.weights, each.diagonal, [each.scale]) for each in operators)
+        return cls(operators[0].band, *map(np.array, zip(*rows, strict=True)))
+
     def gather(self, values: Array) -> Array:
-        if len(self.band) < _SMALLEST_FFT:
+        if len(self.band) >= SMALLEST_FFT:
+            below, above = self._convolve(values, values * self.weights)
+        elif self.weights.ndim == 1:
+            return values.dot(self._small_matrix)
+        else:
             below = values @ self._triangle
             above = (values * self.weights) @ self._triangle.T
-        else:
-            below, above = self._convolve(values, values * self.weights)
         return (below + above / self.weights + self.diagonal * values) / self.scale
 
     def dense(self) -> Array:
         matrix = linalg.toeplitz(self.band)
-        for column, weight in enumerate(self.weights):
-            matrix[column:, column] *= self.weights[column:] / weight
+        lower = np.tri(len(matrix), dtype=bool)
+        np.multiply(matrix, self.weights[:, None], out=matrix, where=lower)
+        np.divide(matrix, self.weights, out=matrix, where=lower)
         np.fill_diagonal(matrix, self.diagonal)
         matrix /= self.scale
         return matrix
+
+    @cached_property
+    def _small_matrix(self) -> Array:
+        return self.dense()
 
     @cached_property
     def _triangle(self) -> Array:
@@ -63,24 +80,19 @@ class Toeplitz(Operator):
         return list(pairwise([*starts.tolist(), len(self.band)]))
 
     @cached_property
-    def _spectra(self) -> dict[int, Array]:
-        return {}
-
-    def _tail_of_convolution(self, values: Array, count: int) -> Array:
-        """Return the last `count` of Σ_{h<k} band[k − h] values[h]."""
-        size = values.shape[-1]
-        padded = fft.next_fast_len(size + count, real=True)
-        key = size * len(self.band) + count
-        if key not in self._spectra:
-            self._spectra[key] = fft.rfft(self.band[:size], padded)
-        product = fft.rfft(values, padded) * self._spectra[key]
-        return fft.irfft(product, padded)[..., size - count : size]
+    def _spectrum(self) -> tuple[int, Array]:
+        padded = next_fast_len(2 * len(self.band), real=True)
+        return padded, fft.rfft(self.band, padded)
 
     def _convolve(self, values: Array, weighted: Array) -> tuple[Array, Array]:
-        below, above = np.empty(values.shape), np.empty(values.shape)
+        """Return Σ_{h<k} band[k − h] values[h] and Σ_{h>k} band[h − k] weighted[h]."""
+        size, (padded, spectrum) = len(self.band), self._spectrum
+        sums = np.empty((2, *values.shape))
         for start, stop in self._blocks:
-            count = stop - start
-            below[..., start:stop] = self._tail_of_convolution(values[..., :stop], count)
-            backwards = weighted[..., start:][..., ::-1]
-            above[..., start:stop] = self._tail_of_convolution(backwards, count)[..., ::-1]
-        return below, above
+            inputs = np.zeros((*sums.shape[:-1], padded))
+            inputs[0, ..., :stop] = values[..., :stop]
+            inputs[1, ..., : size - start] = weighted[..., start:][..., ::-1]
+            below, above = fft.irfft(fft.rfft(inputs) * spectrum, padded)
+            sums[0, ..., start:stop] = below[..., start:stop]
+            sums[1, ..., start:stop] = above[..., size - stop : size - start][..., ::-1]
+        return sums[0], sums[1]

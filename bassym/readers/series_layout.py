@@ -20,7 +20,8 @@ _SUMMARY = re.compile(
     r"(?i)\b((grand |sub-?)?totals?|sum|summe|gesamt|totale|average|mean|all years)\b"
 )
 _SPOILT_VALUE = re.compile(
-    r"(?i)n/?a|nan|null|-?inf|\W+|#\S+|(about|approx\.?|ca?\.|over|under|[~<>≈]) ?[\d., ]+|[\d., ]+[k*?+]"
+    r"(?i)n/?a|nan|null|-?inf|\W+|#\S+|[\d., ]+[k*?+]|"
+    r"(about|approx\.?|ca?\.|over|under|[~<>≈]) ?[\d., ]+"
 )
 _TOP_ROWS = 30
 

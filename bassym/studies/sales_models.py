@@ -8,9 +8,9 @@ import sympy as sp
 
 from bassym._checks import Array
 from bassym.dynamics.closed_form import classic
-from bassym.dynamics.curve import Curve, Degree, select
+from bassym.dynamics.curve import Curve, Degree
 from bassym.dynamics.sensitivity import response
-from bassym.dynamics.solver import build_system, link_rate, solve
+from bassym.dynamics.solver import build_system, group_weights, link_rate, solve
 from bassym.networks.network import Network
 from bassym.symbolic import classic as bass
 from bassym.symbolic import numeric
@@ -47,8 +47,7 @@ class SalesModel:
             formulas = _with_derivatives(bass.rate if density else bass.adopted)
             return np.array(numeric(formulas, t, p, q)(times, advertising, imitation))
         system = build_system(self.network, advertising, imitation, self.closure)
-        weights = select(self.network.degrees, self.degree) * self.network.probabilities
-        rows = response(system, times, weights / weights.sum(), density)
+        rows = response(system, times, group_weights(self.network, self.degree), density)
         rows[2] *= link_rate(1, self.network.mean_degree)
         return rows
 

@@ -1,7 +1,7 @@
 """From SymPy expressions to NumPy functions."""
 
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -61,3 +61,25 @@ def numeric(expression: sp.Basic | tuple[sp.Basic, ...], *arguments: sp.Symbol) 
         cse=True,
         docstring_limit=0,
     )
+
+
+@lru_cache(maxsize=64)
+def _stages(
+    expression: sp.Expr, fixed: tuple[sp.Symbol, ...], moving: tuple[sp.Symbol, ...]
+) -> tuple[Callable, Callable]:
+    names: dict[sp.Expr, sp.Symbol] = {}
+
+    def hoist(node: sp.Expr) -> sp.Expr:
+        constant, rest = node.as_independent(*moving, as_Add=False)
+        if not constant.free_symbols:
+            return node.func(*map(hoist, node.args)) if node.args else node
+        return names.setdefault(constant, sp.Dummy(real=True)) * hoist(rest)
+
+    body = hoist(expression)
+    return numeric(tuple(names), *fixed), numeric(body, *names.values(), *moving)
+
+
+def bound(expression: sp.Expr, fixed: dict[sp.Symbol, Any], *moving: sp.Symbol) -> Callable:
+    """Like `numeric`, with every factor that depends only on `fixed` values worked out once."""
+    prepare, finish = _stages(expression, tuple(fixed), moving)
+    return partial(finish, *prepare(*fixed.values()))
