@@ -36,6 +36,7 @@ if TYPE_CHECKING:
     from bassym.studies.kernels import check_kernel
     from bassym.studies.optimum import best_advertising
     from bassym.studies.paper import reproduce
+    from bassym.studies.sweeps import sweep
     from bassym.views.decisions import explore_advertising, explore_fit
     from bassym.views.explorer import explore, explore_classic
     from bassym.views.paper_figures import paper_figure
@@ -44,6 +45,7 @@ if TYPE_CHECKING:
 
 # These load pandas, matplotlib, networkx or ipywidgets, which a first solve does not need.
 _LOADED_ON_USE = {
+    "sweep": "studies.sweeps",
     "Fit": "studies.fitted",
     "fit": "studies.fitting",
     "read_series": "readers.series",
@@ -100,6 +102,7 @@ __all__ = [
     "reproduce",
     "simulate",
     "solve",
+    "sweep",
     "symbolic",
 ]
 

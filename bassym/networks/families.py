@@ -46,16 +46,52 @@ def _by_tilt(shares: Array) -> LowRank:
     return LowRank(np.array(left), np.array([1 - scores, 1 + scores]) / 2)
 
 
-def _warn_unless_as_asked(network: Network, mixing: str) -> None:
+def build_power_law(
+    gamma: float, max_degree: int, mixing: str, alpha: float, min_degree: int
+) -> Network:
+    """Do the work of `power_law`, without its warning."""
+    gamma = _checks.number("gamma", gamma, -MAX_EXPONENT, MAX_EXPONENT)
+    alpha = _checks.positive("alpha", alpha, MAX_EXPONENT)
+    mixing = _checks.choice("mixing", mixing, formulas.MIXINGS)
+    min_degree = _checks.whole("min_degree", min_degree, 1, validation.MAX_DEGREE)
+    max_degree = _checks.whole("max_degree", max_degree, min_degree, validation.MAX_DEGREE)
+    classes = max_degree - min_degree + 1
+    limit = validation.MAX_CLASSES if mixing == "uncorrelated" else MAX_CORRELATED_CLASSES
+    if classes > limit:
+        raise InputError(
+            f"max_degree is {max_degree:,}, which makes {classes:,} classes, but the limit for "
+            f"{mixing} mixing is {limit:,}. Lower max_degree."
+        )
+
+    degrees = np.arange(min_degree, max_degree + 1, dtype=float)
+    weights = numeric(formulas.power_weight, symbols.k, symbols.gamma)(degrees, gamma)
+    probabilities = weights / weights.sum()
+    name = f"power law, γ = {gamma:g}, {mixing}"
+    operator: Operator
+    if mixing == "uncorrelated" or classes == 1:
+        operator = Uncorrelated(link_shares(degrees, probabilities))
+    elif recipe := formulas.recipe_for(mixing, gamma):
+        operator = _by_recipe(recipe, degrees, gamma, alpha)
+        name += f", α = {alpha:g}"
+    else:
+        operator = _by_tilt(link_shares(degrees, probabilities))
+    return Network._of(degrees.astype(np.int64), probabilities, operator, name)
+
+
+def mixing_fault(network: Network, mixing: str) -> str:
+    """Say where one of the paper's matrices fails to mix as asked, or return ''."""
+    if not isinstance(network._operator, Toeplitz):
+        return ""
     direction, verb = (1, "rise") if mixing == "assortative" else (-1, "fall")
     wrong = direction * np.diff(network.knn) <= 1e-9
-    if wrong.any():
-        degree = network.degrees[wrong.argmax()]
-        warn(
-            f"This matrix is not {mixing}: k_nn does not {verb} from k = {degree} to "
-            f"{degree + 1}. The paper's recipe is sure to work only for A with γ ≥ 1, α = 1 and "
-            "N ≥ 3, and for D with α ≤ 1. Network.with_assortativity works for any P(k)."
-        )
+    if not wrong.any():
+        return ""
+    degree = network.degrees[wrong.argmax()]
+    return (
+        f"This matrix is not {mixing}: k_nn does not {verb} from k = {degree} to {degree + 1}. The "
+        "paper's recipe is sure to work only for A with γ ≥ 1, α = 1 and N ≥ 3, and for D with "
+        "α ≤ 1. Network.with_assortativity works for any P(k)."
+    )
 
 
 def power_law(
@@ -94,32 +130,7 @@ def power_law(
     >>> power_law(gamma=1, max_degree=4).probabilities
     array([0.48, 0.24, 0.16, 0.12])
     """
-    gamma = _checks.number("gamma", gamma, -MAX_EXPONENT, MAX_EXPONENT)
-    alpha = _checks.positive("alpha", alpha, MAX_EXPONENT)
-    mixing = _checks.choice("mixing", mixing, formulas.MIXINGS)
-    min_degree = _checks.whole("min_degree", min_degree, 1, validation.MAX_DEGREE)
-    max_degree = _checks.whole("max_degree", max_degree, min_degree, validation.MAX_DEGREE)
-    classes = max_degree - min_degree + 1
-    limit = validation.MAX_CLASSES if mixing == "uncorrelated" else MAX_CORRELATED_CLASSES
-    if classes > limit:
-        raise InputError(
-            f"max_degree is {max_degree:,}, which makes {classes:,} classes, but the limit for "
-            f"{mixing} mixing is {limit:,}. Lower max_degree."
-        )
-
-    degrees = np.arange(min_degree, max_degree + 1, dtype=float)
-    weights = numeric(formulas.power_weight, symbols.k, symbols.gamma)(degrees, gamma)
-    probabilities = weights / weights.sum()
-    name = f"power law, γ = {gamma:g}, {mixing}"
-    operator: Operator
-    if mixing == "uncorrelated" or classes == 1:
-        operator = Uncorrelated(link_shares(degrees, probabilities))
-    elif recipe := formulas.recipe_for(mixing, gamma):
-        operator = _by_recipe(recipe, degrees, gamma, alpha)
-        name += f", α = {alpha:g}"
-    else:
-        operator = _by_tilt(link_shares(degrees, probabilities))
-    network = Network._of(degrees.astype(np.int64), probabilities, operator, name)
-    if isinstance(operator, Toeplitz):
-        _warn_unless_as_asked(network, mixing)
+    network = build_power_law(gamma, max_degree, mixing, alpha, min_degree)
+    if fault := mixing_fault(network, mixing):
+        warn(fault)
     return network

@@ -18,11 +18,11 @@ from bassym.symbolic.mixing import MIXINGS, recipe_for
 from bassym.symbolic.model import CLOSURES
 from bassym.views import charts as drawing
 from bassym.views.panel import Panel, slider
+from bassym.views.style import SHORT_NAMES
 
 CHARTS = ("rate", "classes", "matrix", "knn", "adopted")
 _MOST_PINS = 3
 _MOST_CLASSES = 1000
-_SHORT_NAMES = {"gamma": "γ", "max_degree": "N", "alpha": "α"}
 
 
 def _menu(label: str, value: Any, options: Iterable[str]) -> widgets.Dropdown:
@@ -167,7 +167,7 @@ class Explorer(Panel):
 
         def label(then: dict[str, Any]) -> str:
             changes = [
-                value if isinstance(value, str) else f"{_SHORT_NAMES.get(name, name)} = {value:g}"
+                value if isinstance(value, str) else f"{SHORT_NAMES.get(name, name)} = {value:g}"
                 for name, value in then.items()
                 if name != "degree" and value != self._drawn[name]
             ]

@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 from bassym import _checks
 from bassym.dynamics.closed_form import classic
 from bassym.studies.paper import P, Q, paper_curve
+from bassym.studies.sweeps import sweep
 from bassym.views import charts, style
 
 
@@ -42,10 +43,9 @@ def _peak_times(figure: Figure) -> None:
         ("assortative", "assortative", "uniform", "--s", style.VERMILION),
         ("uncorrelated, hub advertising", "uncorrelated", "hubs", ":^", style.GREEN),
     ]:
-        curves = [paper_curve(gamma, 100, mixing, advertising) for gamma in gammas]
-        for ax, degree in ((total, None), (hubs, 50)):
-            times = [getattr(curve.peak(degree), "time", np.nan) for curve in curves]
-            ax.plot(gammas, times, line, color=colour, ms=4, label=name)
+        peaks = sweep(gammas, 100, mixing, P, Q, advertising, degree=50)
+        for ax, column in ((total, "peak_time"), (hubs, "hub_peak_time")):
+            ax.plot(gammas, peaks[column], line, color=colour, ms=4, label=name)
     style.dress(total, "exponent γ", "total peak time T (years)")
     style.dress(hubs, "exponent γ", "peak time T₅₀ at degree 50 (years)")
     total.set_ylim(bottom=0)

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import pandas as pd
 from matplotlib.axes import Axes
 
 from bassym import _checks
@@ -13,12 +14,14 @@ from bassym.studies.fitted import MAX_FORECAST, Fit
 from bassym.views import charts, style
 from bassym.views.fit_chart import FitChart
 from bassym.views.simulation_chart import draw_simulation
+from bassym.views.sweep_chart import draw_sweep
 
 _KINDS: dict[type, tuple[str, ...]] = {
     Curve: ("rate", "adopted", "classes"),
     Network: ("knn", "matrix"),
     Simulation: ("band",),
     Fit: ("forecast",),
+    pd.DataFrame: ("lines", "heatmap"),
 }
 
 
@@ -45,23 +48,30 @@ def plot(
     degree: Degree = None,
     label: str | None = None,
     unit: str = "year",
+    x: str | None = None,
+    y: str = "peak_time",
 ) -> Axes:
-    """Draw a curve or a network.
+    """Draw a curve, a network, a simulation, a fit or the table from a sweep.
 
     Parameters
     ----------
-    result : Curve or Network
+    result : Curve, Network, Simulation, Fit or pandas.DataFrame
+        A simulation is drawn under both closures, and a fit with its forecast.
     ax : matplotlib.axes.Axes, optional
         Where to draw; by default a new pyplot figure. Curves on the same axes get new colours.
     kind : str, optional
         For a curve: "rate" (the default, with the peak and its width at half height), "adopted"
-        or "classes". For a network: "knn" (the default) or "matrix".
+        or "classes". For a network: "knn" (the default) or "matrix". For a sweep: "lines" (the
+        default) or "heatmap".
     degree : int or range, optional
         The class to draw, or to pick out among the "classes".
     label : str, optional
         The name in the legend.
     unit : str
         The unit of time, in the singular, for the axis labels.
+    x, y : str, optional
+        For a sweep: the input along the bottom, by default the one with the most values, and the
+        result to show.
 
     Returns
     -------
@@ -90,6 +100,8 @@ def plot(
         draw_simulation(ax, result, degree, unit)
     elif kind == "forecast":
         FitChart(ax).show(result, min(max(len(result.sales) // 3, 5), MAX_FORECAST))
+    elif kind in _KINDS[pd.DataFrame]:
+        draw_sweep(ax, result, kind, x, y, unit)
     elif kind == "classes":
         charts.ClassChart(ax, unit).show(result, degree)
     else:

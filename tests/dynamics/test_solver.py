@@ -125,6 +125,14 @@ def test_any_time_and_any_shape(curve):
     assert curve.to_frame()["adopted"].iloc[-1] > 0.9
 
 
+def test_the_fast_path_gives_the_dense_matrix_s_curve():
+    fast, times = bs.power_law(2.5, 3000, "assortative"), np.linspace(0, 30, 61)
+    dense = bs.Network(fast.degrees, fast.probabilities, fast.conditional)
+    np.testing.assert_allclose(
+        bs.solve(fast).adopted(times), bs.solve(dense).adopted(times), rtol=0, atol=1e-7
+    )
+
+
 def test_people_who_are_never_reached():
     curve = bs.solve(bs.Network([0, 3], [0.25, 0.75]), p=[0, 0.03])
     assert curve.adopted(np.inf) == pytest.approx(0.75)
