@@ -1,6 +1,7 @@
 """The one rule by which any graph becomes simple and undirected."""
 
 from collections.abc import Iterable, Sequence
+from itertools import chain
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -46,14 +47,20 @@ def from_networkx(graph: Any) -> Links:
     """Take the edges of any kind of networkx graph."""
     check_size(len(graph))
     position = {node: n for n, node in enumerate(graph)}
-    ends: list[int] = []
-    weighted = False
-    for source, target, weight in graph.edges(data="weight", default=1):
-        ends += position[source], position[target]
-        weighted = weighted or not (isinstance(weight, Real) and weight == 1)
-    return Links(
-        list(graph), np.array(ends, dtype=np.int64).reshape(-1, 2), graph.is_directed(), weighted
-    )
+    if graph.is_multigraph():
+        edges = list(graph.edges(data=True))
+        ends = [position[end] for edge in edges for end in edge[:2]]
+        pairs, attributes = np.array(ends, dtype=np.int64).reshape(-1, 2), (e[2] for e in edges)
+    else:
+        # Several times faster than graph.edges, but it lists an undirected edge from both ends.
+        people, contacts = zip(*graph.adjacency(), strict=True) if graph else ((), ())
+        sources = np.repeat(np.fromiter(map(position.get, people), np.int64), [*map(len, contacts)])
+        targets = np.fromiter(map(position.get, chain.from_iterable(contacts)), np.int64)
+        pairs = np.column_stack([sources, targets])[(sources <= targets) | graph.is_directed()]
+        attributes = (data for links in contacts for data in links.values() if data)
+    weights = (data.get("weight", 1) for data in attributes)
+    weighted = not all(isinstance(weight, Real) and weight == 1 for weight in weights)
+    return Links(list(graph), pairs, graph.is_directed(), weighted)
 
 
 def from_matrix(matrix: Any, nodes: Sequence[Any] | None = None) -> Links:

@@ -143,7 +143,7 @@ class Curve(ABC):
     def _span(self) -> float:
         """Return a time by which there is little left to see."""
         final = self.adopted(np.inf)
-        return min(self.time_to(0.99 * final), 4 * self.time_to(0.75 * final))
+        return min(self.time_to(0.985 * final), 3 * self.time_to(0.75 * final))
 
     def __repr__(self) -> str:
         peak = self.peak()

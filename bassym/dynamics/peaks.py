@@ -89,7 +89,7 @@ def _roots(function: Callable, low: Array, high: Array, at_low: Array, at_high: 
     with np.errstate(divide="ignore", invalid="ignore"):
         x = low + (high - low) * np.fmin(np.fmax(at_low / (at_low - at_high), 0), 1)
         before, value_before, done = low, at_low, low == high
-        for _ in range(200):
+        for attempt in range(200):
             value, slope = function(x)
             enough = 1e-7 if slope is None else 1e-6
             slope = (value - value_before) / (x - before) if slope is None else slope
@@ -98,6 +98,7 @@ def _roots(function: Callable, low: Array, high: Array, at_low: Array, at_high: 
             target = np.where(done | (value == 0), x, x - value / slope)
             inside = (low <= target) & (target <= high)
             done = done | inside & (np.abs(target - x) <= enough * x) | (high - low <= 1e-12 * high)
+            inside &= done | (attempt < 10)  # Rounding noise can stall all but bisection.
             before, value_before, x = x, value, np.where(inside, target, (low + high) / 2)
             if done.all():
                 return x

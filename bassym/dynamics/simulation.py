@@ -164,7 +164,7 @@ def _run(numbers: range, course: sparse.csr_array, entropy: int) -> Array:
         random = np.random.default_rng(np.random.SeedSequence(entropy, spawn_key=(number,)))
         random.standard_exponential(out=delays.data)
         delays.data *= course.data
-        row[:] = dijkstra(delays, indices=source)[:-1]
+        row[:] = dijkstra(delays, indices=source, min_only=True)[:-1]
     return times
 
 

@@ -1,7 +1,8 @@
 """An integrated system, and what can be measured on it."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from bassym.dynamics.trajectory import integrate
 
 _VALUES_AT_ONCE = 2**14
 _END_OF_TIME = 1e200
+_RELAXATION_TIMES = 1e4
 
 
 class Solution:
@@ -20,17 +22,34 @@ class Solution:
     def __init__(self, system: System) -> None:
         self.system, self.trajectory = system, integrate(system)
 
-    def in_parts(self, quantity: Callable, times: Array) -> Iterator[Array | list[Array]]:
-        """Yield a quantity for every class, a few times at once so that memory stays small."""
+    def _measure(self, times: Array, order: int) -> Array | list[Array]:
+        system, path, time = self.system, self.trajectory, times[..., None]
+        state = [path.at(times)]
+        if order:
+            # Long after a damped z has found its balance, its drift is a tiny difference of large
+            # terms, and the polynomials give its derivatives more accurately than the equations.
+            balanced = system.damping * time > _RELAXATION_TIMES
+            for derivative in (system.velocity, system.acceleration)[:order]:
+                state.append(derivative(time, *state))
+                if balanced.any():
+                    path = path.derivative
+                    state[-1] = np.where(balanced, path.at(times), state[-1])
+        formula: Any = (system.adopted, system.rate, system.course)[order]
+        return formula(time, *state)
+
+    def in_parts(self, order: int, times: Array) -> Iterator[Array | list[Array]]:
+        """Yield G (order 0), its rate (1), or both and the slope (2) for every class.
+
+        It takes a few times at once, so that memory stays small.
+        """
         times = np.minimum(times, _END_OF_TIME)
         step = max(1, _VALUES_AT_ONCE // (len(self.system.degrees) * math.prod(times.shape[1:])))
         for start in range(0, max(len(times), 1), step):
-            part = times[start : start + step]
-            yield quantity(part[..., None], self.trajectory.at(part))
+            yield self._measure(times[start : start + step], order)
 
-    def average(self, quantity: Callable, times: Array, weights: Array) -> Array:
-        """Return a weighted sum of a quantity over the classes of one system."""
-        return np.concatenate([part @ weights for part in self.in_parts(quantity, times)])
+    def average(self, order: int, times: Array, weights: Array) -> Array:
+        """Return a weighted sum of G or its rate over the classes of one system."""
+        return np.concatenate([part @ weights for part in self.in_parts(order, times)])
 
     def peaks(self, weights: Array) -> list[Peak | None]:
         """Return the peak of each group's rate; `weights` is indexed [group, (system,) class]."""
@@ -38,7 +57,7 @@ class Solution:
 
         def measure(times: Array) -> Array:
             """Return an array indexed [quantity, time, group, (system)]."""
-            parts = self.in_parts(self.system.course, times)
+            parts = self.in_parts(2, times)
             sums = [[np.vecdot(values[:, None], weights) for values in part] for part in parts]
             return np.concatenate(sums, axis=1)
 

@@ -67,18 +67,14 @@ class NetworkCurve(Curve):
         self.network, self.p, self.q, self.closure = network, self._system.p, float(q), closure
 
     def _class_rates(self, times: Array, classes: Array) -> Array:
-        parts = self._solution.in_parts(self._system.rate, times)
+        parts = self._solution.in_parts(1, times)
         return np.concatenate([np.take(part, classes, axis=1) for part in parts])
 
     def _adopted(self, times: Array, degree: Degree) -> Array:
-        return self._solution.average(
-            self._system.adopted, times, group_weights(self.network, degree)
-        )
+        return self._solution.average(0, times, group_weights(self.network, degree))
 
     def _rate(self, times: Array, degree: Degree) -> Array:
-        rates = self._solution.average(
-            self._system.rate, times, group_weights(self.network, degree)
-        )
+        rates = self._solution.average(1, times, group_weights(self.network, degree))
         return np.where(times > self._solution.trajectory.edges[-1], 0, rates)
 
     def _time_to(self, shares: Array, degree: Degree) -> Array:

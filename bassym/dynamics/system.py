@@ -99,14 +99,20 @@ class System:
         """G for each class."""
         return self.code.adopted(*self.local(time, z))
 
-    def rate(self, time: Array | float, z: Array) -> Array:
+    def rate(self, time: Array, z: Array, velocity: Array) -> Array:
         """dG/dt for each class."""
-        return self.code.rate(*self.local(time, z), self.operator.spread(self.velocity(time, z)))
+        return self.code.rate(*self.local(time, z), self.operator.spread(velocity))
 
-    def course(self, time: Array | float, z: Array) -> list[Array]:
-        """G, dG/dt and d²G/dt² for each class."""
-        velocity = self.velocity(time, z)
-        moving = (*self.local(time, z), self.operator.spread(velocity))
-        exposure_rate = self.operator.gather(self.code.message_rate(*moving))
-        acceleration = self.code.drift_rate(self.beta, velocity, exposure_rate)
-        return self.code.course(*moving, self.operator.spread(acceleration))
+    def acceleration(self, time: Array, z: Array, velocity: Array) -> Array:
+        """d²z/dt²."""
+        message_rate = self.code.message_rate(*self.local(time, z), self.operator.spread(velocity))
+        return self.code.drift_rate(self.beta, velocity, self.operator.gather(message_rate))
+
+    def course(self, time: Array, z: Array, *derivatives: Array) -> list[Array]:
+        """G, dG/dt and d²G/dt² for each class, from z and its first two derivatives."""
+        return self.code.course(*self.local(time, z), *map(self.operator.spread, derivatives))
+
+    @cached_property
+    def damping(self) -> Array:
+        """The rate at which the drift pulls z back to its balance."""
+        return -self.code.drift(self.beta, np.ones(1), 0.0) * np.ones(1)

@@ -7,6 +7,7 @@ grow geometrically, because a diffusion's features are wide in proportion to whe
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import count
 
 import numpy as np
@@ -18,8 +19,6 @@ from bassym._checks import Array
 from bassym.dynamics.system import System
 from bassym.errors import SolverError
 
-_STEP_TOLERANCE = 1e-10
-_PANEL_TOLERANCE = 1e-8
 _NEGLIGIBLE = 1e-13
 _DOUBLINGS_PER_STRETCH = 18
 _MOST_STRETCHES = 40
@@ -31,6 +30,7 @@ Panel = tuple[float, Array]  # Where it ends, and its coefficients.
 
 _ORDERS = np.arange(19)
 _NODES = chebyshev.chebpts2(len(_ORDERS))
+_DIFFERENTIATE = np.pad(chebyshev.chebder(np.eye(len(_ORDERS))), ((0, 1), (0, 0)))
 _TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(_NODES, _ORDERS[-1]))
 
 
@@ -59,6 +59,17 @@ class Trajectory:
         systems = map(np.arange, self.coefficients.shape[1:-2])
         return (basis @ self.coefficients[(panel, *systems)])[..., 0, :] * (times > 0)[..., None]
 
+    @cached_property
+    def derivative(self) -> "Trajectory":
+        """dz/dt, from the polynomials."""
+        scale = (2 / np.diff(self.edges)).reshape(-1, *[1] * (self.coefficients.ndim - 1))
+        return Trajectory(self.edges, _DIFFERENTIATE @ self.coefficients * scale)
+
+
+def _tolerance(unknowns: int) -> float:
+    """LSODA bounds the worst unknown's error, so with many the typical error is far less."""
+    return 5e-10 * min(max(unknowns / 10, 1), 10)
+
 
 def scales(system: System) -> tuple[float, float]:
     """Return the shortest time in which anything happens, and the size of z by then."""
@@ -72,25 +83,23 @@ def scales(system: System) -> tuple[float, float]:
 
 def step_through(velocity: Callable, z: Array, times: Array, size: float) -> Array:
     """Return z at the `times`, from `z` at the first. Errors far below `size` do not matter."""
-    if z.ndim > 1:
-        flat = step_through(
-            lambda time, state: velocity(time, state.reshape(z.shape)).ravel(),
-            z.ravel(),
-            times,
-            size,
-        )
-        return flat.reshape(len(times), *z.shape)
-    tolerances = {"rtol": _STEP_TOLERANCE, "atol": _STEP_TOLERANCE * size}
+    shape, tolerance = z.shape, _tolerance(z.shape[-1])
+    tolerances = {"rtol": tolerance, "atol": tolerance * size}
+
+    def flattened(time: float, state: Array) -> Array:
+        return velocity(time, state.reshape(shape)).ravel()
+
+    z, flat = z.ravel(), velocity if z.ndim == 1 else flattened
     band = None if z.size <= _LARGEST_FULL_JACOBIAN else 0
     with warnings.catch_warnings(action="ignore", category=ODEintWarning):
         values, report = odeint(
-            velocity, z, times, tfirst=True, ml=band, mu=band, full_output=True, **tolerances
+            flat, z, times, tfirst=True, ml=band, mu=band, full_output=True, **tolerances
         )
     if report["message"] != "Integration successful.":
-        values = _step_implicitly(velocity, z, times, tolerances)
+        values = _step_implicitly(flat, z, times, tolerances)
     if not np.isfinite(values).all():
         raise SolverError(f"The integration gave NaN or infinity after t = {times[0]:g}.")
-    return values
+    return values.reshape(len(times), *shape)
 
 
 def _step_implicitly(velocity: Callable, z: Array, times: Array, tolerances: dict) -> Array:
@@ -134,7 +143,7 @@ def _panels(system: System, z: Array, edges: Array, size: float, halvings: int =
     errors = np.abs(coefficients[..., -2:, :]).max(axis=(-2, -1)) / sizes
     panels = []
     for n, error in enumerate(errors.reshape(len(errors), -1).max(axis=1)):
-        if error <= _PANEL_TOLERANCE:
+        if error <= 20 * _tolerance(z.shape[-1]):
             panels.append((edges[n + 1], coefficients[n]))
         else:
             panels += _panels(
@@ -152,7 +161,7 @@ def _has_settled(system: System, panels: list[Panel]) -> bool:
     """Whether everyone who is advertised to has adopted, and the rest have stopped adopting."""
     earlier, last = (system.adopted(panel[0], _final_state(panel)) for panel in panels[-2:])
     waiting = (1 - last) * (system.p > 0)
-    return waiting.max() < _NEGLIGIBLE and (last - earlier).max() < _PANEL_TOLERANCE
+    return waiting.max() < _NEGLIGIBLE and (last - earlier).max() < 1e-8
 
 
 def integrate(system: System, until: float = np.inf) -> Trajectory:

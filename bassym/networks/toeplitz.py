@@ -52,7 +52,11 @@ class Toeplitz(Operator):
         else:
             below = values @ self._triangle
             above = (values * self.weights) @ self._triangle.T
-        return (below + above / self.weights + self.diagonal * values) / self.scale
+        above /= self.weights
+        below += above
+        below += self.diagonal * values
+        below /= self.scale
+        return below
 
     def dense(self) -> Array:
         matrix = linalg.toeplitz(self.band)

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.patches import Rectangle
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from bassym._checks import Array
@@ -35,13 +36,15 @@ class FitChart:
         self._seen.set_data(past, fit.sales.to_numpy())
         self._unseen.set(data=(seen + np.arange(len(later)), later), visible=len(later) > 0)
         self._fitted.set_data(past, fit.fitted.to_numpy())
-        self._ahead.set_data(future, line)
 
         tallest = max(fit.sales.max(), fit.fitted.max(), later.max(initial=0))
         top = style.round_up(
             1.4 * (tallest if len(later) else max(tallest, min(line.max(), 3 * tallest)))
         )
-        outline = np.minimum([*lower, *upper[::-1]], 2 * top)
+        below_the_legend = Rectangle((0, 0), 1, 0.87, transform=self.ax.transAxes)
+        self._ahead.set(data=(future, np.minimum(line, 1e3 * top)), clip_path=below_the_legend)
+        outline = np.minimum([*lower, *upper[::-1]], 1e3 * top)
+        self._band.set_clip_path(below_the_legend)
         self._band.set_xy(np.column_stack([[*future, *future[::-1]], outline]))
         labels = (*fit.sales.index, *forecast.index)
         texts = [style.plain(label_text(label)[:20]) for label in labels]

@@ -29,6 +29,7 @@ class _Spread(Panel):
         pairs = runs._links.pairs
         graph = _edges.to_networkx(_edges.Links(range(len(runs.nodes)), pairs))
         places = np.array(list(nx.spring_layout(graph, seed=0).values()))
+        places = 2 * (places - places.min(axis=0)) / (np.ptp(places, axis=0) + 1e-9) - 1
         picture.add_collection(
             LineCollection(list(places[pairs]), colors="#BBBBBB", linewidths=0.5)
         )

@@ -52,6 +52,8 @@ def test_couples_who_wait_for_advertising(p):
     # Each pair hears at the rate 2p, and the partner follows at once on that scale.
     curve = bs.solve(bs.Network([1], [1]), p, 0.4, "edge")
     assert curve.time_to(0.5) == pytest.approx(np.log(2) / (2 * p), rel=1e-5)
+    assert curve.rate(1 / p) == pytest.approx(2 * p * np.exp(-2), rel=1e-5, abs=0)
+    assert curve.peak().half_fall == pytest.approx(np.log(2) / (2 * p), rel=1e-4)
 
 
 @pytest.mark.parametrize("mixing", MIXINGS)
