@@ -75,8 +75,14 @@ def _graph(options: Options) -> Any:
     return bs.read_graph(options.graph, **_given(options, *names))
 
 
+def _check_nodes(options: Options) -> None:
+    if options.nodes and not options.graph:
+        raise bs.InputError("--nodes adds people to a graph, so it needs --graph.")
+
+
 def _solve(options: Options) -> None:
     shape = _given(options, "gamma", "max_degree", "mixing", "alpha", "min_degree")
+    _check_nodes(options)
     if options.graph and shape:
         flag = next(iter(shape)).replace("_", "-")
         raise bs.InputError(f"--{flag} describes a power law, so it cannot go with --graph.")
@@ -102,6 +108,7 @@ def _simulate(options: Options) -> None:
 
 def _fit(options: Options) -> None:
     _claim_plot(options)
+    _check_nodes(options)
     reading = _given(options, "column", "decimal", "day_first", "separator", "encoding", "sheet")
     series = bs.read_series(options.file, **reading)
     network = None

@@ -22,8 +22,9 @@ def covered(noise: str, p: float, q: float, market: int, reach: float, seed: int
         counts = random.multinomial(market, [*chances, 1 - chances.sum()])[:-1]
     with warnings.catch_warnings(action="ignore", category=bs.BassymWarning):
         fit = bs.fit(counts[:-1], keep_zeros=True)
-    bounds = np.vstack([fit.intervals().to_numpy(), fit.forecast(1).to_numpy()])
-    truth = [p, q, market, peak_time, counts[-1]]
+    closed = fit.intervals(closed=True).loc[["market"]]
+    bounds = np.vstack([fit.intervals(), fit.forecast(1), closed])
+    truth = [p, q, market, peak_time, counts[-1], market]
     return (bounds[:, 1] <= truth) & (truth <= bounds[:, 2])
 
 
@@ -48,6 +49,7 @@ if __name__ == "__main__":
         "market",
         "peak time",
         "next period",
+        "market, `closed=True`",
     )
     settings = [
         (noise, *truth, reach)

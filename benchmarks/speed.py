@@ -4,7 +4,7 @@ import subprocess
 import sys
 from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import product
+from itertools import count, product
 
 import networkx as nx
 import numpy as np
@@ -55,19 +55,16 @@ def sweep_row(mixings: list[str]) -> Row:
 
 def simulation_row() -> Row:
     graph, times = nx.barabasi_albert_graph(20_000, 3, seed=0), np.linspace(0, 20, 21)
-    means = []
+    seeds, theirs_runs = count(), []
 
-    def eon() -> None:
-        means.append(
-            np.mean([eon_adopted(graph, 0.03, 0.4, times, seed) for seed in range(100)], 0)
-        )
+    def a_tenth_of_eon() -> None:
+        theirs_runs.extend(eon_adopted(graph, 0.03, 0.4, times, next(seeds)) for _ in range(10))
 
-    ours, theirs, *again = side_by_side(
-        *(lambda: bs.simulate(graph), eon, lambda: bs.simulate(graph), lambda: bs.simulate(graph)),
-        rounds=1,
+    ours, tenth = side_by_side(partial(bs.simulate, graph), a_tenth_of_eon, rounds=10)
+    np.testing.assert_allclose(
+        bs.simulate(graph).adopted(times), np.mean(theirs_runs, 0), atol=0.005
     )
-    np.testing.assert_allclose(bs.simulate(graph).adopted(times), means[0], atol=0.005)
-    return row("100 simulations, 20,000 nodes (EoN)", theirs, np.median([ours, *again]), 100)
+    return row("100 simulations, 20,000 nodes (EoN)", 10 * tenth, ours, 100)
 
 
 def start_up_row() -> tuple[str, ...]:
@@ -88,7 +85,7 @@ def rows() -> Iterator[Row]:
         (1000, "assortative", 5),
     ]:
         work, setting = f"{mixing}, N = {size:,}", (2.5, size, mixing, 0.03, 0.4)
-        rounds = 51 if size == 100 else 5
+        rounds = 51 if size == 100 else 9
         yield against_the_script(work, partial(peak_time, size, mixing), [setting], rounds, target)
     yield from map(sweep_row, (["uncorrelated"], ["assortative"], ["uncorrelated", "assortative"]))
     yield simulation_row()

@@ -1,7 +1,8 @@
-"""Start `bassym lab` on loopback. Run as a script, this checks an installed `bassym` command."""
+"""Start `bassym lab` on loopback. As a script, check `make lab` or a given `bassym` command."""
 
 import json
 import os
+import signal
 import subprocess
 import sys
 import tempfile
@@ -14,29 +15,41 @@ from urllib.request import ProxyHandler, build_opener
 fetch = build_opener(ProxyHandler({})).open
 
 
+ROOT = Path(__file__).resolve().parents[1]
+
+
+def bassym_lab(*program):
+    return lambda options: [*program, "lab", *options, "--allow-root"]
+
+
+def make_lab(options):
+    return ["make", "-C", ROOT, "lab", f"ARGS={' '.join(options)}"]
+
+
 @contextmanager
 def running_lab(command, home):
-    """Yield the address and token that the server reports for itself."""
+    """Run `command(options)`, and yield the address and token that the server reports."""
     places = ("RUNTIME_DIR", "CONFIG_DIR", "DATA_DIR")
     environment = os.environ | {f"JUPYTER_{name}": str(home / name) for name in places}
+    options = [
+        *(str(home / "course"), "--no-browser", "--port=0"),
+        "--LabApp.news_url=None",
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+        "--LabApp.extension_manager=readonly",
+        "--LabApp.expose_app_in_browser=True",
+    ]
     log = home / "lab.log"
     with log.open("w") as output:
         server = subprocess.Popen(
-            [
-                *command,
-                *("lab", "course", "--no-browser", "--allow-root", "--port=0"),
-                "--LabApp.news_url=None",
-                "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
-                "--LabApp.extension_manager=readonly",
-                "--LabApp.expose_app_in_browser=True",
-            ],
+            command(options),
             cwd=home,
             env=environment,
             stdout=output,
             stderr=output,
+            process_group=0,
         )
     try:
-        for _ in range(600):
+        for _ in range(3000):
             if "is running at" in log.read_text() or server.poll() is not None:
                 break
             time.sleep(0.1)
@@ -45,30 +58,33 @@ def running_lab(command, home):
         assert report["hostname"] == "localhost" and report["token"]
         yield report["url"], report["token"]
     finally:
-        server.terminate()
+        if server.poll() is None:
+            os.killpg(server.pid, signal.SIGTERM)
         server.wait(30)
 
 
-def check_installed(command):
-    with tempfile.TemporaryDirectory() as folder:
-        home = Path(folder)
-        table = subprocess.check_output([command, "reproduce", "--json", "--out", "out"], cwd=home)
-        assert json.loads(table)[0]["agrees"] and (home / "out" / "figure4.png").exists()
-        with running_lab([command], home) as (url, token):
-            names = sorted(
-                path.name for path in (Path(__file__).parents[1] / "notebooks").glob("*.ipynb")
-            )
-            listing = json.load(fetch(f"{url}api/contents?token={token}", timeout=30))
-            assert sorted(entry["name"] for entry in listing["content"]) == names
-            assert names[0] in fetch(f"{url}?token={token}", timeout=30).url
-            try:
-                fetch(f"{url}api/contents", timeout=30)
-            except HTTPError as error:
-                assert error.code == 403
-            else:
-                raise AssertionError("the server answered without its token")
-    print("The installed bassym reproduces the paper and opens the course.")
+def check_lab(command, home):
+    with running_lab(command, home) as (url, token):
+        names = sorted(path.name for path in ROOT.glob("notebooks/*.ipynb"))
+        listing = json.load(fetch(f"{url}api/contents?token={token}", timeout=30))
+        assert sorted(entry["name"] for entry in listing["content"]) == names
+        assert names[0] in fetch(f"{url}?token={token}", timeout=30).url
+        try:
+            fetch(f"{url}api/contents", timeout=30)
+        except HTTPError as error:
+            assert error.code == 403
+        else:
+            raise AssertionError("the server answered without its token")
+    print("JupyterLab opened on the first lesson.")
+
+
+def check_reproduce(program, home):
+    table = subprocess.check_output([program, "reproduce", "--json", "--out", "out"], cwd=home)
+    assert json.loads(table)[0]["agrees"] and (home / "out" / "figure4.png").exists()
 
 
 if __name__ == "__main__":
-    check_installed(sys.argv[1])
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        if sys.argv[1:]:
+            check_reproduce(sys.argv[1], Path(folder))
+        check_lab(bassym_lab(sys.argv[1]) if sys.argv[1:] else make_lab, Path(folder))

@@ -7,7 +7,7 @@ from playwright.sync_api import expect, sync_playwright
 
 import bassym as bs
 from bassym.views.course import lessons
-from tests.lab import running_lab
+from tests.lab import bassym_lab, running_lab
 from tests.support import unavailable
 
 PATIENCE = 120_000
@@ -39,7 +39,7 @@ def run_lesson(page, url, token, name):
 def test_a_slider_moves_one_figure_in_jupyterlab(tmp_path):
     with (
         laptop_page(height=4000) as page,
-        running_lab([sys.executable, "-m", "bassym"], tmp_path) as (url, token),
+        running_lab(bassym_lab(sys.executable, "-m", "bassym"), tmp_path) as (url, token),
     ):
         run_lesson(page, url, token, lessons()[0].name)
         panel = page.locator(".bassym-panel")

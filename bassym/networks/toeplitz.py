@@ -7,9 +7,7 @@ from itertools import pairwise
 from typing import Any, Self
 
 import numpy as np
-from numpy import fft
-from scipy import linalg
-from scipy.fft import next_fast_len
+from scipy import fft, linalg
 
 from bassym._checks import Array
 from bassym.networks.operators import Operator
@@ -85,7 +83,7 @@ class Toeplitz(Operator):
 
     @cached_property
     def _spectrum(self) -> tuple[int, Array]:
-        padded = next_fast_len(2 * len(self.band), real=True)
+        padded = fft.next_fast_len(2 * len(self.band), real=True)
         return padded, fft.rfft(self.band, padded)
 
     def _convolve(self, values: Array, weighted: Array) -> tuple[Array, Array]:

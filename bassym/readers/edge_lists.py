@@ -79,6 +79,8 @@ class _Top:
         row, rest = self.table.rows[index], self.table.rows[index + 1 :]
         labels = {cell for other in rest if other != row for cell in other[:2]}
         cells = {cell for cell in row[:2] if cell}
+        if cells in ({"u", "v"}, {"i", "j"}, {"x", "y"}):
+            return bool(cells & labels)
         shapes = {_shape(label) for label in labels - cells} if not cells & labels else set()
         return bool(cells & labels) or bool(cells and {*map(_shape, cells)} <= shapes)
 
@@ -217,7 +219,10 @@ def edge_list(table: Table, source: Any, target: Any, header: bool | None) -> Li
     ]
     notes = []
     last = table.rows[kept[-1]] if kept else [""]
-    if re.match(r"(?i)(grand )?(total|sum)\b", last[0]) and (numeric or not cell_at(last, 1)):
+    is_summary = (
+        numeric or not cell_at(last, 1) or _is_number(last[1]) > _is_number(cell_at(sample[0], 1))
+    )
+    if re.match(r"(?i)(grand )?(total|sum)\b", last[0]) and is_summary:
         notes.append(f"left out the total in row {table.lines[kept.pop()]}")
     body = [table.rows[n] for n in kept]
     if (

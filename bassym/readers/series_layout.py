@@ -46,13 +46,16 @@ def likely_separator(sample: Sequence[str]) -> str:
     if all(re.fullmatch(r"(19|20)\d\d", row[1]) for row in cells):
         return separator
     steps = [int(after[0]) - int(before[0]) for before, after in pairwise(cells)]
-    counts = bool(steps) and abs(np.median(steps)) == 1 and (min(steps) >= 0 or max(steps) <= 0)
+    ordered = bool(steps) and (min(steps) >= 0 or max(steps) <= 0)
+    counts = ordered and abs(np.median(steps)) == 1
     heading = sample[top - 1].split(separator) if top else []
-    if len(heading) == 2 and (counts or _heads_periods(heading[0])):
+    # "Sales, millions" heads one column, and "sales,cost" two.
+    unspaced = separator == "," and len(heading) == 2 and not heading[1].startswith(" ")
+    if unspaced or (len(heading) == 2 and (counts or _heads_periods(heading[0]))):
         return separator
-    if not counts or (len(heading) == 1 and len(cells[0][0]) < 4):
+    if not ordered or (heading and len(cells[0][0]) < 4):
         return tables.ONE_COLUMN
-    if all(len(row[0]) < 4 and len(row[1]) == 3 for row in cells):
+    if len(cells[0][0]) < 4 and (not counts or all(len(row[1]) == 3 for row in cells)):
         raise InputError(
             f"{body[0]!r} could be one number, or a period and a value. Pass separator='none' or "
             f"separator={separator!r}."
@@ -111,6 +114,8 @@ def split(table: Table) -> tuple[list[str], list[int], list[int]]:
     while end > start and _is_note(rows[end - 1]):
         end -= 1
     totals = [n for n in range(start, end) if _SUMMARY.search(next(filter(None, rows[n])))]
+    if width == 1 and totals[-1:] == [end - 2]:
+        totals.append(end - 1)  # In a bare column, the total stands below its label.
     left_out = set(totals)
     return names, [n for n in range(start, end) if n not in left_out and rows[n] != names], totals
 

@@ -111,8 +111,15 @@ class Fit:
         slopes = np.array([(time(*shift) - time(*-shift)) / (2 * shift.sum()) for shift in shifts])
         return peak.time, np.sqrt(abs(slopes @ self._uncertainty[0][:2, :2] @ slopes))
 
-    def intervals(self, level: float = 0.95) -> pd.DataFrame:
+    def intervals(self, level: float = 0.95, *, closed: bool = False) -> pd.DataFrame:
         """Return confidence intervals for p, q, the market and the whole population's peak time.
+
+        Parameters
+        ----------
+        level : float
+        closed : bool
+            Whether the sales count a fixed group of people who each adopt once, so that the only
+            noise is in when they do. The market's interval then narrows as they run out.
 
         Returns
         -------
@@ -127,7 +134,12 @@ class Fit:
         [4.4, 4.3, 4.5]
         """
         time, time_error = self._peak_time
-        errors = np.append(np.sqrt(np.abs(self._uncertainty[0].diagonal())), 0)
+        covariance, noise, _ = self._uncertainty
+        variances = np.append(covariance.diagonal(), 0)
+        if closed:
+            # A multinomial total does not vary, which takes this much from the market's variance.
+            variances[2] -= noise * self._total / self.market
+        errors = np.sqrt(np.maximum(variances, 0))
         signs = self._reach(level) * np.array([0, -1, 1])
         with np.errstate(over="ignore"):
             rows = [

@@ -163,6 +163,7 @@ def test_a_legacy_code_page_is_not_guessed_silently(read):
     [
         ("Ann,Bo\nCy,Di\nDi,Ed\n", "header=", {"header": False}, 3),
         ("Caller,Callee\nCy,Di\nDi,Ed\n", "header=", {"header": True}, 2),
+        ("u,v\na,b\nb,c\nTotal,2\n", "header=", {"header": True}, 2),
         ("x,y,z\n1,2,3\n4,5,6\n", "source=", {"source": "Z", "target": 0}, 2),
         ("0.5,1,2\n0.7,2,3\n", "source=", {"source": 1, "target": 2}, 2),
         ("0 2 5\n1 0 7\n3 4 0\n", "format=", {"format": "matrix"}, 3),

@@ -52,6 +52,7 @@ def test_one_series_as_people_save_it(content, read):
         ("190\n560\n1,000\n2,542\n", [190, 560, 1000, 2542]),
         ("0,27\n1,12\n2,32\n1,7\n", [0.27, 1.12, 2.32, 1.7]),
         ("1,190\n2,560\n3,1000\n", [190, 560, 1000]),
+        ("Total sales\n5\n7\n3\nTotal\n15\n", [5, 7, 3]),
         ("1\n2\n3\n4\n", [1, 2, 3, 4]),
         ("3, 5, 9, 4, 2\n", [3, 5, 9, 4, 2]),
     ],
@@ -109,6 +110,8 @@ def test_excel(tmp_path):
         ("t;n\n1;1.234\n2;2.345\n", "Row 2 .*decimal=", {"decimal": ","}, 1234),
         ("t,n\n1,840\n2,1.470\n", "Row 3 .*decimal=", {"decimal": ","}, 840),
         ("d,n\n01/01/24,4\n01/02/24,5\n01/03/24,6\n", "Row 3 .*day_first=", {"day_first": True}, 4),
+        ("a,b\n5,7\n9,3\n2,8\n", "column=", {"column": "b"}, 7),
+        ("1,5\n2,9\n4,3\n", "separator=", {"separator": "none"}, 1.5),
         ("1,200\n2,300\n3,400\n", "separator=", {"separator": ","}, 200),
     ],
 )

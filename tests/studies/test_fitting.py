@@ -140,8 +140,16 @@ def test_a_column_s_name_stays_text():
 
 
 def test_intervals_are_about_as_wide_as_they_should_be():
-    coverage = np.mean([covered("Poisson", 0.03, 0.4, 10_000, 2, seed) for seed in range(60)])
+    coverage = np.mean([covered("Poisson", 0.03, 0.4, 10_000, 2, seed)[:5] for seed in range(60)])
     assert 0.9 < coverage < 0.99
+
+
+def test_a_closed_population_narrows_only_the_market_s_interval():
+    fit = bs.fit(SALES)
+    usual, closed = (
+        np.ptp(fit.intervals(closed=flag).to_numpy(), axis=1) for flag in (False, True)
+    )
+    assert (closed < usual).tolist() == [False, False, True, False]
 
 
 @pytest.mark.parametrize("closure", ["mean-field", "edge"])
