@@ -19,7 +19,7 @@ MAX_PERIODS = 100_000
 def _only_value_column(names: list[str], columns: list[list[str]], taken: list[int]) -> int:
     def holds_numbers(cells: list[str]) -> bool:
         filled = [cell for cell in cells[:200] if cell]
-        return 2 * sum(map(is_number, filled)) > len(filled)
+        return 2 * sum(map(is_number, filled)) >= len(filled) > 0
 
     found = [n for n, cells in enumerate(columns) if n not in taken and holds_numbers(cells)]
     if not found:

@@ -33,6 +33,10 @@ def _heads_periods(cell: str) -> bool:
 def likely_separator(sample: Sequence[str]) -> str:
     """Tell a bare column, such as 1,200 or 0,27, from a period and a value."""
     separator = tables.likely_separator(sample)
+    if separator == tables.SPACES and 2 * sum(len(line.split()) > 1 for line in sample) < len(
+        sample
+    ):
+        return tables.ONE_COLUMN
     for line in sample[:_TOP_ROWS]:
         if separator == "," and line.count(",") == 1 and any(map(_heads_periods, line.split(","))):
             return separator

@@ -90,6 +90,11 @@ def test_periods_are_ordered_and_continued(labels, following, read):
     assert bs.fit(series).forecast(1).index[0] == following
 
 
+def test_two_headings_mean_two_columns(read):
+    with pytest.raises(bs.InputError, match="'a', 'b'"):
+        read("a,b\n5,7\n9,3\n2,8\n")
+
+
 def test_a_year_and_a_quarter_in_separate_columns(read):
     series = read("Year,Quarter,Sold\n2019,3,5\n2019,4,9\n2020,1,7\n")
     assert series.to_dict() == {"2019 Q3": 5, "2019 Q4": 9, "2020 Q1": 7}
@@ -110,7 +115,7 @@ def test_excel(tmp_path):
         ("t;n\n1;1.234\n2;2.345\n", "Row 2 .*decimal=", {"decimal": ","}, 1234),
         ("t,n\n1,840\n2,1.470\n", "Row 3 .*decimal=", {"decimal": ","}, 840),
         ("d,n\n01/01/24,4\n01/02/24,5\n01/03/24,6\n", "Row 3 .*day_first=", {"day_first": True}, 4),
-        ("a,b\n5,7\n9,3\n2,8\n", "column=", {"column": "b"}, 7),
+        ("t,a,b\n1,5,7\n2,9,3\n", "column=", {"column": 2}, 7),
         ("1,5\n2,9\n4,3\n", "separator=", {"separator": "none"}, 1.5),
         ("1,200\n2,300\n3,400\n", "separator=", {"separator": ","}, 200),
     ],
