@@ -28,7 +28,7 @@ def test_the_check_sees_every_form_of_import():
     assert set(imported_parts(source)) == {"views", "studies", "cli"}
 
 
-@pytest.mark.parametrize("part", MAY_IMPORT)
+@pytest.mark.parametrize("part", sorted(MAY_IMPORT))
 def test_imports_point_one_way(part):
     files = [*ROOT.glob(f"bassym/{part}/*.py"), *ROOT.glob(f"bassym/{part}.py")]
     assert files
