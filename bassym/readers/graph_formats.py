@@ -27,7 +27,7 @@ def _matrix_market(text: str) -> Links:
     check_size(max(rows, columns), entries[0] if entries else rows * columns // 10)
     cleaned = "\n".join([re.sub(r"(?i)^%+\s*matrixmarket", "%%MatrixMarket", banner), *lines, ""])
     labels = [str(n + 1) for n in range(rows)]
-    return from_matrix(scipy.io.mmread(BytesIO(cleaned.encode())), labels)
+    return from_matrix(scipy.io.mmread(BytesIO(cleaned.encode()), spmatrix=False), labels)
 
 
 def _gml(text: str) -> Links:

@@ -69,7 +69,7 @@ def explore_fit(series: Any, seen: int | None = None, **options: Any) -> Panel:
 class _Planner(Panel):
     def __init__(self, network: Network, p: float, q: float, by: float, closure: str) -> None:
         best = best_advertising(network, p, q, by, closure)
-        self._network, self._budget, self._by = network, p, by
+        self._network, self._budget = network, p
         self._reach = lambda rates: solve(network, rates, q, closure).adopted(by)
         self._rivals = {
             "uniform": self._reach(p),
