@@ -67,7 +67,7 @@ def test_the_stored_lesson_reads_well_without_a_kernel(path):
     text, notebook = path.read_text(encoding="utf-8"), nbformat.read(path, as_version=4)
     assert path.stat().st_size < 600_000
     assert "widgets" not in notebook.metadata and "widget-view" not in text
-    assert not re.search(r"site-packages|/home/|/root/|/tmp/|/Users/|it/s|iopub", text)
+    assert not re.search(r"site-packages|/(home|root|tmp|Users)/|it/s|iopub", text)
     assert "?**" in notebook.cells[0].source and "**Predict" in text and "<details>" in text
     code = [cell for cell in notebook.cells if cell.cell_type == "code"]
     assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))

@@ -81,9 +81,6 @@ def marginal_gains(system: System, shares: Array, by: float) -> tuple[float, Arr
     def local(time: float) -> tuple:
         return system.local(time, path.at(np.array(max(time, 0.0))))
 
-    def by_p(formula: sp.Expr, time: float) -> Array:
-        return np.array(_with_partials(formula.diff(p), p)(*local(time)))
-
     adopted, pull = _with_partials(closure.adopted, state)(*local(by))
     _, decay, gain = _drift_partials(closure.drift)(system.beta, 0, 0)
     message = _with_partials(closure.message, state)
@@ -94,7 +91,8 @@ def marginal_gains(system: System, shares: Array, by: float) -> tuple[float, Arr
 
     final = operator.gather(pull / np.maximum(degrees, 1))
     worth = step_through(backwards, final, np.append(0, by - nodes), final.max() or 1)[1:]
-    totals = by_p(closure.adopted, by)
+    direct, relayed = (_with_partials(f.diff(p), p) for f in (closure.adopted, closure.message))
+    totals = np.array(direct(*local(by)))
     for time, weight, value in zip(nodes, node_weights, worth, strict=True):
-        totals += weight * gain * degrees * operator.spread(value) * by_p(closure.message, time)
+        totals += weight * gain * degrees * operator.spread(value) * relayed(*local(time))
     return float(adopted @ shares), totals[0], -totals[1]

@@ -11,6 +11,9 @@ from bassym.dynamics.peaks import Peak, find_peaks
 from bassym.dynamics.system import System
 from bassym.dynamics.trajectory import integrate
 
+# What to measure, by how many time derivatives it needs.
+ADOPTED, RATE, COURSE = range(3)
+
 _VALUES_AT_ONCE = 2**14
 _END_OF_TIME = 1e200
 _RELAXATION_TIMES = 1e4
@@ -38,7 +41,7 @@ class Solution:
         return formula(time, *state)
 
     def in_parts(self, order: int, times: Array) -> Iterator[Array | list[Array]]:
-        """Yield G (order 0), its rate (1), or both and the slope (2) for every class.
+        """Yield G (ADOPTED), its RATE, or both and the slope (COURSE) for every class.
 
         It takes a few times at once, so that memory stays small.
         """
@@ -57,7 +60,7 @@ class Solution:
 
         def measure(times: Array) -> Array:
             """Return an array indexed [quantity, time, group, (system)]."""
-            parts = self.in_parts(2, times)
+            parts = self.in_parts(COURSE, times)
             sums = [[np.vecdot(values[:, None], weights) for values in part] for part in parts]
             return np.concatenate(sums, axis=1)
 

@@ -10,7 +10,7 @@ from bassym import _checks
 from bassym._checks import Array
 from bassym.dynamics.curve import Curve, Degree, select
 from bassym.dynamics.peaks import Peak
-from bassym.dynamics.solution import Solution
+from bassym.dynamics.solution import ADOPTED, RATE, Solution
 from bassym.dynamics.system import System
 from bassym.errors import InputError, warn
 from bassym.networks.network import Network, check_network
@@ -67,14 +67,14 @@ class NetworkCurve(Curve):
         self.network, self.p, self.q, self.closure = network, self._system.p, float(q), closure
 
     def _class_rates(self, times: Array, classes: Array) -> Array:
-        parts = self._solution.in_parts(1, times)
+        parts = self._solution.in_parts(RATE, times)
         return np.concatenate([np.take(part, classes, axis=1) for part in parts])
 
     def _adopted(self, times: Array, degree: Degree) -> Array:
-        return self._solution.average(0, times, group_weights(self.network, degree))
+        return self._solution.average(ADOPTED, times, group_weights(self.network, degree))
 
     def _rate(self, times: Array, degree: Degree) -> Array:
-        rates = self._solution.average(1, times, group_weights(self.network, degree))
+        rates = self._solution.average(RATE, times, group_weights(self.network, degree))
         return np.where(times > self._solution.trajectory.edges[-1], 0, rates)
 
     def _time_to(self, shares: Array, degree: Degree) -> Array:

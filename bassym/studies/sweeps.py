@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from bassym import _checks
 from bassym._checks import Array
 from bassym.dynamics.parallel import check_jobs, in_batches
 from bassym.dynamics.solution import Solution
@@ -33,12 +34,12 @@ class _Job(NamedTuple):
     weights: Array
 
     @property
-    def kind(self) -> object:
-        """What must be equal for systems to be solved side by side."""
+    def kind(self) -> tuple[Any, ...] | None:
+        """What must be equal for systems to be solved side by side; None to go alone."""
         system, row = self.system, self.row
         stiff = row["closure"] == "edge" and row["q"] > 1e3 * row["p"]
         if stiff or len(system.degrees) >= SMALLEST_FFT:
-            return id(self)
+            return None
         band = (row["mixing"], row["alpha"]) if isinstance(system.operator, Toeplitz) else None
         # Systems share their steps, so their time scales should be alike.
         pace = round(math.log10(row["p"] + row["q"]) / 3)
@@ -47,11 +48,9 @@ class _Job(NamedTuple):
 
 def _prepare(row: dict[str, Any]) -> _Job:
     network = build_power_law(row["gamma"], row["max_degree"], row["mixing"], row["alpha"], 1)
-    if np.ndim(row["p"]):
-        raise InputError("Each value of p must be a single number.")
     row["warning"] = mixing_fault(network, row["mixing"])
     row["degree"] = row["max_degree"] if row["degree"] is None else row["degree"]
-    rates = advertise(network, row["p"], row["advertising"])
+    rates = advertise(network, _checks.rate("p", row["p"]), row["advertising"])
     weights = np.array([group_weights(network, degree) for degree in (None, row["degree"])])
     return _Job(row, build_system(network, rates, row["q"], row["closure"]), weights)
 
@@ -67,8 +66,9 @@ def _solve(jobs: Sequence[_Job]) -> None:
     except SolverError as error:
         if len(jobs) == 1:
             jobs[0].row["error"] = str(error)
-        for job in jobs if len(jobs) > 1 else ():
-            _solve([job])
+        else:
+            for job in jobs:
+                _solve([job])
         return
     for job, total, hub in zip(jobs, peaks, peaks[len(jobs) :], strict=False):
         if total:
@@ -88,13 +88,10 @@ def _solve_batch(combinations: Sequence[tuple[Any, ...]]) -> list[dict[str, Any]
         except InputError as error:
             row["error"] = str(error)
             continue
-        group = waiting[job.kind]
-        group.append(job)
-        if (
-            isinstance(job.kind, int)
-            or len(group) * len(job.system.degrees) >= _CLASSES_SIDE_BY_SIDE
-        ):
-            _solve(waiting.pop(job.kind))
+        kind = job.kind
+        waiting[kind].append(job)
+        if kind is None or len(waiting[kind]) * len(job.system.degrees) >= _CLASSES_SIDE_BY_SIDE:
+            _solve(waiting.pop(kind))
     for group in waiting.values():
         _solve(group)
     return rows

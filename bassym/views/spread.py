@@ -5,11 +5,11 @@ from typing import Any
 import networkx as nx
 import numpy as np
 from matplotlib.collections import LineCollection
+from scipy.sparse import issparse
 
 from bassym import _edges
 from bassym.dynamics.simulation import Simulation, simulate
 from bassym.errors import InputError
-from bassym.networks.graphs import simple_links
 from bassym.views import style
 from bassym.views.panel import Panel, slider
 from bassym.views.simulation_chart import draw_simulation
@@ -67,7 +67,7 @@ def explore_spread(graph: Any, p: Any = 0.03, q: float = 0.4, seed: Any = 0) -> 
     >>> panel.readout.value
     '<b>0</b> of 12 have adopted by t = 0'
     """
-    size = len(graph) if isinstance(graph, nx.Graph) else len(simple_links(graph).nodes)
+    size = len(graph) if isinstance(graph, nx.Graph) else graph.shape[0] if issparse(graph) else 0
     if size > MOST_DRAWN_NODES:
         raise InputError(
             f"The graph has {size:,} nodes, but at most {MOST_DRAWN_NODES:,} can be drawn. Use "
