@@ -3,18 +3,18 @@
 import html
 
 from bassym import _checks
-from bassym.proofs import (
+from bassym.proofs import printing
+from bassym.proofs.theorem import Theorem
+from bassym.proofs.theorems import (
     assortative,
     classic_bass,
     closure,
     disassortative,
     dynamics,
-    printing,
     refutations,
     tilt,
 )
-from bassym.proofs.lemmas import Lemmas
-from bassym.proofs.theorem import Theorem
+from bassym.proofs.theorems.lemmas import Lemmas
 
 
 class Theorems(list[Theorem]):

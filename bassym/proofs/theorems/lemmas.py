@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from bassym.proofs.checker import between
-from bassym.proofs.notation import a, x, y, z
 from bassym.proofs.theorem import Draft, Theorem, ge, gt, le, lt
+from bassym.proofs.theorems.notation import a, x, y, z
 
 
 class Lemmas:

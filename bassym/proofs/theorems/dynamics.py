@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from bassym.proofs.notation import ALL_H, ALL_K, Shares
 from bassym.proofs.theorem import Draft, Theorem, define, eq, ge, gt, lt
+from bassym.proofs.theorems.notation import ALL_H, ALL_K, Shares
 from bassym.symbolic import classic, mixing, model
 from bassym.symbolic.model import G, exposure, share, state, u
 from bassym.symbolic.symbols import N, beta, h, k, mean_degree, p, t

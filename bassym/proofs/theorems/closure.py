@@ -6,7 +6,8 @@ from typing import Any
 import sympy as sp
 
 from bassym.proofs.checker import Every
-from bassym.proofs.notation import (
+from bassym.proofs.theorem import Draft, Theorem, eq, ge, gt, le, lt
+from bassym.proofs.theorems.notation import (
     ALL_H,
     ALL_K,
     H_IS_A_DEGREE,
@@ -15,7 +16,6 @@ from bassym.proofs.notation import (
     Shares,
     conditional,
 )
-from bassym.proofs.theorem import Draft, Theorem, eq, ge, gt, le, lt
 from bassym.symbolic import mixing
 from bassym.symbolic.mixing import C
 from bassym.symbolic.symbols import N, gamma, h, k

@@ -5,10 +5,18 @@ from collections.abc import Iterator
 import sympy as sp
 
 from bassym.proofs.checker import between, relate
-from bassym.proofs.closure import closure, link_shares_sum_to_one
-from bassym.proofs.lemmas import Lemmas
-from bassym.proofs.notation import ALL_H, H_IS_A_DEGREE, K_HAS_A_NEXT, K_IS_A_DEGREE, Shares, x, y
 from bassym.proofs.theorem import Draft, Theorem, eq, ge, gt, le, lt
+from bassym.proofs.theorems.closure import closure, link_shares_sum_to_one
+from bassym.proofs.theorems.lemmas import Lemmas
+from bassym.proofs.theorems.notation import (
+    ALL_H,
+    H_IS_A_DEGREE,
+    K_HAS_A_NEXT,
+    K_IS_A_DEGREE,
+    Shares,
+    x,
+    y,
+)
 from bassym.symbolic.symbols import N, epsilon, h, j, k
 
 SHARES = Shares()

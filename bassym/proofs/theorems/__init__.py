@@ -1,0 +1,1 @@
+"""The paper's mathematics, written as proofs for the checker."""
