@@ -17,6 +17,8 @@ import sympy as sp
 from mpmath.ctx_iv import MPIntervalContext
 from sympy.core.function import AppliedUndef
 
+from bassym.proofs.claims import Defined, Every, Step, between, relate
+
 ANY_SIGN = frozenset({-1, 0, 1})
 SIGNS = {"==": {0}, "<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}}
 CASES = {-1: "<", 0: "==", 1: ">"}
@@ -35,47 +37,15 @@ def need(condition: Any, reason: str, *about: Any) -> None:
 # The language ------------------------------------------------------------------------------------
 
 
-class Defined(sp.Function):
-    """An abbreviation: `body`, with the arguments in place of `parameters`."""
-
-    parameters: tuple[sp.Symbol, ...]
-    body: sp.Expr
-    is_real = True
-
-    def unfold(self) -> sp.Expr:
-        need(self.body.free_symbols <= set(self.parameters), "{} hides a symbol", self)
-        return substitute(self.body, dict(zip(self.parameters, self.args, strict=True)))
-
-
-class Every(NamedTuple):
-    """The assumption that `claim` holds for all whole values in the (index, low, high) ranges."""
-
-    claim: sp.Rel
-    ranges: tuple[tuple[Any, Any, Any], ...]
-
-
-class Step(NamedTuple):
-    """`claim` follows by `rule`, wherever the theorem's assumptions and `given` hold."""
-
-    rule: str
-    claim: sp.Rel
-    given: tuple[sp.Rel, ...] = ()
-    using: tuple[int, ...] = ()
-    hint: tuple[Any, ...] = ()
-
-
-def relate(left: Any, operator: str, right: Any) -> sp.Rel:
-    return sp.Rel(left, right, operator, evaluate=False)
-
-
-def between(index: Any, low: Any, high: Any) -> tuple[sp.Rel, ...]:
-    return relate(index, ">=", low), relate(index, "<=", high)
+def unfold(self: Defined) -> sp.Expr:
+    need(self.body.free_symbols <= set(self.parameters), "{} hides a symbol", self)
+    return substitute(self.body, dict(zip(self.parameters, self.args, strict=True)))
 
 
 def parts(total: sp.Expr) -> tuple[sp.Expr, sp.Symbol, sp.Expr, sp.Expr]:
     """Return a sum's term, index and limits."""
     if isinstance(total, Defined):
-        return parts(total.unfold())
+        return parts(unfold(total))
     need(isinstance(total, sp.Sum), "{} is not a sum", total)
     *inner, (index, low, high) = total.limits
     need(index.is_integer and low.is_integer and high.is_integer, "{} has broken limits", total)
@@ -328,7 +298,7 @@ class Facts:
             for parameter, argument in zip(node.parameters, node.args, strict=True):
                 self.normal(argument)
                 need(argument.is_integer or not parameter.is_integer, "{} is not whole", argument)
-            return self.normal(node.unfold())
+            return self.normal(unfold(node))
         if isinstance(node, AppliedUndef) and node.is_real:
             arguments = (_lowest_terms(self.normal(argument)) for argument in node.args)
             return self._named({1} if node.is_positive else ANY_SIGN, node.func, *arguments)
@@ -484,7 +454,7 @@ def termwise(at: Place, index: sp.Symbol, low: sp.Expr, high: sp.Expr) -> None:
 
     def has_the_sum(node: sp.Expr) -> bool:
         if isinstance(node, Defined):
-            return has_the_sum(node.unfold())
+            return has_the_sum(unfold(node))
         if isinstance(node, sp.Sum):
             return parts(node)[1] == index
         return (node.is_Add or node.is_Mul) and any(map(has_the_sum, node.args))
@@ -626,7 +596,7 @@ def check_proof(theorem: Any) -> None:
 def value_of(node: Any) -> sp.Expr:
     """Work out an expression without symbols, term by term."""
     if isinstance(node, Defined):
-        return value_of(node.unfold())
+        return value_of(unfold(node))
     if isinstance(node, sp.Sum):
         term, index, low, high = parts(node)
         need(low <= high + 1, "{} runs backwards", node)

@@ -6,7 +6,7 @@ from typing import Any
 
 import sympy as sp
 
-from bassym.proofs.checker import Defined, Every, Step, enclose, substitute, value_of
+from bassym.proofs.checker import Defined, Every, Step, enclose, substitute, unfold, value_of
 
 Writer = Callable[[Any], str]
 
@@ -57,7 +57,7 @@ def definitions(theorem: Any) -> list[sp.Rel]:
         for use in sp.preorder_traversal(formula):
             if isinstance(use, Defined):
                 general = use.func(*use.shown, *use.args[len(use.shown) :])
-                meaning = sp.Eq(general, general.unfold(), evaluate=False)
+                meaning = sp.Eq(general, unfold(general), evaluate=False)
                 if found.setdefault(text(meaning), meaning) is meaning:
                     waiting.append(meaning.rhs)
     return list(found.values())
