@@ -1,0 +1,136 @@
+"""Where a function of one number crosses zero. These are guesses, which the search then tests."""
+
+import itertools
+import math
+from collections.abc import Callable, Iterable, Iterator
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+from bassym.proofs.evaluator import values
+from bassym.proofs.evaluator.values import REAL, Exact, Interval, Number, Unsure
+
+# Takes a Fraction or an mpf, and returns None where it has no value.
+Curve: TypeAlias = Callable[[Any], "Number | None"]
+
+LADDER = (0, *map(Fraction, ("1/1000", "1/10", "1/2")), 1, 2, 3, 5, 10, 30, 1000, 10**6, 10**12)
+# Enough halvings to bring the ladder's widest rung down to one whole number.
+HALVINGS = 40
+# The secant method reaches 150 digits in about 12 steps at a simple root. At a multiple root it
+# does not, and that is wanted: there, rounding would accept a value far from the root.
+SECANT_STEPS = 16
+# A bracket this narrow, relative to its ends, is close enough for the secant method.
+NARROW = Fraction(1, 64)
+# A root is taken to be a fraction with a denominator up to this, if it agrees in every digit.
+LARGEST_DENOMINATOR = 10**9
+
+
+def straight_root(curve: Curve, start: Exact) -> Any:
+    """Return the root of a curve that looks like a sloping line, or else None."""
+    first, second, third = (curve(start + step) for step in range(3))
+    if first is None or second is None or third is None:
+        return None
+    slope = second + -1 * first
+    if values.vanishes(slope) or not values.vanishes(first + -2 * second + third):
+        return None
+    try:
+        root = start + -1 * first * values.power(slope, -1)
+    except Unsure:
+        return None
+    return _tidied(values.centre(root)) if isinstance(root, Interval) else root
+
+
+def scan(curve: Curve, landmarks: Iterable[Exact], is_whole: bool) -> dict[Exact, Any]:
+    """Sample a curve near and far, and closely where it comes nearest to zero."""
+    places = {side * x for x in (*LADDER, *landmarks) for side in (1, -1)}
+    heights = {x: _height(curve, x) for x in sorted(places) if not is_whole or x.denominator == 1}
+    for _ in range(HALVINGS):
+        found = [height for height in heights.values() if height is not None]
+        if not found or min(found) <= 0 <= max(found) or min(found) == max(found):
+            break
+        order = sorted(heights)
+        n = min(range(len(order)), key=lambda n: abs(heights[order[n]] or REAL.inf))
+        middles = {_middle(order[n], x, is_whole) for x in order[max(n - 1, 0) : n + 2]}
+        if middles <= heights.keys():
+            break
+        heights |= {x: _height(curve, x) for x in sorted(middles - heights.keys())}
+    return {x: heights[x] for x in sorted(heights) if heights[x] is not None}
+
+
+def crossings(curve: Curve, heights: dict[Exact, Any], is_whole: bool) -> Iterator[Any]:
+    """Yield the roots that a scan has met or has bracketed, the greatest first."""
+    for high, low in itertools.pairwise([*reversed(heights), None]):
+        assert high is not None
+        if heights[high] == 0:
+            yield high
+        elif low is not None and heights[low] * heights[high] < 0:
+            root = _bisect(curve, low, high, heights[high] > 0, is_whole)
+            if root is not None:
+                yield root
+
+
+def beside(root: Any, distance: Exact, is_whole: bool) -> list[Any]:
+    """Return short numbers at about this distance on either side of a root."""
+    if distance == 0 and not is_whole:
+        return [root]
+    middle = values.nearest_fraction(values.number(root))
+    if is_whole:
+        above, below = math.ceil(middle + distance), math.floor(middle - distance)
+        return [above] if above == below else [above, below]
+    return [_short(middle + side * distance, Fraction(distance, 4)) for side in (1, -1)]
+
+
+def between(one: Any, other: Any) -> Exact:
+    """Return a short number near the middle of two roots."""
+    a, b = (values.nearest_fraction(values.number(root)) for root in (one, other))
+    return _short(Fraction(a + b, 2), Fraction(abs(a - b), 4))
+
+
+def _short(value: Exact, tolerance: Exact) -> Exact:
+    denominator = 1
+    while abs((near := Fraction(value).limit_denominator(denominator)) - value) > tolerance:
+        denominator *= 2 * denominator
+    return near
+
+
+def _height(curve: Curve, x: Any) -> Any:
+    value = curve(x)
+    return None if value is None else values.centre(value)
+
+
+def _middle(a: Exact, b: Exact, is_whole: bool) -> Exact:
+    return (a + b) // 2 if is_whole else Fraction(a + b, 2)
+
+
+def _bisect(curve: Curve, low: Exact, high: Exact, rises: bool, is_whole: bool) -> Any:
+    for _ in range(HALVINGS):
+        if high - low <= (1 if is_whole else NARROW * abs(high)):
+            break
+        middle = _middle(low, high, is_whole)
+        height = _height(curve, middle)
+        if height is None:
+            return None
+        if height == 0:
+            return middle
+        low, high = (low, middle) if (height > 0) == rises else (middle, high)
+    if is_whole:
+        return Fraction(low + high, 2)
+    return _secant(curve, values.centre(low), values.centre(high))
+
+
+def _secant(curve: Curve, old: Any, new: Any) -> Any:
+    old_height = _height(curve, old)
+    for _ in range(SECANT_STEPS):
+        height = _height(curve, new)
+        if height is None or old_height is None or height == old_height:
+            return None
+        if height == 0:
+            return _tidied(new)
+        old, new, old_height = new, new - height * (new - old) / (height - old_height), height
+    return None
+
+
+def _tidied(root: Any) -> Any:
+    """Return the fraction that an mpf stands for, if it is a short one."""
+    enclosed = values.number(root)
+    near = Fraction(values.nearest_fraction(enclosed)).limit_denominator(LARGEST_DENOMINATOR)
+    return near if values.vanishes(enclosed + -near) else root

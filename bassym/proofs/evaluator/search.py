@@ -1,0 +1,320 @@
+"""Points that meet some conditions, found by mending one failed condition at a time.
+
+A move changes one *slot*, which is a symbol or an entry in the table of an unknown function, to
+where the two sides of the failed condition meet, or to just beyond.
+"""
+
+import itertools
+import random
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+from typing import Any, NamedTuple
+
+import sympy as sp
+
+from bassym.proofs.claims import Every, relate
+from bassym.proofs.evaluator import roots, syntax, values
+from bassym.proofs.evaluator.point import Entry, Point, Slot, admits
+from bassym.proofs.evaluator.values import Exact, Number, Undefined, Unsure
+from bassym.proofs.evaluator.walk import CLAIM_EFFORT, COMPARISONS, Budget, Case, Truth, Walk
+
+POINTS = 16
+# Limits on effort, as walk.py counts it. A search can check a few of the costliest conditions. A
+# probe is one of the dozens that a move makes. An edge is optional, and often out of reach.
+SEARCH_EFFORT = 3 * CLAIM_EFFORT
+PROBE_EFFORT = 4000
+EDGE_EFFORT = 500
+# Moves that mend one condition and break another: enough to pass along a chain a < b < c < ….
+SIDEWAYS_MOVES = 8
+# After this many starts in a row with no new point, there is probably none.
+FRUITLESS_STARTS = 10
+
+# Starting values are small, so that sums are short, and mostly positive, as most domains are.
+WHOLE_STARTS = (-3, -1, 0, 1, 2, 2, 3, 3, 4, 4, 5, 6, 7)
+REAL_STARTS = tuple(
+    map(Fraction, ("-3", "-1", "-1/2", "0", "1/10", "1/3", "1/2", "3/4", "1", "3/2", "2", "3", "5"))
+)
+# How far inside a bound a move lands, and how near it comes to a bound that is excluded.
+DISTANCES = (Fraction(1, 10), Fraction(1, 2), Fraction(2, 3), 1, 2, 3)
+CLOSE = Fraction(1, 100)
+OPPOSITES = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "!=": "=="}
+
+
+class Path(NamedTuple):
+    """The points that are reached by giving `slot` each value, or None for a value it can't take."""
+
+    slot: Slot
+    at: Callable[[Any], Point | None]
+
+
+def _is_whole(slot: Slot) -> bool:
+    return not isinstance(slot, Entry) and bool(slot.is_integer)
+
+
+def _moved(point: Point, slot: Slot, value: Any) -> Point | None:
+    return point.moved(slot, value) if admits(slot, value) else None
+
+
+def _is_equation(claim: Any) -> bool:
+    return isinstance(claim, sp.Rel) and claim.rel_op == "=="
+
+
+class Search:
+    """Looks for points that meet `conditions` and give a value to the symbols of `claims` too."""
+
+    def __init__(
+        self, conditions: Iterable[Any], claims: Iterable[Any], seed: int, budget: Budget
+    ) -> None:
+        self.conditions, self.claims = tuple(conditions), tuple(claims)
+        self.symbols = syntax.free_symbols(*self.conditions, *self.claims)
+        self.has_table = syntax.has_unknown_function(self.conditions + self.claims)
+        self.random = random.Random(seed)
+        self.budget = budget
+        self._last_roots: dict[Slot, Any] = {}
+
+    def points(self, count: int) -> Iterator[Point]:
+        """Yield different points, of which up to two thirds are on a boundary."""
+        seen: list[Point] = []
+
+        def is_new(point: Point | None) -> bool:
+            if point is None or point in seen:
+                return False
+            seen.append(point)
+            return True
+
+        def seeded() -> Iterator[Any]:
+            fruitless = 0
+            while fruitless < FRUITLESS_STARTS and self.budget.left > 0:
+                point = self._mended(self._start(), self.random.choice(DISTANCES))
+                fruitless += 1
+                if is_new(point):
+                    fruitless = 0
+                    yield point
+
+        def ordered() -> Iterator[Any]:
+            corner = self._mended(self._start(nearest_zero=True), 0)
+            yield from filter(is_new, [corner])
+            inner = list(itertools.islice(inside := seeded(), 1))
+            if seen:
+                boundary = filter(is_new, self._boundary(seen[-1], count))
+                yield from itertools.islice(boundary, 2 * count // 3)
+            yield from inner
+            if inner:
+                yield from inside
+
+        return itertools.islice(ordered(), max(count, 0))
+
+    def _start(self, nearest_zero: bool = False) -> Point:
+        chosen = {}
+        for symbol in self.symbols:
+            starts = WHOLE_STARTS if symbol.is_integer else REAL_STARTS
+            order = sorted(starts, key=abs) if nearest_zero else self._shuffled(starts)
+            chosen[symbol] = Fraction(next((x for x in order if admits(symbol, x)), 0))
+        return Point(chosen, seed=self.random.getrandbits(32) if self.has_table else 0)
+
+    def _shuffled(self, items: Iterable[Any]) -> list[Any]:
+        self.random.shuffle(listed := list(items))
+        return listed
+
+    def _failures(self, point: Point) -> list[Case]:
+        walk = Walk(point, self.budget)
+        return [case for each in self.conditions for case, _ in walk.failures(each, {})]
+
+    def _mended(self, point: Point, distance: Exact) -> Point | None:
+        """Move until every condition holds. Each move but the sideways ones leaves fewer to mend."""
+        if not all(admits(symbol, value) for symbol, value in point.values.items()):
+            return None
+        self._last_roots = {}
+        failures, last_slot, sideways_left = self._failures(point), None, SIDEWAYS_MOVES
+        while failures:
+            move = self._best_move(point, failures, last_slot, distance)
+            if move is None:
+                return None
+            before = len(failures)
+            last_slot, point, failures = move
+            sideways_left -= len(failures) >= before
+            if sideways_left < 0:
+                return None
+        return point
+
+    def _best_move(
+        self, point: Point, failures: list[Case], last_slot: Slot | None, distance: Exact
+    ) -> tuple[Slot, Point, list[Case]] | None:
+        """Mend one of the failures. Curves are tried only if no straight line will do."""
+        case, sideways = self.random.choice(failures), []
+        for is_straight in (True, False):
+            for path in self._paths(point, case, self.budget):
+                for moved in self._meeting(case, path, is_straight, distance, self.budget):
+                    left = self._failures(moved)
+                    if len(left) < len(failures):
+                        return path.slot, moved, left
+                    if path.slot != last_slot:
+                        sideways.append((path.slot, moved, left))
+            if sideways and self.random.getrandbits(1):
+                break
+        return min(sideways, key=lambda move: len(move[2]), default=None)
+
+    def _slots(self, point: Point, case: Case, budget: Budget) -> list[Slot]:
+        """Return what a case reads: table entries first and whole symbols, the stiffest, last."""
+        walk = Walk(point, budget)
+        if self.has_table:
+            walk.truth(*case)
+        symbols = self._shuffled(s for s in syntax.free_in(case.claim) if s not in case.indices)
+        return [*self._shuffled(walk.entries), *sorted(symbols, key=_is_whole)]
+
+    def _paths(self, point: Point, case: Case, budget: Budget) -> Iterator[Path]:
+        """Move one slot alone, and then with a second that keeps one of the equations true."""
+        if not isinstance(case.claim, sp.Rel):
+            return
+        slots = self._slots(point, case, budget)
+        for slot in slots:
+            yield Path(slot, partial(_moved, point, slot))
+        for equation in filter(_is_equation, self.conditions):
+            if equation is case.claim:
+                continue
+            kept = Case(equation, {})
+            linked = self._slots(point, kept, budget)
+            for slot, follower in itertools.permutations(linked, 2):
+                if slot in slots and budget.left > 0:
+                    yield Path(slot, partial(self._followed, point, slot, kept, follower, budget))
+
+    def _followed(
+        self, point: Point, slot: Slot, kept: Case, follower: Slot, budget: Budget, value: Any
+    ) -> Point | None:
+        if (moved := _moved(point, slot, value)) is None:
+            return None
+        path = Path(follower, partial(_moved, moved, follower))
+        root = roots.straight_root(partial(_gap, kept, path, budget), 1)
+        return None if root is None else path.at(root)
+
+    def _meeting(
+        self, case: Case, path: Path, is_straight: bool, distance: Exact, budget: Budget
+    ) -> Iterator[Point]:
+        """Yield points on the path at which the case holds."""
+        for value in self._guesses(case, path, is_straight, distance, budget):
+            point = path.at(value)
+            if point is not None and Walk(point, budget).truth(*case) is Truth.TRUE:
+                yield point
+
+    def _guesses(
+        self, case: Case, path: Path, is_straight: bool, distance: Exact, budget: Budget
+    ) -> Iterator[Any]:
+        curve, is_whole = partial(_gap, case, path, budget), _is_whole(path.slot)
+        heights: dict[Exact, Any] = {}
+        found: Iterable[Any] = []
+        if is_straight:
+            found = [root] if (root := roots.straight_root(curve, 1)) is not None else []
+        elif budget.left > 0:
+            typed = (n for n in syntax.parts([case.claim]) if isinstance(n, sp.Rational))
+            heights = roots.scan(curve, (Fraction(n.p, n.q) for n in typed), is_whole)
+            found = roots.crossings(curve, heights, is_whole)
+        distances = [0] if _is_equation(case.claim) else dict.fromkeys((distance, 0, 1))
+        for root in found:
+            for each in distances:
+                yield from roots.beside(root, each, is_whole)
+            # A narrow domain lies between this bound and the one that was mended before it.
+            last, self._last_roots[path.slot] = self._last_roots.get(path.slot), root
+            if last is not None and last != root:
+                yield roots.between(last, root)
+        compare = COMPARISONS[case.claim.rel_op]
+        yield from sorted((x for x in heights if compare(heights[x], 0)), key=values.bits)[:3]
+
+    def _boundary(self, start: Point, count: int) -> Iterator[Point]:
+        """Move from a point to the ends of its ranges, and to where the claims may break."""
+        for edge in self._edges(self.conditions):
+            yield from self._onto(edge, start)
+        for claim in self.claims[:count]:
+            if isinstance(claim, sp.Rel) and claim.rel_op in OPPOSITES:
+                yield from self._against(claim, start)
+        for edge in self._shuffled(self._edges(self.claims))[:count]:
+            yield from self._onto(edge, start)
+
+    def _edges(self, claims: Iterable[Any]) -> list[sp.Rel]:
+        return [
+            edge
+            for edge in dict.fromkeys(syntax.edges(claims))
+            if (symbols := syntax.free_symbols(edge)) and set(symbols) <= set(self.symbols)
+        ]
+
+    def _onto(self, edge: sp.Rel, start: Point) -> list[Point]:
+        """Reach an edge in one move, or come close if the conditions exclude it."""
+        case, budget = Case(edge, {}), Budget(EDGE_EFFORT, self.budget)
+
+        def guesses() -> Iterator[Point | None]:
+            for path in self._paths(start, case, budget):
+                root = roots.straight_root(partial(_gap, case, path, budget), 1)
+                for distance in () if root is None else (0, CLOSE):
+                    yield from map(path.at, roots.beside(root, distance, _is_whole(path.slot)))
+
+        return self._first_allowed(guesses())
+
+    def _against(self, claim: sp.Rel, start: Point) -> list[Point]:
+        """Reach, in one move, a point at which an inequality fails."""
+        case = Case(relate(claim.lhs, OPPOSITES[claim.rel_op], claim.rhs), {})
+        budget = Budget(EDGE_EFFORT, self.budget)
+        return self._first_allowed(
+            point
+            for is_straight in (True, False)
+            for path in self._paths(start, case, budget)
+            for point in self._meeting(case, path, is_straight, CLOSE, budget)
+        )
+
+    def _first_allowed(self, guesses: Iterable[Point | None]) -> list[Point]:
+        allowed = (point for point in guesses if point and not self._failures(point))
+        return list(itertools.islice(allowed, 1))
+
+
+def _gap(case: Case, path: Path, budget: Budget, value: Any) -> "Number | None":
+    if budget.left <= 0 or (point := path.at(value)) is None:
+        return None
+    try:
+        return Walk(point, Budget(PROBE_EFFORT, budget)).gap(*case)
+    except (Undefined, Unsure, *syntax.MALFORMED):
+        return None
+
+
+def tabulated(point: Point, claims: Iterable[Any]) -> Point:
+    """Return the same point, with a table of just the function values that the claims read."""
+    walk = Walk(point, Budget(SEARCH_EFFORT))
+    for claim in claims:
+        walk.truth(claim, {})
+    # An exhausted walk may have missed entries that the conditions depend on.
+    return replace(point, table=walk.entries if walk.budget.left > 0 else point.table)
+
+
+def points(
+    conditions: Iterable[sp.Rel | Every],
+    claims: Iterable[sp.Rel | Every],
+    count: int = POINTS,
+    seed: int = 0,
+) -> Iterator[Point]:
+    """Find points at which all the conditions are true: boundary points, and then seeded ones.
+
+    Parameters
+    ----------
+    conditions : iterable of SymPy relations and Every
+    claims : iterable of SymPy relations and Every
+        Their symbols get values too, and their empty sums and zero divisors count as boundaries.
+    count : int
+        The most points to yield.
+    seed : int
+
+    Yields
+    ------
+    Point
+        All different. The effort is bounded, so finding none does not show that there is none.
+
+    Examples
+    --------
+    >>> k, N = sp.symbols("k N", integer=True)
+    >>> print(next(points([N >= 104, sp.Eq(k, N - 1)], [])))
+    N = 104, k = 103
+    >>> x = sp.Symbol("x", real=True)
+    >>> print(*points([sp.Eq(x**2, 2), x > 0], []))
+    x = 1.414213562
+    """
+    search = Search(conditions, claims, seed, Budget(SEARCH_EFFORT))
+    for point in search.points(count):
+        yield tabulated(point, search.conditions + search.claims) if search.has_table else point
