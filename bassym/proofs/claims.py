@@ -1,6 +1,7 @@
 """The records in which a proof is written down. They hold SymPy objects and decide nothing."""
 
 import numbers
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -44,6 +45,7 @@ class Defined(sp.Function):
     parameters: tuple[sp.Symbol, ...]
     body: sp.Expr
     shown: tuple[sp.Symbol, ...]  # The first parameters, which are printed.
+    text_pattern: str
     is_real = True
 
 
@@ -80,6 +82,20 @@ class Step(NamedTuple):
     using: tuple[int, ...] = ()
     hint: tuple[Any, ...] = ()
     remark: str = ""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class WrittenTheorem:
+    """The fields of a `Theorem`, which describes them."""
+
+    name: str
+    title: str
+    statement: tuple[sp.Rel, ...]
+    assumptions: tuple[sp.Rel | Every, ...]
+    steps: tuple[Step, ...] = ()
+    counterexample: dict[sp.Symbol, sp.Expr] | None = None
+    expected: str = "proved"
+    idea: str = ""
 
 
 def expression(value: Any) -> sp.Expr:

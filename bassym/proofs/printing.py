@@ -2,112 +2,93 @@
 
 import re
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy as sp
 
-from bassym.proofs.checker import Defined, Every, Step, enclose, substitute, unfold, value_of
+from bassym.proofs.checker import enclose, value_of
+from bassym.proofs.claims import relate
+from bassym.proofs.preamble import Preamble, preamble
+from bassym.proofs.reasons import Reason, Sentence, joined, reason
+from bassym.proofs.typesetting import latex, text
 
-Writer = Callable[[Any], str]
-
-_RULE_NAMES = {
-    "split": "splitting a sum",
-    "reindex": "reindexing a sum",
-    "swap": "swapping two sums",
-    "termwise": "comparing term by term",
-    "telescope": "telescoping",
-    "derivative": "sign of a derivative",
-}
 _LATEX_FOR = {"γ": r"\gamma", "α": r"\alpha", "ε": r"\epsilon", "ζ": r"\zeta", "Δ": r"\Delta"}
 _LATEX_FOR |= {"≥": r"\ge", "≤": r"\le", "<": "<", ">": ">", "|": "|", "²": "{}^2", "−": "-"}
 _LATEX_FOR |= {"⟨": r"\langle", "⟩": r"\rangle", "π": r"\pi", "√": r"\surd", "Σ": r"\Sigma"}
+_LATEX_FOR |= {"β": r"\beta", "θ": r"\theta", "Θ": r"\Theta", "→": r"\to", "≠": r"\ne"}
+_LATEX_FOR |= {"×": r"\times", "±": r"\pm", "∞": r"\infty"}
 
 
-def text(node: Any) -> str:
-    """Write a formula for a terminal."""
-    if isinstance(node, Every):
-        ranges = ", ".join(f"{index} = {low}..{high}" for index, low, high in node.ranges)
-        return f"{text(node.claim)} for all {ranges}"
-    if node.is_Relational:
-        return f"{text(node.lhs)} {node.rel_op.replace('==', '=')} {text(node.rhs)}"
-    return sp.sstr(node).replace("**", "^")
+# What is said ------------------------------------------------------------------------------------
 
 
-def latex(node: Any) -> str:
-    """Write a formula in LaTeX."""
-    if isinstance(node, Every):
-        ranges = ",\\ ".join(
-            rf"{sp.latex(low)} \le {sp.latex(index)} \le {sp.latex(high)}"
-            for index, low, high in node.ranges
-        )
-        return rf"{latex(node.claim)} \text{{ for all }} {ranges}"
-    return sp.latex(node, ln_notation=True)
+def _declarations(setting: Preamble) -> list[Sentence]:
+    sentences: list[Sentence] = []
+    for things, one, several in [
+        (setting.whole, "is a whole number", "are whole numbers"),
+        (setting.real, "is a real number", "are real numbers"),
+        (setting.functions, "is any smooth function", "are any smooth functions"),
+    ]:
+        if things:
+            sentences.append([*joined(things), f" {one if len(things) == 1 else several}"])
+    if setting.positive:
+        sentences.append([*joined(setting.positive), " everywhere"])
+    return sentences
 
 
-def _inline(node: Any) -> str:
-    return f"${latex(node)}$"
+def _reasons(theorem: Any) -> list[Reason]:
+    checked = theorem.status == "proved"
+    steps = zip(theorem.steps, theorem.rests_on, strict=True)
+    return [reason(step, rests_on, checked) for step, rests_on in steps]
 
 
-def definitions(theorem: Any) -> list[sp.Rel]:
-    """Spell out every abbreviation that the theorem uses."""
-    claims = [*theorem.statement, *theorem.assumptions, *(step.claim for step in theorem.steps)]
-    waiting = [claim.claim if isinstance(claim, Every) else claim for claim in claims]
-    found: dict[str, sp.Rel] = {}
-    for formula in waiting:
-        for use in sp.preorder_traversal(formula):
-            if isinstance(use, Defined):
-                general = use.func(*use.shown, *use.args[len(use.shown) :])
-                meaning = sp.Eq(general, unfold(general), evaluate=False)
-                if found.setdefault(text(meaning), meaning) is meaning:
-                    waiting.append(meaning.rhs)
-    return list(found.values())
-
-
-def _values(values: dict, write: Writer) -> str:
-    return ", ".join(write(sp.Eq(name, value, evaluate=False)) for name, value in values.items())
-
-
-def _reason(step: Step, write: Writer) -> str:
-    reason = _RULE_NAMES.get(step.rule, step.rule)
-    if step.rule == "lemma":
-        reason = f"theorem {step.hint[0].name}"
-    if step.rule in {"lemma", "instance", "assumption"} and step.hint[-1]:
-        reason += f" at {_values(step.hint[-1], write)}".replace(" = ", " := ")
-    if step.using:
-        reason += f", from {', '.join(f'({n})' for n in step.using)}"
-    if step.given:
-        reason += f"; for {', '.join(map(write, step.given))}"
-    return reason
-
-
-def _short(value: sp.Expr, write: Writer) -> str:
-    return write(value) if value.is_Rational else f"about {float(enclose(value).mid):.12g}"
-
-
-def _outcome(theorem: Any, write: Writer) -> str:
+def _outcome(theorem: Any) -> Sentence:
     if theorem.failure:
-        return f"Undecided: {theorem.failure}."
+        return [f"Undecided: {theorem.failure}."]
     if theorem.counterexample is None:
-        return "Proved for all values that meet the assumptions."
-    claim = substitute(theorem.statement[0], theorem.counterexample)
-    left, right = (_short(value_of(side), write) for side in claim.args)
-    example = _values(theorem.counterexample, write)
-    return f"Refuted at {example}, where the left side is {left} and the right side is {right}."
+        return ["Proved for all values that meet the assumptions."]
+    example = [relate(symbol, "==", value) for symbol, value in theorem.counterexample.items()]
+    sentence: Sentence = ["Refuted at ", *joined(example, ", ")] if example else ["Refuted"]
+    for lead, side in zip(
+        (", where the left", " and the right"), theorem.statement[0].args, strict=True
+    ):
+        value = value_of(side, theorem.counterexample)
+        short = value if value.is_Rational else f"about {float(enclose(value).mid):.12g}"
+        sentence += [f"{lead} side is ", short]
+    return [*sentence, "."]
+
+
+# Plain text --------------------------------------------------------------------------------------
 
 
 def theorem_dict(theorem: Any) -> dict[str, Any]:
     """Return a theorem as plain data."""
-    example = theorem.counterexample
+    setting, example = preamble(theorem), theorem.counterexample
+
+    def written(*parts: Any) -> str:
+        return "".join(text(part, setting.marks) for part in parts)
+
+    steps = zip(theorem.steps, theorem.rests_on, _reasons(theorem), strict=True)
     return {
         **{name: getattr(theorem, name) for name in ("name", "title", "status", "expected")},
         "failure": theorem.failure,
-        "statement": list(map(text, theorem.statement)),
-        "assumptions": list(map(text, theorem.assumptions)),
-        "definitions": list(map(text, definitions(theorem))),
+        "declarations": [written(*sentence) for sentence in _declarations(setting)],
+        "statement": list(map(written, theorem.statement)),
+        "assumptions": list(map(written, theorem.assumptions)),
+        "definitions": list(map(written, setting.definitions)),
+        "witness": theorem.witness,
         "counterexample": example and {str(name): str(value) for name, value in example.items()},
+        "idea": theorem.idea,
         "steps": [
-            {"rule": step.rule, "claim": text(step.claim), "reason": _reason(step, text)}
-            for step in theorem.steps
+            {
+                "rule": step.rule,
+                "claim": written(step.claim),
+                "reason": written(*lead),
+                "support": written(*support),
+                "rests_on": list(rests_on),
+                "remark": step.remark,
+            }
+            for step, rests_on, (lead, support) in steps
         ],
     }
 
@@ -116,63 +97,101 @@ def theorem_text(theorem: Any) -> str:
     """Return a theorem for a terminal."""
     data = theorem_dict(theorem)
     lines = [f"{theorem.name}: {theorem.title}"]
-    for heading, key in [
-        ("Assume", "assumptions"),
-        ("Claim", "statement"),
-        ("Where", "definitions"),
+    for heading, entries in [
+        ("Symbols", data["declarations"]),
+        ("Assume", data["assumptions"]),
+        ("Claim", data["statement"]),
+        ("Where", data["definitions"]),
+        ("Idea (commentary)", [theorem.idea] if theorem.idea else []),
     ]:
-        lines += [heading, *(f"    {line}" for line in data[key])] if data[key] else []
+        lines += [heading, *(f"    {entry}" for entry in entries)] if entries else []
     for number, step in enumerate(data["steps"], 1):
-        lines += [f"{f'({number})':<5}{step['claim']}", f"         by {step['reason']}"]
-    return "\n".join([*lines, _outcome(theorem, text)])
+        notes = (
+            f"by {step['reason']}",
+            step["support"],
+            step["remark"] and f"Remark: {step['remark']}",
+        )
+        lines.append(f"{f'({number})':<5}{step['claim']}")
+        lines += [f"         {note}" for note in notes if note]
+    return "\n".join([*lines, "".join(map(text, _outcome(theorem)))])
 
 
-def _typeset(theorem: Any, bold: str, display: str, prose: Writer) -> list[str]:
-    blocks = [f"{bold % theorem.name} {prose(theorem.title)}."]
+# Typeset -----------------------------------------------------------------------------------------
+
+
+class _Markup(NamedTuple):
+    """Patterns with one %s each, and the way to keep words from being read as markup."""
+
+    bold: str
+    italic: str
+    display: str
+    escaped: Callable[[str], str]
+
+
+def _typeset(theorem: Any, markup: _Markup) -> list[str]:
+    setting = preamble(theorem)
+
+    def written(*parts: Any) -> str:
+        return "".join(
+            markup.escaped(part) if isinstance(part, str) else f"${latex(part, setting.marks)}$"
+            for part in parts
+        )
+
+    def displayed(formula: sp.Rel) -> str:
+        return markup.display % latex(formula, setting.marks)
+
+    def commentary(label: str, words: str) -> list[str]:
+        return [markup.italic % written(f"{label}: {' '.join(words.split())}")] if words else []
+
+    opening = []
+    if declarations := _declarations(setting):
+        opening.append("Here " + "; ".join(written(*each) for each in declarations) + ".")
     if theorem.assumptions:
-        blocks.append(f"Assume {', '.join(map(_inline, theorem.assumptions))}. The claim is")
-    blocks += [display % latex(claim) for claim in theorem.statement]
-    if abbreviations := definitions(theorem):
-        blocks += ["where", *(display % latex(meaning) for meaning in abbreviations)]
-    for number, step in enumerate(theorem.steps, 1):
-        blocks += [f"({number}) By {_reason(step, _inline)}:", display % latex(step.claim)]
-    outcome = prose(_outcome(theorem, text)) if theorem.failure else _outcome(theorem, _inline)
-    return [*blocks, bold % outcome]
+        opening.append(written("Assume ", *joined(list(theorem.assumptions)), "."))
+    blocks = [f"{markup.bold % written(theorem.name)} {written(theorem.title)}."]
+    blocks += [" ".join([*opening, "The claim is"]), *map(displayed, theorem.statement)]
+    if setting.definitions:
+        blocks += ["where", *map(displayed, setting.definitions)]
+    blocks += commentary("Idea (commentary)", theorem.idea)
+    for number, (step, why) in enumerate(zip(theorem.steps, _reasons(theorem), strict=True), 1):
+        blocks += [written(f"({number}) By ", *why.lead, ":"), displayed(step.claim)]
+        notes = ([written(*why.support)] if why.support else []) + commentary("Remark", step.remark)
+        blocks += [" ".join(notes)] if notes else []
+    return [*blocks, markup.bold % written(*_outcome(theorem))]
+
+
+def markdown_escaped(words: str) -> str:
+    """Keep words from being read as Markdown, HTML or mathematics."""
+    plain = re.sub(r"[\\`*_<>&|#~\[\]]", lambda mark: f"&#{ord(mark[0])};", words)
+    # MathJax looks for pairs of dollar signs in the finished page, but not across elements.
+    return plain.replace("$", "<span>&#36;</span>").replace("\n", " ")
 
 
 def theorem_markdown(theorem: Any) -> str:
     """Return a theorem for a notebook."""
+    return "\n\n".join(_typeset(theorem, _Markup("**%s**", "*%s*", "$$%s$$", markdown_escaped)))
 
-    def prose(words: str) -> str:
-        return re.sub(r"[\\`*_<>$\[\]]", lambda mark: f"&#{ord(mark[0])};", words)
 
-    return "\n\n".join(_typeset(theorem, "**%s**", "$$%s$$", prose))
+def _latex_escaped(words: str) -> str:
+    def escaped(mark: str) -> str:
+        if mark in _LATEX_FOR:
+            return f"${_LATEX_FOR[mark]}$"
+        if mark in "\\^~":
+            return rf"\symbol{{{ord(mark)}}}"
+        return f"\\{mark}" if mark in "_&%$#{}" else mark.replace("\n", " ")
+
+    return "".join(map(escaped, words))
 
 
 def theorem_latex(theorem: Any) -> str:
     """Return a theorem for a LaTeX document."""
-
-    def prose(words: str) -> str:
-        return "".join(
-            f"${_LATEX_FOR[mark]}$"
-            if mark in _LATEX_FOR
-            else rf"\symbol{{{ord(mark)}}}"
-            if mark in "\\^~"
-            else f"\\{mark}"
-            if mark in "_&%$#{}"
-            else mark
-            for mark in words
-        )
-
-    return "\n".join(
-        block if block.startswith(r"\[") else f"\n{block}"
-        for block in _typeset(theorem, r"\textbf{%s}", r"\[ %s \]", prose)
-    ).strip()
+    blocks = _typeset(theorem, _Markup(r"\textbf{%s}", r"\emph{%s}", r"\[ %s \]", _latex_escaped))
+    return "\n".join(block if block.startswith(r"\[") else f"\n{block}" for block in blocks).strip()
 
 
 def latex_document(theorems: Iterable[Any]) -> str:
     """Return a complete LaTeX file."""
-    preamble = (
+    opening = (
         r"\documentclass{article}",
         r"\usepackage[landscape,margin=15mm]{geometry}",
         r"\usepackage{amsmath,amssymb}",
@@ -180,4 +199,4 @@ def latex_document(theorems: Iterable[Any]) -> str:
         r"\begin{document}",
     )
     body = "\n\n\\bigskip\\hrule\\bigskip\n\n".join(map(theorem_latex, theorems))
-    return "\n".join([*preamble, body, r"\end{document}", ""])
+    return "\n".join([*opening, body, r"\end{document}", ""])

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from bassym.proofs import Draft, Theorem, define, eq, ge, gt, le, lt
 from bassym.proofs.checker import relate
-from bassym.proofs.theorem import Draft, Theorem, define, eq, ge, gt, le, lt
 from bassym.proofs.theorems.notation import x, z
 from bassym.symbolic import classic as bass
 from bassym.symbolic.classic import F

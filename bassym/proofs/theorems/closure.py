@@ -5,8 +5,8 @@ from typing import Any
 
 import sympy as sp
 
+from bassym.proofs import Draft, Theorem, eq, ge, gt, le, lt
 from bassym.proofs.checker import Every
-from bassym.proofs.theorem import Draft, Theorem, eq, ge, gt, le, lt
 from bassym.proofs.theorems.notation import (
     ALL_H,
     ALL_K,

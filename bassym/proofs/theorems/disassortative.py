@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import sympy as sp
 
+from bassym.proofs import Draft, Theorem, define, eq, ge, gt, le, lt
 from bassym.proofs.checker import between, substitute
-from bassym.proofs.theorem import Draft, Theorem, define, eq, ge, gt, le, lt
 from bassym.proofs.theorems.closure import ABOVE, BELOW, column_moment
 from bassym.proofs.theorems.lemmas import Lemmas
 from bassym.proofs.theorems.notation import K_HAS_A_NEXT, K_IS_A_DEGREE, Built, a, x, y, z

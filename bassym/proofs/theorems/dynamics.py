@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from bassym.proofs.theorem import Draft, Theorem, define, eq, ge, gt, lt
+from bassym.proofs import Draft, Theorem, define, eq, ge, gt, lt
 from bassym.proofs.theorems.notation import ALL_H, ALL_K, Shares
 from bassym.symbolic import classic, mixing, model
 from bassym.symbolic.model import G, exposure, share, state, u

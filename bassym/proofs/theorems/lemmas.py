@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from functools import cached_property
 
+from bassym.proofs import Draft, Theorem, ge, gt, le, lt
 from bassym.proofs.checker import between
-from bassym.proofs.theorem import Draft, Theorem, ge, gt, le, lt
 from bassym.proofs.theorems.notation import a, x, y, z
 
 

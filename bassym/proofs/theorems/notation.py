@@ -4,8 +4,8 @@ from typing import Any
 
 import sympy as sp
 
+from bassym.proofs import define, ge, le
 from bassym.proofs.checker import Every, between
-from bassym.proofs.theorem import define, ge, le
 from bassym.symbolic import mixing, model
 from bassym.symbolic.mixing import C
 from bassym.symbolic.symbols import N, h, i, j, k, mean_degree

@@ -5,8 +5,8 @@ from typing import Any
 
 import sympy as sp
 
+from bassym.proofs import Draft, Theorem, eq, ge, gt, lt
 from bassym.proofs.checker import Every, between, substitute
-from bassym.proofs.theorem import Draft, Theorem, eq, ge, gt, lt
 from bassym.proofs.theorems import assortative, disassortative
 from bassym.proofs.theorems.notation import ALL_H, K_HAS_A_NEXT, K_IS_A_DEGREE, Built
 from bassym.symbolic import mixing

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import sympy as sp
 
+from bassym.proofs import Draft, Theorem, eq, ge, gt, le, lt
 from bassym.proofs.checker import between, relate
-from bassym.proofs.theorem import Draft, Theorem, eq, ge, gt, le, lt
 from bassym.proofs.theorems.closure import closure, link_shares_sum_to_one
 from bassym.proofs.theorems.lemmas import Lemmas
 from bassym.proofs.theorems.notation import (

@@ -1,0 +1,115 @@
+"""Help with writing and printing proofs: SymPy in, SymPy out. No verdict rests on this file."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+import sympy as sp
+
+from bassym.errors import InputError
+from bassym.proofs.checker import calculus, door, language
+from bassym.proofs.checker.arithmetic import Facts
+from bassym.proofs.checker.examples import Example
+from bassym.proofs.checker.proof import Proof, read_proof
+from bassym.proofs.checker.refusal import Unjustified
+from bassym.proofs.checker.spelling import spelled
+from bassym.proofs.checker.verdicts import assumed, check_step, stays_known
+from bassym.proofs.claims import Defined, Every, WrittenTheorem, expression
+
+
+@contextmanager
+def _as_input_error() -> Iterator[None]:
+    try:
+        yield
+    except Unjustified as error:
+        raise InputError(f"{error}.") from None
+
+
+def _read_values(values: dict[sp.Symbol, Any]) -> language.Values:
+    return {
+        door.read_variable(symbol): door.read_term(expression(value))
+        for symbol, value in values.items()
+    }
+
+
+def substitute(formula: Any, values: dict[sp.Symbol, Any]) -> Any:
+    """Replace free symbols, all at once, in an expression, a relation or an Every.
+
+    Unlike SymPy's `subs`, this never decides a relation, and no sum captures a symbol.
+
+    Examples
+    --------
+    >>> i, j = sp.symbols("i j", integer=True)
+    >>> substitute(sp.Sum(i * j, (j, 1, 2)), {i: j}).doit()
+    3*j
+    """
+    with _as_input_error():
+        is_claim = isinstance(formula, sp.Rel | Every)
+        node = door.read_assumption(formula) if is_claim else door.read_term(expression(formula))
+        terms = _read_values(values)
+    if terms.keys().isdisjoint(language.variables(node)):
+        return formula
+    return spelled(language.substituted(node, terms))
+
+
+def unfold(use: Defined) -> sp.Expr:
+    """Return what an abbreviation stands for."""
+    return substitute(use.body, dict(zip(use.parameters, use.args, strict=True)))
+
+
+def value_of(formula: sp.Expr, values: dict[sp.Symbol, Any] | None = None) -> sp.Expr:
+    """Work out an expression exactly, at these values of its symbols."""
+    with _as_input_error():
+        terms = _read_values(values or {})
+        return Example().value(language.substituted(door.read_term(formula), terms))
+
+
+def slope_of(function: sp.Expr, x: sp.Symbol) -> sp.Expr:
+    """Return the derivative that the checker works with."""
+    with _as_input_error():
+        variable = door.read_real_variable(x)
+        body = language.bound(door.read_term(function), variable)
+        return spelled(calculus.worked_out(language.Derivative(x, body, variable)))
+
+
+def steps_used(theorem: WrittenTheorem) -> list[tuple[int, ...]]:
+    """For each step of a proved theorem, return the earlier steps that it rests on.
+
+    These are the equations that it cites, and the inequalities without which it fails.
+    """
+    proof = read_proof(theorem)
+    start = facts = assumed(proof)
+    known: dict[int, tuple[sp.Expr, sp.Expr]] = {}  # The sides of each inequality that stays known.
+    used = []
+    for number, step in enumerate(proof.steps, 1):
+        kept = {*step.using, *known}
+        optional = sorted(n for n in kept if proof.steps[n - 1].claim.operator != "==")
+        if step.rule == "instance" and step.using[0] in optional:
+            optional.remove(step.using[0])
+        if _follows(proof, number, start, known, kept - set(optional)):
+            kept -= set(optional)
+        # The oldest go first, so that a step is credited to a result and not to its ingredients.
+        for earlier in optional:
+            if earlier in kept and _follows(proof, number, start, known, kept - {earlier}):
+                kept.remove(earlier)
+        used.append(tuple(sorted(kept)))
+        if stays_known(step):
+            known[number] = facts.sides(step.claim)
+            facts = facts.plus(step.claim)
+    return used
+
+
+def _follows(
+    proof: Proof, number: int, start: Facts, known: dict[int, tuple], kept: set[int]
+) -> bool:
+    step, knowledge = proof.steps[number - 1], start.knowledge
+    for earlier in sorted(kept & known.keys()):
+        left, right = known[earlier]
+        knowledge = knowledge.given(left, proof.steps[earlier - 1].claim.operator, right)
+    try:
+        fewer = replace(step, using=tuple(n for n in step.using if n in kept))
+        check_step(proof, fewer, Facts(knowledge))
+    except Unjustified:
+        return False
+    return True

@@ -1,0 +1,161 @@
+"""Rational functions, and names for the values that are not.
+
+A *normal form* is a SymPy expression made by +, × and whole powers from variables, atoms, π and
+square roots of fractions. An *atom* is a symbol that names some other value, such as a logarithm
+or a sum; equal meanings get the same atom. A normal form is built only after each of its
+denominators is shown not to be 0, so from here on SymPy may cancel as it likes.
+"""
+
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from math import comb, prod
+from typing import NamedTuple
+
+import sympy as sp
+from sympy.core.function import UndefinedFunction
+
+from bassym.proofs.checker.refusal import need
+
+# Multiplying out and factorising take minutes beyond these.
+MAX_POWER = 50
+MAX_TERMS = 20_000
+
+
+@dataclass(frozen=True)
+class Exponential:
+    exponent: sp.Expr
+
+
+@dataclass(frozen=True)
+class Logarithm:
+    argument: sp.Expr
+
+
+@dataclass(frozen=True)
+class FunctionValue:
+    function: UndefinedFunction
+    arguments: tuple[sp.Expr, ...]
+    orders: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Choice:
+    """`then` if `test` compares with 0 as `operator` says, and `otherwise` if not."""
+
+    test: sp.Expr
+    operator: str
+    then: sp.Expr
+    otherwise: sp.Expr
+
+
+@dataclass(frozen=True)
+class Series:
+    """The sum of `term` over `count` values of `index`, from `first` upwards."""
+
+    index: sp.Symbol
+    term: sp.Expr
+    first: sp.Expr
+    count: sp.Expr
+
+
+Meaning = Exponential | Logarithm | FunctionValue | Choice | Series
+
+MEANINGS: dict[sp.Expr, Meaning] = {}
+_CONSTANTS: dict[sp.Symbol, sp.Expr] = {}  # Such as e and ln 2.
+
+
+@cache
+def atom_for(meaning: Meaning) -> sp.Symbol:
+    """Return the name of a value."""
+    atom = sp.Dummy(f"a{len(MEANINGS)}", real=True)
+    MEANINGS[atom] = meaning
+    match meaning:
+        case Exponential(inner) | Logarithm(inner) if (constant := as_constant(inner)) is not None:
+            function = sp.exp if isinstance(meaning, Exponential) else sp.log
+            _CONSTANTS[atom] = function(constant, evaluate=False)
+    return atom
+
+
+def as_constant(value: sp.Expr) -> sp.Expr | None:
+    """Return a normal form as a SymPy constant, or None if it depends on anything."""
+    if not value.free_symbols <= _CONSTANTS.keys():
+        return None
+    return value.xreplace(_CONSTANTS)
+
+
+def power(base: sp.Expr, exponent: int) -> sp.Expr:
+    """Return a whole power of a normal form."""
+    need(abs(exponent) <= MAX_POWER, f"the power {{}} is above the limit of {MAX_POWER}", exponent)
+    return finite(base**exponent)
+
+
+def is_finite(value: sp.Expr) -> bool:
+    return not value.has(sp.zoo, sp.nan)
+
+
+def finite(value: sp.Expr) -> sp.Expr:
+    """Refuse 1/0, which can appear only in a case that cannot occur."""
+    need(is_finite(value), "the conditions of this step contradict each other")
+    return value
+
+
+def _most_terms(value: sp.Expr) -> int:
+    """Bound the number of terms that multiplying out would give."""
+    if value.is_Add:
+        return sum(map(_most_terms, value.args))
+    if value.is_Mul:
+        return prod(map(_most_terms, value.args))
+    if value.is_Pow and value.exp.is_Integer:
+        exponent = abs(int(value.exp))
+        need(exponent <= MAX_POWER, f"a power is above the limit of {MAX_POWER}")
+        return comb(_most_terms(value.base) + exponent - 1, exponent)
+    return 1
+
+
+def _manageable(value: sp.Expr) -> sp.Expr:
+    need(_most_terms(value) <= MAX_TERMS, f"multiplying out may give over {MAX_TERMS:,} terms")
+    return finite(value)
+
+
+@lru_cache(maxsize=10_000)
+def expanded(value: sp.Expr) -> sp.Expr:
+    return finite(sp.expand(_manageable(value)))
+
+
+@lru_cache(maxsize=10_000)
+def lowest_terms(value: sp.Expr) -> sp.Expr:
+    return finite(sp.cancel(_manageable(value)))
+
+
+class Factor(NamedTuple):
+    base: sp.Expr
+    exponent: int
+
+
+@lru_cache(maxsize=10_000)
+def factors(value: sp.Expr) -> tuple[Factor, ...]:
+    """Write a normal form as a product of whole powers."""
+    found = []
+    numerator, denominator = finite(sp.together(_manageable(value))).as_numer_denom()
+    for side, direction in ((numerator, 1), (denominator, -1)):
+        scale, powers = (side, []) if side.is_number else sp.factor_list(side)
+        if not all(exponent == int(exponent) for _, exponent in powers):
+            scale, powers = sp.S.One, [(side, 1)]  # SymPy has taken √2 for a power of 2.
+        found.append(Factor(sp.expand(scale), direction))
+        found += [Factor(base, direction * int(exponent)) for base, exponent in powers]
+    return tuple(found)
+
+
+def monomials(value: sp.Expr) -> dict[sp.Expr, sp.Rational]:
+    """Multiply out, and return the coefficients that are not 0. The constant term's key is 1."""
+    terms = expanded(value).as_coefficients_dict()
+    return {monomial: coefficient for monomial, coefficient in terms.items() if coefficient}
+
+
+def takes_whole_values(value: sp.Expr) -> bool:
+    """Say whether this is a polynomial in whole variables, with whole coefficients."""
+    if value.is_Add or value.is_Mul:
+        return all(map(takes_whole_values, value.args))
+    if value.is_Pow:
+        return bool(value.exp.is_Integer and value.exp > 0) and takes_whole_values(value.base)
+    return bool(value.is_Integer or (value.is_Symbol and value.is_integer))

@@ -1,0 +1,234 @@
+"""From a term to its normal form, after showing that every part of it is defined."""
+
+from copy import copy
+from fractions import Fraction
+from functools import cache
+
+import sympy as sp
+
+from bassym.proofs.checker import algebra, calculus
+from bassym.proofs.checker.algebra import MEANINGS, expanded, lowest_terms
+from bassym.proofs.checker.constants import ANY_SIGN, SIGNS, Signs
+from bassym.proofs.checker.language import (
+    Abbreviation,
+    Add,
+    Comparison,
+    Derivative,
+    Exp,
+    If,
+    Log,
+    Number,
+    Pi,
+    Product,
+    RealPower,
+    Sum,
+    Term,
+    Unknown,
+    Variable,
+    WholePower,
+    add,
+    defined_when,
+    opened,
+    unfolded,
+    variables,
+)
+from bassym.proofs.checker.refusal import need, refusal
+from bassym.proofs.checker.signs import Knowledge
+
+# A sum of this many terms or fewer is written out.
+MAX_WRITTEN_OUT = 5
+# Each level multiplies the work of writing out.
+MAX_NESTED_SUMS = 5
+# The logarithm of a fraction is split over its prime factors up to this one.
+LARGEST_PRIME = 10_000
+
+
+@cache
+def _index_at(depth: int) -> Variable:
+    """The index of any sum that lies inside `depth` others. No theorem can mention it."""
+    return Variable(sp.Dummy(f"index{depth}", integer=True))
+
+
+class Facts:
+    """What is known at one point of a proof, and the normal forms of terms at that point."""
+
+    def __init__(self, knowledge: Knowledge | None = None) -> None:
+        self.knowledge = knowledge or Knowledge()
+        self._depth = 0  # How many sums this point is inside,
+        self._outside: Facts | None = None  # and what is known outside all of them.
+        self._normal_forms: dict[Term, sp.Expr] = {}
+
+    def plus(self, *claims: Comparison) -> "Facts":
+        """Return these facts and `claims`, each of which must be defined given those before it."""
+        facts = self
+        for claim in claims:
+            left, right = facts.sides(claim)
+            facts = copy(facts)
+            facts.knowledge = facts.knowledge.given(left, claim.operator, right)
+            facts._normal_forms = {}
+        return facts
+
+    def sides(self, claim: Comparison) -> tuple[sp.Expr, sp.Expr]:
+        """Return the normal forms of both sides, or refuse if either may be undefined."""
+        return self.normal(claim.left), self.normal(claim.right)
+
+    def holds(self, claim: Comparison) -> bool:
+        """Return True only if the claim follows. Refuse one that may be undefined."""
+        left, right = self.sides(claim)
+        return self.knowledge.implies(left - right, claim.operator)
+
+    def show(self, *claims: Comparison) -> None:
+        """Refuse unless the claims follow."""
+        for claim in claims:
+            need(self.holds(claim), "cannot show {}", claim)
+
+    def normal(self, term: Term) -> sp.Expr:
+        """Return a normal form that equals the term, or refuse if the term may be undefined."""
+        if self.knowledge.impossible:
+            return sp.S.Zero  # Any value will do in a case that cannot occur.
+        if term not in self._normal_forms:
+            if requirement := defined_when(term):
+                condition, needed_by = requirement
+                need(
+                    self.holds(condition), f"cannot show {{}}, as needed for {needed_by}", condition
+                )
+            self._normal_forms[term] = self._normal_of_defined(term)
+        return self._normal_forms[term]
+
+    def _normal_of_defined(self, term: Term) -> sp.Expr:
+        match term:
+            case Number(value):
+                return sp.Rational(value.numerator, value.denominator)
+            case Pi():
+                return sp.pi
+            case Variable(symbol):
+                return symbol
+            case Add(terms):
+                return sp.Add(*map(self.normal, terms))
+            case Product(factors):
+                return sp.Mul(*map(self.normal, factors))
+            case WholePower(base, exponent):
+                return algebra.power(self.normal(base), exponent)
+            case RealPower(base, exponent):
+                return self._real_power(self.normal(base), self.normal(exponent))
+            case Exp(argument):
+                return self._exp(self.normal(argument))
+            case Log(argument):
+                return self._log(self.normal(argument))
+            case Unknown(function, arguments, orders):
+                point = tuple(lowest_terms(self.normal(argument)) for argument in arguments)
+                positive = function.default_assumptions.get("positive") and not any(orders)
+                signs = SIGNS[">"] if positive else ANY_SIGN
+                return self._atom(algebra.FunctionValue(function, point, orders), signs)
+            case Abbreviation(_, arguments):
+                for argument in arguments:
+                    self.normal(argument)
+                return self.normal(unfolded(term))
+            case Derivative(body=body, point=point):
+                self.normal(point)
+                self.normal(opened(body, point))
+                return self.normal(calculus.worked_out(term))
+            case If():
+                return self._choice(term)
+            case Sum():
+                return self._sum(term)
+        raise refusal("it may be that no branch of a Piecewise applies")
+
+    def _atom(self, meaning: algebra.Meaning, signs: Signs) -> sp.Symbol:
+        atom = algebra.atom_for(meaning)
+        self.knowledge.note(atom, signs)
+        return atom
+
+    # Powers and logarithms -----------------------------------------------------------------------
+
+    def _real_power(self, base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+        """Raise a positive base to a power."""
+        if exponent.is_Integer:
+            return algebra.power(base, int(exponent))
+        if base.is_Rational and base > 0 and exponent.is_Rational and exponent.q == 2:
+            return algebra.power(sp.sqrt(base), exponent.p)
+        return self._exp(exponent * self._log(base))
+
+    def _exp(self, value: sp.Expr) -> sp.Expr:
+        """Use exp(a + b) = exp(a) exp(b), exp(na) = exp(a)ⁿ and exp(ln a) = a."""
+        result = sp.S.One
+        for monomial, coefficient in algebra.monomials(lowest_terms(value)).items():
+            unit, repeats = monomial / coefficient.q, coefficient.p
+            if abs(repeats) > algebra.MAX_POWER:
+                unit, repeats = monomial * abs(coefficient), 1 if repeats > 0 else -1
+            meaning = MEANINGS.get(unit)
+            if isinstance(meaning, algebra.Logarithm):
+                result *= algebra.power(meaning.argument, repeats)
+            else:
+                result *= self._atom(algebra.Exponential(unit), SIGNS[">"]) ** repeats
+        return result
+
+    def _log(self, value: sp.Expr) -> sp.Expr:
+        """Split the logarithm of a positive value over its factors, if their signs are known."""
+        sizes = []
+        for base, exponent in algebra.factors(value):
+            signs = self.knowledge.signs(base)
+            if signs not in (SIGNS[">"], SIGNS["<"]):
+                return self._log_of_factor(lowest_terms(value))
+            sizes.append((min(signs) * base, exponent))
+        total = sp.S.Zero
+        for size, exponent in sizes:
+            primes = sp.factorrat(size, limit=LARGEST_PRIME) if size.is_Rational else {size: 1}
+            for prime, repeats in primes.items():
+                total += exponent * repeats * self._log_of_factor(sp.S.One * prime)
+        return total
+
+    def _log_of_factor(self, factor: sp.Expr) -> sp.Expr:
+        if factor == 1:
+            return sp.S.Zero
+        meaning = MEANINGS.get(factor)
+        if isinstance(meaning, algebra.Exponential):
+            return meaning.exponent
+        return self._atom(algebra.Logarithm(factor), self.knowledge.signs(factor - 1))
+
+    # Choices and sums ----------------------------------------------------------------------------
+
+    def _choice(self, term: If) -> sp.Expr:
+        condition = term.condition
+        if self.holds(condition):
+            return self.normal(term.then)
+        if self.holds(condition.negated):
+            return self.normal(term.otherwise)
+        if_so, if_not = self.plus(condition), self.plus(condition.negated)
+        then = lowest_terms(if_so.normal(term.then))
+        otherwise = lowest_terms(if_not.normal(term.otherwise))
+        left, right = self.sides(condition)
+        meaning = algebra.Choice(lowest_terms(left - right), condition.operator, then, otherwise)
+        return self._atom(meaning, if_so.knowledge.signs(then) | if_not.knowledge.signs(otherwise))
+
+    def _sum(self, total: Sum) -> sp.Expr:
+        if self._outside and variables(total).isdisjoint(map(_index_at, range(self._depth))):
+            # It mentions no outer index, so it keeps the atom that it has outside.
+            value = self._outside.normal(total)
+            for atom in value.free_symbols & self._outside.knowledge.noted.keys():
+                self.knowledge.note(atom, self._outside.knowledge.noted[atom])
+            return value
+        need(self._depth < MAX_NESTED_SUMS, f"sums are nested more than {MAX_NESTED_SUMS} deep")
+
+        first, last = expanded(self.normal(total.low)), expanded(self.normal(total.high))
+        count = last - first + 1
+        if count.is_Integer and count <= MAX_WRITTEN_OUT:
+            places = (add(total.low, Number(Fraction(n))) for n in range(count))
+            return sp.Add(*(self.normal(opened(total.body, place)) for place in places))
+
+        # The ends are in normal form before the index is constrained, since a sum in one of them
+        # has the same index.
+        index = _index_at(self._depth)
+        inside = Facts(
+            self.knowledge.given(index.symbol, ">=", first).given(index.symbol, "<=", last)
+        )
+        inside._depth, inside._outside = self._depth + 1, self._outside or self
+        term = inside.normal(opened(total.body, index))
+        signs = inside.knowledge.signs(term)
+        if signs <= SIGNS["=="]:
+            return sp.S.Zero
+        if 0 in self.knowledge.signs(count):
+            signs |= SIGNS["=="]
+        if SIGNS["!="] <= signs:
+            signs = ANY_SIGN  # Terms of both signs may cancel.
+        return self._atom(algebra.Series(index.symbol, lowest_terms(term), first, count), signs)

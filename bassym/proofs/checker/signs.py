@@ -1,0 +1,211 @@
+"""The sign of a normal form, from what is known.
+
+Each method starts from "any sign" and rules signs out, so a test that fails only ever leaves a
+claim undecided. There are four tests: linear contradiction, the product of the factors' signs, the
+discriminant of a quadratic, and trying both branches of a choice.
+"""
+
+from collections.abc import Iterable
+from copy import copy
+from functools import lru_cache
+from itertools import product
+from typing import NamedTuple
+
+import sympy as sp
+
+from bassym.proofs.checker import algebra, linear
+from bassym.proofs.checker.algebra import MEANINGS, Choice
+from bassym.proofs.checker.constants import ANY_SIGN, SIGNS, Signs, constant_signs
+from bassym.proofs.checker.language import NEGATION
+
+# Each split doubles the work.
+MAX_SPLITS = 5
+# The discriminant of a longer polynomial is rarely any simpler than the polynomial.
+MAX_QUADRATIC_TERMS = 10
+
+_OPERATOR_FOR = {signs: operator for operator, signs in SIGNS.items()}
+
+
+class Knowledge:
+    """Comparisons of normal forms with 0 that hold at one point of a proof."""
+
+    def __init__(self) -> None:
+        self.rows: frozenset[linear.Row] = frozenset()
+        self.equations: tuple[tuple[sp.Symbol, sp.Expr], ...] = ()  # Solved for the symbol.
+        self.noted: dict[sp.Expr, Signs] = {}  # The signs of atoms, and of factors that are not 0.
+        self._found: dict[tuple[str, sp.Expr], Signs] = {}
+
+    @property
+    def impossible(self) -> bool:
+        """Whether this is a case that cannot occur, in which every claim holds."""
+        return linear.contradictory(self.rows)
+
+    # Learning ------------------------------------------------------------------------------------
+
+    def note(self, value: sp.Expr, signs: Signs) -> None:
+        """Record signs that follow from what is already known."""
+        self.noted[value] = self.noted.get(value, ANY_SIGN) & signs
+
+    def given(self, left: sp.Expr, operator: str, right: sp.Expr) -> "Knowledge":
+        """Return this knowledge and one more comparison."""
+        value, more = left - right, copy(self)
+        more.rows = self.rows | linear.rows_for(value, operator)
+        for atom in value.free_symbols & self.noted.keys():
+            if known := _OPERATOR_FOR.get(self.noted[atom]):
+                more.rows |= linear.rows_for(atom, known)
+        if operator == "==":
+            more.equations += self._solved(value, preferred=left.free_symbols)
+        else:
+            more.rows |= linear.rows_for(self._without_signed_factors(value), operator)
+        more.noted, more._found = dict(self.noted), {}
+        if operator == "!=":
+            for factor in algebra.factors(value):
+                more.note(factor.base, SIGNS["!="])
+        return more
+
+    def _without_signed_factors(self, value: sp.Expr) -> sp.Expr:
+        """Return something of the same sign, with its sign for each factor that has just one."""
+        result = sp.S.One
+        for base, exponent in algebra.factors(value):
+            signs = self._linear_signs(base)
+            result *= (min(signs) if len(signs) == 1 else base) ** abs(exponent)
+        return result
+
+    def _solved(
+        self, value: sp.Expr, preferred: set[sp.Symbol]
+    ) -> tuple[tuple[sp.Symbol, sp.Expr], ...]:
+        """Solve value = 0 for a symbol in which it is linear, with a slope that is not 0."""
+        zero, _ = algebra.lowest_terms(self._rewritten(value)).as_numer_denom()
+        # Atoms in the order in which this proof met them, whatever other proofs did before.
+        atoms = [atom for atom in self.noted if atom in MEANINGS and zero.has(atom)]
+        symbols = atoms + sorted(zero.free_symbols - set(atoms), key=lambda symbol: symbol.name)
+        for symbol in sorted(symbols, key=lambda symbol: symbol not in preferred):
+            slope = zero.diff(symbol)
+            if slope != 0 and not slope.has(symbol) and 0 not in self.signs(slope):
+                return ((symbol, -zero.xreplace({symbol: sp.S.Zero}) / slope),)
+        return ()
+
+    def _rewritten(self, value: sp.Expr) -> sp.Expr:
+        for symbol, replacement in self.equations:
+            value = value.xreplace({symbol: replacement})
+        return algebra.finite(value)
+
+    # Deciding ------------------------------------------------------------------------------------
+
+    def implies(self, value: sp.Expr, operator: str, splits: int = MAX_SPLITS) -> bool:
+        """Return True only if `value` must compare with 0 as `operator` says."""
+        if self.impossible:
+            return True
+        wanted = SIGNS[operator]
+        if operator == "==" and algebra.lowest_terms(self._rewritten(value)) == 0:
+            return True
+        if self.signs(value) <= wanted or self.signs(self._rewritten(value)) <= wanted:
+            return True
+        atom = self._open_choice(value)
+        if atom is None or splits == 0:
+            return False
+        return all(
+            case.impossible or case.implies(value.xreplace({atom: branch}), operator, splits - 1)
+            for case, branch in self._branches(atom)
+        )
+
+    def _open_choice(self, value: sp.Expr) -> sp.Symbol | None:
+        """Find a choice that the value mentions, or else one that the rows do."""
+        choices = [atom for atom in self.noted if isinstance(MEANINGS.get(atom), Choice)]
+        solved = {symbol for symbol, _ in self.equations}
+        in_value = [atom for atom in choices if value.has(atom)]
+        in_rows = [
+            atom
+            for atom in choices
+            if atom not in solved
+            and any(name.has(atom) for row in self.rows for name, _ in row.terms)
+        ]
+        return next(iter(in_value + in_rows), None)
+
+    def _branches(self, atom: sp.Symbol) -> list[tuple["Knowledge", sp.Expr]]:
+        choice = MEANINGS[atom]
+        assert isinstance(choice, Choice)
+        branches = []
+        for operator, branch in (
+            (choice.operator, choice.then),
+            (NEGATION[choice.operator], choice.otherwise),
+        ):
+            case = self.given(choice.test, operator, sp.S.Zero)
+            for inner in sorted(branch.free_symbols & MEANINGS.keys(), key=lambda s: s.name):
+                case.note(inner, ANY_SIGN)  # So that a choice inside it can be split in turn.
+            branches.append((case if case.impossible else case.given(atom, "==", branch), branch))
+        return branches
+
+    def signs(self, value: sp.Expr) -> Signs:
+        """Return a set that contains the sign of `value`."""
+        possible = self._linear_signs(value)
+        if len(possible) > 1:
+            powers = (
+                {sign ** abs(exponent) for sign in self._factor_signs(base)}
+                for base, exponent in algebra.factors(value)
+            )
+            possible &= _products(powers)
+        return possible
+
+    def _factor_signs(self, factor: sp.Expr) -> Signs:
+        possible = self._linear_signs(factor)
+        if len(possible) > 1:
+            if ("quadratic", factor) not in self._found:
+                self._found["quadratic", factor] = self._quadratic_signs(factor)
+            possible &= self._found["quadratic", factor]
+        return possible
+
+    def _quadratic_signs(self, polynomial: sp.Expr) -> Signs:
+        """Use 4a(ax² + bx + c) = (2ax + b)² + (4ac − b²)."""
+        for a, b, c in quadratics(polynomial).values():
+            leading = self.signs(a)
+            if leading in (SIGNS[">"], SIGNS["<"]):
+                remainder = self.signs(algebra.expanded(4 * a * c - b**2))
+                if remainder <= SIGNS[">="]:
+                    return leading | (remainder & SIGNS["=="])
+        return ANY_SIGN
+
+    def _linear_signs(self, value: sp.Expr) -> Signs:
+        """Rule out each sign that contradicts the rows and the signs of the value's own terms."""
+        if (constant := algebra.as_constant(value)) is not None:
+            return constant_signs(constant)
+        possible = self.noted.get(value, ANY_SIGN)
+        if len(possible) > 1 and ("linear", value) not in self._found:
+            rows, terms = self.rows, algebra.monomials(value)
+            if len(terms) > 1:
+                for monomial in terms:
+                    if operator := _OPERATOR_FOR.get(self.signs(monomial)):
+                        rows |= linear.rows_for(monomial, operator)
+            self._found["linear", value] = frozenset(
+                sign
+                for sign, operator in ((-1, "<"), (0, "=="), (1, ">"))
+                if not linear.contradictory(rows | linear.rows_for(value, operator))
+            )
+        return possible & self._found.get(("linear", value), ANY_SIGN)
+
+
+def _products(factor_signs: Iterable[set[int]]) -> Signs:
+    result = {1}
+    for signs in factor_signs:
+        result = {left * right for left, right in product(result, signs)}
+    return frozenset(result)
+
+
+class Quadratic(NamedTuple):
+    """ax² + bx + c, in which a, b and c do not mention x."""
+
+    a: sp.Expr
+    b: sp.Expr
+    c: sp.Expr
+
+
+@lru_cache(maxsize=10_000)
+def quadratics(polynomial: sp.Expr) -> dict[sp.Symbol, Quadratic]:
+    """Write a short polynomial as a quadratic, in each symbol for which it is one."""
+    found = {}
+    if 1 < len(algebra.monomials(polynomial)) <= MAX_QUADRATIC_TERMS:
+        for x in sorted(polynomial.free_symbols, key=lambda symbol: symbol.name):
+            in_x = polynomial.as_poly(x)
+            if in_x is not None and in_x.degree() == 2:
+                found[x] = Quadratic(*in_x.all_coeffs())
+    return found

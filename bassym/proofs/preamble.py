@@ -1,0 +1,104 @@
+"""What a reader must know before the steps: the kinds of the symbols, and the abbreviations."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from bassym.errors import InputError
+from bassym.proofs.checker import unfold
+from bassym.proofs.claims import Defined, Every, WrittenTheorem, relate
+from bassym.proofs.typesetting import Marks, general_form, text
+
+
+class Preamble(NamedTuple):
+    whole: list[sp.Symbol]
+    real: list[sp.Symbol]
+    functions: list[sp.Expr]  # One use of each unknown function.
+    positive: list[sp.Rel]  # f(x) > 0, for each that is declared positive.
+    definitions: list[sp.Rel]
+    marks: Marks
+
+
+def preamble(theorem: WrittenTheorem) -> Preamble:
+    """Collect the free symbols, unknown functions and abbreviations of a theorem and its steps."""
+    claims = [*theorem.statement, *theorem.assumptions]
+    hints = []
+    for step in theorem.steps:
+        claims += [step.claim, *step.given]
+        hints += [hint for hint in step.hint if isinstance(hint, sp.Expr)]
+        hints += [value for hint in step.hint if isinstance(hint, dict) for value in hint.values()]
+    formulas = [formula for claim in [*claims, *hints] for formula in _formulas(claim)]
+    definitions = _definitions(formulas)
+
+    symbols = sorted({symbol for claim in claims for symbol in _free(claim)}, key=_alphabetical)
+    functions: dict[Any, sp.Expr] = {}
+    for formula in [*formulas, *definitions.values()]:
+        for use in sorted(formula.atoms(AppliedUndef), key=str):
+            functions.setdefault(use.func, use)
+    marks, equations = _told_apart(definitions)
+    return Preamble(
+        whole=[symbol for symbol in symbols if symbol.is_integer],
+        real=[symbol for symbol in symbols if not symbol.is_integer],
+        functions=list(functions.values()),
+        positive=[relate(use, ">", 0) for use in functions.values() if use.is_positive],
+        definitions=equations,
+        marks=marks,
+    )
+
+
+def _alphabetical(symbol: sp.Symbol) -> tuple[str, str]:
+    return str(symbol).lower(), str(symbol)
+
+
+def _formulas(claim: Any) -> Iterator[sp.Basic]:
+    if isinstance(claim, Every):
+        yield from _formulas(claim.claim)
+        yield from (end for limits in claim.ranges for end in limits if isinstance(end, sp.Expr))
+    elif isinstance(claim, sp.Basic):
+        yield claim
+
+
+def _free(claim: Any) -> set[sp.Symbol]:
+    symbols = {symbol for formula in _formulas(claim) for symbol in formula.free_symbols}
+    return symbols - {limits[0] for limits in claim.ranges} if isinstance(claim, Every) else symbols
+
+
+def _meaning(use: Defined) -> sp.Expr:
+    try:
+        return unfold(use)
+    except InputError:  # It is outside the language, and the verdict says so.
+        return use.body
+
+
+def _definitions(formulas: list[sp.Basic]) -> dict[Defined, sp.Expr]:
+    found: dict[Defined, sp.Expr] = {}
+    waiting = list(formulas)
+    while waiting:
+        for part in sp.preorder_traversal(waiting.pop(0)):
+            if isinstance(part, Defined) and (general := general_form(part)) not in found:
+                found[general] = _meaning(general)
+                waiting.append(found[general])
+    return found
+
+
+def _told_apart(definitions: dict[Defined, sp.Expr]) -> tuple[Marks, list[sp.Rel]]:
+    """Number the abbreviations that have one name but different meanings, and drop repeats."""
+
+    def in_full(general: Defined) -> tuple:
+        inner = (p for p in sp.preorder_traversal(definitions[general]) if isinstance(p, Defined))
+        meanings = frozenset(in_full(general_form(part)) for part in inner)
+        return text(general), text(definitions[general]), meanings
+
+    meanings_of: dict[str, list[tuple]] = defaultdict(list)
+    marks, equations = {}, []
+    for general, meaning in definitions.items():
+        known, full = meanings_of[general.text_pattern], in_full(general)
+        if full not in known:
+            known.append(full)
+            equations.append(relate(general, "==", meaning))
+        if position := known.index(full):
+            marks[general] = position + 1
+    return marks, equations
