@@ -7,7 +7,7 @@ from typing import Any
 import sympy as sp
 
 from bassym.proofs.evaluator import values
-from bassym.proofs.evaluator.point import DIGITS_SHOWN, Point, admits, text
+from bassym.proofs.evaluator.point import Point, admits, text
 from bassym.proofs.evaluator.search import POINTS, SEARCH_EFFORT, Search, tabulated
 from bassym.proofs.evaluator.series import plain
 from bassym.proofs.evaluator.syntax import MALFORMED, free_symbols, has_unknown_function
@@ -171,7 +171,7 @@ def _first_objection(
                 needed = {s: walk.point[s] for s in free_symbols(claim, *conditions)}
                 point = tabulated(replace(walk.point, values=needed), (*conditions, claim))
                 subject = "the statement" if step is None else f"step {step}"
-                return _objection(subject, step, claim, Walk(point, Budget(CLAIM_EFFORT, None)))
+                return _objection(subject, step, claim, Walk(point, Budget(CLAIM_EFFORT)))
     return None
 
 
@@ -193,7 +193,7 @@ def _sides(case: Case, point: Point) -> str:
     sides = [plain(walk.value(side, case.indices)) for side in case.claim.args]
     left, right = map(text, sides)
     if left == right and sides[0] != sides[1]:
-        gap = text(sides[0] + -1 * sides[1], DIGITS_SHOWN)
+        gap = text(sides[0] + -1 * sides[1])
         return f", where the left side minus the right is {gap}"
     return f", where the left side is {left} and the right side is {right}"
 

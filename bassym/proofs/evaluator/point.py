@@ -7,6 +7,7 @@ table can be chosen one by one.
 import hashlib
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, NamedTuple, TypeAlias
 
 import sympy as sp
@@ -18,7 +19,10 @@ from bassym.proofs.evaluator.values import REAL, Exact, Interval, Number, Unsure
 # that differ and round alike share their values, which some smooth function does too.
 GRID = Fraction(1, 720_720 * 10**12)
 POSITIVE_SAMPLES = tuple(Fraction(n, 4) for n in (1, 2, 3, 4, 6, 8, 10, 12, 20))
+# A hundred of these sum to less than 1, so that changing one of them makes a distribution.
+SMALL_SAMPLES = tuple(Fraction(1, n) for n in (100, 200, 250, 500, 1000))
 SIGNED_SAMPLES = tuple(Fraction(n, 2) for n in (-6, -4, -2, -1, 0, 1, 2, 3, 4, 6, 10))
+SAMPLES = (SMALL_SAMPLES, POSITIVE_SAMPLES, SIGNED_SAMPLES)  # Seeds take them in turn.
 # What still reads well in a sentence.
 LONGEST_FRACTION_BITS = 24
 DIGITS_SHOWN = 10
@@ -28,7 +32,8 @@ ENTRIES_SHOWN = 12
 class Entry(NamedTuple):
     """An unknown function, differentiated `orders[i]` times in argument i, at some arguments."""
 
-    function: Any
+    name: str
+    declared: str  # "positive", "real" or "": to SymPy, these are three different functions.
     orders: tuple[int, ...]
     arguments: tuple[Exact, ...]
 
@@ -37,11 +42,11 @@ class Entry(NamedTuple):
             marks = "'" * sum(self.orders)
         else:
             marks = f"^({','.join(map(str, self.orders))})"
-        return f"{self.function.__name__}{marks}({', '.join(map(text, self.arguments))})"
+        return f"{self.name}{marks}({', '.join(map(text, self.arguments))})"
 
     @property
     def is_positive(self) -> bool:
-        return not any(self.orders) and bool(self.function.default_assumptions.get("positive"))
+        return not any(self.orders) and self.declared == "positive"
 
 
 Slot: TypeAlias = sp.Symbol | Entry
@@ -69,17 +74,12 @@ class Point:
 
     values: dict[sp.Symbol, Any]
     table: dict[Entry, Any] = field(default_factory=dict)
-    seed: int = 0
+    seed: int = 1
 
     def __getitem__(self, slot: Slot) -> Any:
         if not isinstance(slot, Entry):
             return self.values[slot]
-        if slot in self.table:
-            return self.table[slot]
-        # Half of the seeds give positive values only, since so many assumptions ask for them.
-        samples = POSITIVE_SAMPLES if slot.is_positive or self.seed % 2 == 0 else SIGNED_SAMPLES
-        digest = hashlib.sha256(f"{self.seed} {slot}".encode()).digest()
-        return samples[int.from_bytes(digest) % len(samples)]
+        return self.table[slot] if slot in self.table else _sample(slot, self.seed)
 
     def moved(self, slot: Slot, value: Any) -> "Point":
         """Return a copy with one value changed."""
@@ -96,6 +96,15 @@ class Point:
         return ", ".join(symbols + entries) or "every point"
 
 
+@lru_cache(maxsize=1024)
+def _sample(entry: Entry, seed: int) -> Fraction:
+    samples = SAMPLES[seed % len(SAMPLES)]
+    if entry.is_positive and samples is SIGNED_SAMPLES:
+        samples = POSITIVE_SAMPLES
+    digest = hashlib.sha256(f"{seed} {entry}".encode()).digest()
+    return samples[int.from_bytes(digest) % len(samples)]
+
+
 def on_grid(value: Number) -> Exact:
     """Round an argument of an unknown function."""
     if isinstance(value, int):
@@ -108,17 +117,18 @@ def on_grid(value: Number) -> Exact:
     return nearest
 
 
-def text(value: Any, digits: int = DIGITS_SHOWN) -> str:
+def text(value: Any) -> str:
     """Write a short fraction as it is, and any other number as a decimal."""
     try:
         value = value if isinstance(value, Interval) else values.number(value)
     except Unsure:
         return str(value)
     if isinstance(value, Interval) or values.bits(value) > LONGEST_FRACTION_BITS:
-        return str(REAL.nstr(values.centre(value), digits))
+        return str(REAL.nstr(values.centre(value), DIGITS_SHOWN))
     return str(value)
 
 
+@lru_cache(maxsize=1024, typed=True)
 def admits(slot: Slot, value: Any) -> bool:
     """Tell whether a symbol or a function was declared so that it can take this value."""
     if isinstance(slot, Entry):

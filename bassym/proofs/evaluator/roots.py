@@ -12,7 +12,10 @@ from bassym.proofs.evaluator.values import REAL, Exact, Interval, Number, Unsure
 # Takes a Fraction or an mpf, and returns None where it has no value.
 Curve: TypeAlias = Callable[[Any], "Number | None"]
 
-LADDER = (0, *map(Fraction, ("1/1000", "1/10", "1/2")), 1, 2, 3, 5, 10, 30, 1000, 10**6, 10**12)
+# Where a scan looks, on both sides of zero.
+LADDER = tuple(
+    map(Fraction, ("0", "0.001", "0.1", "0.5", "1", "2", "3", "10", "1e3", "1e6", "1e12"))
+)
 # Enough halvings to bring the ladder's widest rung down to one whole number.
 HALVINGS = 40
 # The secant method reaches 150 digits in about 12 steps at a simple root. At a multiple root it
@@ -41,15 +44,18 @@ def straight_root(curve: Curve, start: Exact) -> Any:
 
 def scan(curve: Curve, landmarks: Iterable[Exact], is_whole: bool) -> dict[Exact, Any]:
     """Sample a curve near and far, and closely where it comes nearest to zero."""
-    places = {side * x for x in (*LADDER, *landmarks) for side in (1, -1)}
-    heights = {x: _height(curve, x) for x in sorted(places) if not is_whole or x.denominator == 1}
+    # The far places come last, since their long sums may use up the effort.
+    sizes = sorted(x for x in {*LADDER, *landmarks} if not is_whole or x.denominator == 1)
+    heights = {side * x: _height(curve, side * x) for x in sizes for side in (1, -1)}
     for _ in range(HALVINGS):
         found = [height for height in heights.values() if height is not None]
         if not found or min(found) <= 0 <= max(found) or min(found) == max(found):
             break
         order = sorted(heights)
         n = min(range(len(order)), key=lambda n: abs(heights[order[n]] or REAL.inf))
-        middles = {_middle(order[n], x, is_whole) for x in order[max(n - 1, 0) : n + 2]}
+        if n in (0, len(order) - 1):
+            break
+        middles = {_middle(order[n], order[n + side], is_whole) for side in (1, -1)}
         if middles <= heights.keys():
             break
         heights |= {x: _height(curve, x) for x in sorted(middles - heights.keys())}
@@ -79,10 +85,14 @@ def beside(root: Any, distance: Exact, is_whole: bool) -> list[Any]:
     return [_short(middle + side * distance, Fraction(distance, 4)) for side in (1, -1)]
 
 
-def between(one: Any, other: Any) -> Exact:
-    """Return a short number near the middle of two roots."""
-    a, b = (values.nearest_fraction(values.number(root)) for root in (one, other))
-    return _short(Fraction(a + b, 2), Fraction(abs(a - b), 4))
+def between(root: Any, others: Iterable[Any]) -> list[Exact]:
+    """Return a short number about halfway to the nearest other root, if there is one."""
+    here = values.number(root)
+    offsets = (values.nearest_fraction(values.number(other) + -1 * here) for other in others)
+    nearest = min((Fraction(offset) for offset in offsets if offset != 0), key=abs, default=None)
+    if nearest is None:
+        return []
+    return [_short(values.nearest_fraction(here) + nearest / 2, abs(nearest) / 4)]
 
 
 def _short(value: Exact, tolerance: Exact) -> Exact:
@@ -103,7 +113,7 @@ def _middle(a: Exact, b: Exact, is_whole: bool) -> Exact:
 
 def _bisect(curve: Curve, low: Exact, high: Exact, rises: bool, is_whole: bool) -> Any:
     for _ in range(HALVINGS):
-        if high - low <= (1 if is_whole else NARROW * abs(high)):
+        if high - low <= (1 if is_whole else abs(NARROW * high)):
             break
         middle = _middle(low, high, is_whole)
         height = _height(curve, middle)

@@ -10,24 +10,33 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import sympy as sp
 
-from bassym.proofs.claims import Every, relate
+from bassym.proofs.claims import Every
 from bassym.proofs.evaluator import roots, syntax, values
-from bassym.proofs.evaluator.point import Entry, Point, Slot, admits
+from bassym.proofs.evaluator.point import SAMPLES, Entry, Point, Slot, admits
 from bassym.proofs.evaluator.values import Exact, Number, Undefined, Unsure
 from bassym.proofs.evaluator.walk import CLAIM_EFFORT, COMPARISONS, Budget, Case, Truth, Walk
 
-POINTS = 16
+POINTS = 32
 # Limits on effort, as walk.py counts it. A search can check a few of the costliest conditions. A
 # probe is one of the dozens that a move makes. An edge is optional, and often out of reach.
 SEARCH_EFFORT = 3 * CLAIM_EFFORT
 PROBE_EFFORT = 4000
-EDGE_EFFORT = 500
+EDGE_EFFORT = 700
+# What it costs to set up a probe, however short its condition.
+PROBE_OVERHEAD = 10
+# Once there is one point, a start may cost this or twice what that one did, and all the further
+# starts together a few times as much. It keeps the search from large systems of equations.
+START_EFFORT = 4000
+FULL_STARTS = 6
 # Moves that mend one condition and break another: enough to pass along a chain a < b < c < ….
 SIDEWAYS_MOVES = 8
+# Curves are costly: a move tries only a few, and seldom if a straight line offers a sideways move.
+CHANCE_OF_CURVES = 1 / 4
+MOST_CURVES = 4
 # After this many starts in a row with no new point, there is probably none.
 FRUITLESS_STARTS = 10
 
@@ -37,13 +46,15 @@ REAL_STARTS = tuple(
     map(Fraction, ("-3", "-1", "-1/2", "0", "1/10", "1/3", "1/2", "3/4", "1", "3/2", "2", "3", "5"))
 )
 # How far inside a bound a move lands, and how near it comes to a bound that is excluded.
-DISTANCES = (Fraction(1, 10), Fraction(1, 2), Fraction(2, 3), 1, 2, 3)
+DISTANCES = tuple(map(Fraction, ("1/10", "1/2", "2/3", "1", "2", "3")))
 CLOSE = Fraction(1, 100)
 OPPOSITES = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "!=": "=="}
 
+Failures: TypeAlias = list[tuple[Case, Truth]]
+
 
 class Path(NamedTuple):
-    """The points that are reached by giving `slot` each value, or None for a value it can't take."""
+    """`at` gives the point at which `slot` has some value, or None if it cannot have it."""
 
     slot: Slot
     at: Callable[[Any], Point | None]
@@ -71,40 +82,46 @@ class Search:
         self.symbols = syntax.free_symbols(*self.conditions, *self.claims)
         self.has_table = syntax.has_unknown_function(self.conditions + self.claims)
         self.random = random.Random(seed)
+        self._seeds = itertools.count(len(SAMPLES) * self.random.getrandbits(32))
         self.budget = budget
-        self._last_roots: dict[Slot, Any] = {}
+        self._roots: dict[Slot, list[Any]] = {}  # Those met since the last start.
 
     def points(self, count: int) -> Iterator[Point]:
         """Yield different points, of which up to two thirds are on a boundary."""
         seen: list[Point] = []
+        for point in self._in_order(count) if count > 0 else ():
+            if point not in seen:
+                seen.append(point)
+                yield point
+            if len(seen) == count:
+                return
 
-        def is_new(point: Point | None) -> bool:
-            if point is None or point in seen:
-                return False
-            seen.append(point)
-            return True
+    def _in_order(self, count: int) -> Iterator[Point]:
+        mended = self._from_starts(count)
+        first_two = list(itertools.islice(mended, 2))
+        yield from first_two[:1]
+        if first_two:
+            yield from itertools.islice(self._boundary(first_two[-1], count), 2 * count // 3)
+        yield from first_two[1:]
+        yield from mended
 
-        def seeded() -> Iterator[Any]:
-            fruitless = 0
-            while fruitless < FRUITLESS_STARTS and self.budget.left > 0:
-                point = self._mended(self._start(), self.random.choice(DISTANCES))
-                fruitless += 1
-                if is_new(point):
-                    fruitless = 0
-                    yield point
-
-        def ordered() -> Iterator[Any]:
-            corner = self._mended(self._start(nearest_zero=True), 0)
-            yield from filter(is_new, [corner])
-            inner = list(itertools.islice(inside := seeded(), 1))
-            if seen:
-                boundary = filter(is_new, self._boundary(seen[-1], count))
-                yield from itertools.islice(boundary, 2 * count // 3)
-            yield from inner
-            if inner:
-                yield from inside
-
-        return itertools.islice(ordered(), max(count, 0))
+    def _from_starts(self, count: int) -> Iterator[Point]:
+        """Mend the point nearest to zero, which ends in a corner, and then seeded points."""
+        found: list[Point] = []
+        budget, effort, fruitless = self.budget, self.budget.left // 2, 0
+        start, distance = self._start(nearest_zero=True), Fraction(0)
+        while fruitless < FRUITLESS_STARTS and budget.left > 0:
+            before = budget.left
+            point = self._mended(start, distance, Budget(effort, budget))
+            fruitless += 1
+            if point is not None and point not in found:
+                if not found:
+                    effort = max(START_EFFORT, 2 * (before - budget.left))
+                    budget = Budget(effort * FULL_STARTS * max(1, count // POINTS), budget)
+                found.append(point)
+                fruitless = 0
+                yield point
+            start, distance = self._start(), self.random.choice(DISTANCES)
 
     def _start(self, nearest_zero: bool = False) -> Point:
         chosen = {}
@@ -112,56 +129,68 @@ class Search:
             starts = WHOLE_STARTS if symbol.is_integer else REAL_STARTS
             order = sorted(starts, key=abs) if nearest_zero else self._shuffled(starts)
             chosen[symbol] = Fraction(next((x for x in order if admits(symbol, x)), 0))
-        return Point(chosen, seed=self.random.getrandbits(32) if self.has_table else 0)
+        return Point(chosen, seed=next(self._seeds)) if self.has_table else Point(chosen)
 
     def _shuffled(self, items: Iterable[Any]) -> list[Any]:
         self.random.shuffle(listed := list(items))
         return listed
 
-    def _failures(self, point: Point) -> list[Case]:
-        walk = Walk(point, self.budget)
-        return [case for each in self.conditions for case, _ in walk.failures(each, {})]
+    def _failures(self, point: Point, budget: Budget) -> Failures:
+        walk = Walk(point, budget)
+        return [failure for each in self.conditions for failure in walk.failures(each, {})]
 
-    def _mended(self, point: Point, distance: Exact) -> Point | None:
-        """Move until every condition holds. Each move but the sideways ones leaves fewer to mend."""
+    def _mended(self, point: Point, distance: Exact, budget: Budget) -> Point | None:
+        """Move until every condition holds, or give up."""
         if not all(admits(symbol, value) for symbol, value in point.values.items()):
             return None
-        self._last_roots = {}
-        failures, last_slot, sideways_left = self._failures(point), None, SIDEWAYS_MOVES
+        self._roots = {}
+        failures, last_slot, sideways_left = self._failures(point, budget), None, SIDEWAYS_MOVES
         while failures:
-            move = self._best_move(point, failures, last_slot, distance)
-            if move is None:
-                return None
+            move = self._best_move(point, failures, last_slot, distance, budget)
             before = len(failures)
-            last_slot, point, failures = move
+            if move is not None:
+                last_slot, point, failures = move
+            elif before == 1:  # Otherwise mending another failure first may open a way.
+                return None
             sideways_left -= len(failures) >= before
             if sideways_left < 0:
                 return None
         return point
 
     def _best_move(
-        self, point: Point, failures: list[Case], last_slot: Slot | None, distance: Exact
-    ) -> tuple[Slot, Point, list[Case]] | None:
+        self,
+        point: Point,
+        failures: Failures,
+        last_slot: Slot | None,
+        distance: Exact,
+        budget: Budget,
+    ) -> tuple[Slot, Point, Failures] | None:
         """Mend one of the failures. Curves are tried only if no straight line will do."""
-        case, sideways = self.random.choice(failures), []
+        # What is undefined often has a value once what is false has been mended.
+        false = [failure for failure in failures if failure[1] is Truth.FALSE]
+        case, _ = self.random.choice(false or failures)
+        sideways = []
         for is_straight in (True, False):
-            for path in self._paths(point, case, self.budget):
-                for moved in self._meeting(case, path, is_straight, distance, self.budget):
-                    left = self._failures(moved)
+            paths = self._paths(point, case, budget)
+            for path in paths if is_straight else itertools.islice(paths, MOST_CURVES):
+                for moved in self._meeting(case, path, is_straight, distance, budget):
+                    left = self._failures(moved, budget)
                     if len(left) < len(failures):
                         return path.slot, moved, left
-                    if path.slot != last_slot:
-                        sideways.append((path.slot, moved, left))
-            if sideways and self.random.getrandbits(1):
+                    sideways.append((path.slot, moved, left))
+            is_stuck = all(slot == last_slot for slot, _, _ in sideways)
+            if not is_stuck and self.random.random() > CHANCE_OF_CURVES:
                 break
-        return min(sideways, key=lambda move: len(move[2]), default=None)
+        # Moving the same slot again would most likely undo the last move.
+        return min(sideways, key=lambda move: (move[0] == last_slot, len(move[2])), default=None)
 
     def _slots(self, point: Point, case: Case, budget: Budget) -> list[Slot]:
         """Return what a case reads: table entries first and whole symbols, the stiffest, last."""
         walk = Walk(point, budget)
         if self.has_table:
             walk.truth(*case)
-        symbols = self._shuffled(s for s in syntax.free_in(case.claim) if s not in case.indices)
+        free = syntax.free_symbols(case.claim)
+        symbols = self._shuffled(symbol for symbol in free if symbol not in case.indices)
         return [*self._shuffled(walk.entries), *sorted(symbols, key=_is_whole)]
 
     def _paths(self, point: Point, case: Case, budget: Budget) -> Iterator[Path]:
@@ -210,14 +239,16 @@ class Search:
             typed = (n for n in syntax.parts([case.claim]) if isinstance(n, sp.Rational))
             heights = roots.scan(curve, (Fraction(n.p, n.q) for n in typed), is_whole)
             found = roots.crossings(curve, heights, is_whole)
-        distances = [0] if _is_equation(case.claim) else dict.fromkeys((distance, 0, 1))
+        distances = [0] if _is_equation(case.claim) else dict.fromkeys((distance, 0, 1, CLOSE))
         for root in found:
             for each in distances:
                 yield from roots.beside(root, each, is_whole)
-            # A narrow domain lies between this bound and the one that was mended before it.
-            last, self._last_roots[path.slot] = self._last_roots.get(path.slot), root
-            if last is not None and last != root:
-                yield roots.between(last, root)
+            # A narrow domain lies between this bound and one that was mended before it.
+            earlier = self._roots.setdefault(path.slot, [])
+            if not _is_equation(case.claim):
+                yield from roots.between(root, earlier)
+                if root not in earlier:
+                    earlier.append(root)
         compare = COMPARISONS[case.claim.rel_op]
         yield from sorted((x for x in heights if compare(heights[x], 0)), key=values.bits)[:3]
 
@@ -252,17 +283,17 @@ class Search:
 
     def _against(self, claim: sp.Rel, start: Point) -> list[Point]:
         """Reach, in one move, a point at which an inequality fails."""
-        case = Case(relate(claim.lhs, OPPOSITES[claim.rel_op], claim.rhs), {})
+        case = Case(sp.Rel(*claim.args, OPPOSITES[claim.rel_op], evaluate=False), {})
         budget = Budget(EDGE_EFFORT, self.budget)
         return self._first_allowed(
             point
             for is_straight in (True, False)
             for path in self._paths(start, case, budget)
-            for point in self._meeting(case, path, is_straight, CLOSE, budget)
+            for point in self._meeting(case, path, is_straight, 0, budget)
         )
 
     def _first_allowed(self, guesses: Iterable[Point | None]) -> list[Point]:
-        allowed = (point for point in guesses if point and not self._failures(point))
+        allowed = (point for point in guesses if point and not self._failures(point, self.budget))
         return list(itertools.islice(allowed, 1))
 
 
@@ -270,6 +301,7 @@ def _gap(case: Case, path: Path, budget: Budget, value: Any) -> "Number | None":
     if budget.left <= 0 or (point := path.at(value)) is None:
         return None
     try:
+        budget.spend(PROBE_OVERHEAD)
         return Walk(point, Budget(PROBE_EFFORT, budget)).gap(*case)
     except (Undefined, Unsure, *syntax.MALFORMED):
         return None

@@ -139,7 +139,7 @@ def whole(value: Number) -> int:
 
 
 def absolute(value: Number) -> Number:
-    return value.apply(libmpi.mpi_abs) if isinstance(value, Interval) else abs(value)
+    return value.apply(libmpi.mpi_abs) if isinstance(value, Interval) else sign(value) * value
 
 
 def exp(value: Number) -> Number:

@@ -36,10 +36,11 @@ COMPARISONS = {
 }
 NOT_REAL = (sp.zoo, sp.nan, sp.oo, -sp.oo, sp.I)
 # The declarations of an unknown function under which every table is allowed, or every positive one.
-KNOWN_DECLARATIONS = [
-    dict(sp.Function("f", **declared).default_assumptions)
-    for declared in ({}, {"real": True}, {"positive": True})
-]
+DECLARATIONS = {
+    "": sp.Function("f").default_assumptions,
+    "real": sp.Function("f", real=True).default_assumptions,
+    "positive": sp.Function("f", positive=True).default_assumptions,
+}
 
 Scope: TypeAlias = dict[sp.Symbol, Value]
 
@@ -74,7 +75,8 @@ class Budget:
     """The effort that is left, counted and not timed so that every machine gives one answer."""
 
     def __init__(self, effort: int, within: "Budget | None" = None) -> None:
-        self.left, self.within = min(effort, within.left) if within else effort, within
+        self.left: int = min(effort, within.left) if within else effort
+        self.within = within
         # Sums and abbreviations that have been paid for, and read no unknown function.
         self.known: dict[Any, Any] = within.known if within else {}
 
@@ -223,8 +225,9 @@ class Walk:
             case sp.KroneckerDelta():
                 left, right = self._all(node.args, scope)
                 return int(series.sign(left + -1 * right) == 0)
-            case AppliedUndef() if dict(node.func.default_assumptions) in KNOWN_DECLARATIONS:
-                return self._unknown(node.func, (0,) * len(node.args), self._all(node.args, scope))
+            case AppliedUndef():
+                function, orders = _named(node.func), (0,) * len(node.args)
+                return self._unknown(function, orders, self._all(node.args, scope))
             case sp.Derivative():
                 return self._derivative(node.args[0], node.args[1:], scope)
             case sp.Subs() if all(isinstance(symbol, sp.Symbol) for symbol in node.args[1]):
@@ -271,15 +274,18 @@ class Walk:
     def _extreme(self, direction: int, nodes: Sequence[Any], scope: Scope) -> Value:
         best, *others = self._all(nodes, scope)
         for other in others:
-            # max(a, b) = (a + b + |a − b|)/2 needs no decision when rounding hides the order.
-            distance = series.absolute(other + -1 * best)
+            lead = other + -1 * best
             try:
-                best = other if series.sign(other + -1 * best) == direction else best
+                best = other if series.sign(lead) == direction else best
             except Unsure:
+                # max(a, b) = (a + b + |a − b|)/2 needs no decision when rounding hides the order.
+                distance = series.absolute(lead)
                 best = (best + other + direction * distance) * Fraction(1, 2)
         return best
 
-    def _unknown(self, function: Any, orders: tuple[int, ...], at: Sequence[Value]) -> Value:
+    def _unknown(
+        self, function: tuple[str, str], orders: tuple[int, ...], at: Sequence[Value]
+    ) -> Value:
         if any(isinstance(argument, Series) for argument in at):
 
             def partial(i: int, arguments: list[Value]) -> Value:
@@ -287,7 +293,7 @@ class Walk:
                 return self._paid(self._unknown(function, higher, arguments))
 
             return series.chain_rule(at, lambda *u: self._unknown(function, orders, u), partial)
-        entry = Entry(function, orders, tuple(on_grid(series.plain(argument)) for argument in at))
+        entry = Entry(*function, orders, tuple(on_grid(series.plain(argument)) for argument in at))
         if entry not in self.entries:
             self.budget.spend(INTERVAL_EFFORT)
             self.entries[entry] = self.point[entry]
@@ -312,6 +318,13 @@ class Walk:
         if not isinstance(result, Series) or result.level != moving.level:
             return 0
         return result.terms[order] * math.factorial(order)
+
+
+def _named(function: Any) -> tuple[str, str]:
+    for declared, facts in DECLARATIONS.items():
+        if function.default_assumptions == facts:
+            return function.__name__, declared
+    raise Unsure
 
 
 def _constant(node: Any) -> Number:
@@ -343,7 +356,7 @@ def truth(claim: sp.Rel | Every, point: Point) -> Truth:
     >>> x = sp.Symbol("x", real=True)
     >>> truth(x**2 >= x, Point({x: Fraction(1, 2)})).name
     'FALSE'
-    >>> truth(1 + sp.exp(-x) > 1, Point({x: 1000})).name
+    >>> truth(x + sp.exp(-x) > 1000, Point({x: 1000})).name
     'UNSURE'
     """
     return Walk(point, Budget(CLAIM_EFFORT)).truth(claim, {})
