@@ -16,7 +16,7 @@ from bassym.proofs.evaluator.walk import CLAIM_EFFORT, Budget, Case, Truth, Walk
 # A few seconds at worst, and many times what the longest of the paper's proofs needs.
 REVIEW_EFFORT = 2 * SEARCH_EFFORT
 # Steps with conditions of their own need a search of their own, so they get fewer points.
-STEP_POINTS = POINTS // 2
+STEP_POINTS = POINTS // 3
 FAILED = (Truth.FALSE, Truth.UNDEFINED)
 
 

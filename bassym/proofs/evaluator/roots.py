@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any, TypeAlias
 
 from bassym.proofs.evaluator import values
-from bassym.proofs.evaluator.values import REAL, Exact, Interval, Number, Unsure
+from bassym.proofs.evaluator.values import Exact, Interval, Number, Unsure
 
 # Takes a Fraction or an mpf, and returns None where it has no value.
 Curve: TypeAlias = Callable[[Any], "Number | None"]
@@ -47,18 +47,19 @@ def scan(curve: Curve, landmarks: Iterable[Exact], is_whole: bool) -> dict[Exact
     # The far places come last, since their long sums may use up the effort.
     sizes = sorted(x for x in {*LADDER, *landmarks} if not is_whole or x.denominator == 1)
     heights = {side * x: _height(curve, side * x) for x in sizes for side in (1, -1)}
+    window = sorted(heights)
     for _ in range(HALVINGS):
-        found = [height for height in heights.values() if height is not None]
-        if not found or min(found) <= 0 <= max(found) or min(found) == max(found):
+        found = [heights[x] for x in window if heights[x] is not None]
+        if not found or min(found) <= 0 <= max(found):
             break
-        order = sorted(heights)
-        n = min(range(len(order)), key=lambda n: abs(heights[order[n]] or REAL.inf))
-        if n in (0, len(order) - 1):
+        n = [heights[x] for x in window].index(min(found, key=abs))
+        if n in (0, len(window) - 1):
             break
-        middles = {_middle(order[n], order[n + side], is_whole) for side in (1, -1)}
-        if middles <= heights.keys():
-            break
-        heights |= {x: _height(curve, x) for x in sorted(middles - heights.keys())}
+        low, best, high = window[n - 1 : n + 2]
+        window = sorted(
+            {low, _middle(low, best, is_whole), best, _middle(best, high, is_whole), high}
+        )
+        heights |= {x: _height(curve, x) for x in window if x not in heights}
     return {x: heights[x] for x in sorted(heights) if heights[x] is not None}
 
 

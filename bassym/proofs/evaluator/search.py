@@ -169,12 +169,15 @@ class Search:
         # What is undefined often has a value once what is false has been mended.
         false = [failure for failure in failures if failure[1] is Truth.FALSE]
         case, _ = self.random.choice(false or failures)
+        was_unsure = any(outcome is Truth.UNSURE for _, outcome in failures)
         sideways = []
         for is_straight in (True, False):
             paths = self._paths(point, case, budget)
             for path in paths if is_straight else itertools.islice(paths, MOST_CURVES):
                 for moved in self._meeting(case, path, is_straight, distance, budget):
                     left = self._failures(moved, budget)
+                    if any(outcome is Truth.UNSURE for _, outcome in left) and not was_unsure:
+                        continue  # One range that is too long to check is no progress.
                     if len(left) < len(failures):
                         return path.slot, moved, left
                     sideways.append((path.slot, moved, left))
@@ -185,13 +188,14 @@ class Search:
         return min(sideways, key=lambda move: (move[0] == last_slot, len(move[2])), default=None)
 
     def _slots(self, point: Point, case: Case, budget: Budget) -> list[Slot]:
-        """Return what a case reads: table entries first and whole symbols, the stiffest, last."""
+        """Return what a case reads, the freest first: from highest derivatives to whole symbols."""
         walk = Walk(point, budget)
         if self.has_table:
             walk.truth(*case)
         free = syntax.free_symbols(case.claim)
         symbols = self._shuffled(symbol for symbol in free if symbol not in case.indices)
-        return [*self._shuffled(walk.entries), *sorted(symbols, key=_is_whole)]
+        entries = sorted(self._shuffled(walk.entries), key=lambda entry: -sum(entry.orders))
+        return [*entries, *sorted(symbols, key=_is_whole)]
 
     def _paths(self, point: Point, case: Case, budget: Budget) -> Iterator[Path]:
         """Move one slot alone, and then with a second that keeps one of the equations true."""
@@ -232,10 +236,11 @@ class Search:
     ) -> Iterator[Any]:
         curve, is_whole = partial(_gap, case, path, budget), _is_whole(path.slot)
         heights: dict[Exact, Any] = {}
+        root = roots.straight_root(curve, 1)
         found: Iterable[Any] = []
-        if is_straight:
-            found = [root] if (root := roots.straight_root(curve, 1)) is not None else []
-        elif budget.left > 0:
+        if is_straight and root is not None:
+            found = [root]
+        elif not is_straight and root is None and budget.left > 0:
             typed = (n for n in syntax.parts([case.claim]) if isinstance(n, sp.Rational))
             heights = roots.scan(curve, (Fraction(n.p, n.q) for n in typed), is_whole)
             found = roots.crossings(curve, heights, is_whole)
