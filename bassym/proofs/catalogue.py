@@ -1,7 +1,5 @@
 """All the theorems."""
 
-import html
-
 from bassym import _checks
 from bassym.proofs import printing
 from bassym.proofs.theorem import Theorem
@@ -42,10 +40,7 @@ class Theorems(list[Theorem]):
     def _repr_markdown_(self) -> str:
         if len(self) == 1:
             return self[0]._repr_markdown_()
-        rows = [
-            f"| {t.status} | `{t.name}` | {html.escape(t.title).replace('|', '&#124;')} |"
-            for t in self
-        ]
+        rows = [f"| {t.status} | `{t.name}` | {printing.markdown_escaped(t.title)} |" for t in self]
         return "\n".join(["| status | name | claim |", "|:--|:--|:--|", *rows, "", self._tally()])
 
 

@@ -17,6 +17,8 @@ _LATEX_FOR |= {"≥": r"\ge", "≤": r"\le", "<": "<", ">": ">", "|": "|", "²":
 _LATEX_FOR |= {"⟨": r"\langle", "⟩": r"\rangle", "π": r"\pi", "√": r"\surd", "Σ": r"\Sigma"}
 _LATEX_FOR |= {"β": r"\beta", "θ": r"\theta", "Θ": r"\Theta", "→": r"\to", "≠": r"\ne"}
 _LATEX_FOR |= {"×": r"\times", "±": r"\pm", "∞": r"\infty"}
+# Such as k_nn or C_1, in a title or a remark.
+_SUBSCRIPTED = re.compile(r"\b([A-Za-z]_[A-Za-z0-9]{1,2})\b")
 
 
 # What is said ------------------------------------------------------------------------------------
@@ -133,9 +135,15 @@ def _typeset(theorem: Any, markup: _Markup) -> list[str]:
 
     def written(*parts: Any) -> str:
         return "".join(
-            markup.escaped(part) if isinstance(part, str) else f"${latex(part, setting.marks)}$"
+            prose(part) if isinstance(part, str) else f"${latex(part, setting.marks)}$"
             for part in parts
         )
+
+    def prose(words: str) -> str:
+        pieces = _SUBSCRIPTED.split(words)
+        pieces[::2] = map(markup.escaped, pieces[::2])
+        pieces[1::2] = (f"${name[0]}_{{{name[2:]}}}$" for name in pieces[1::2])
+        return "".join(pieces)
 
     def displayed(formula: sp.Rel) -> str:
         return markup.display % latex(formula, setting.marks)
@@ -196,6 +204,7 @@ def latex_document(theorems: Iterable[Any]) -> str:
         r"\usepackage[landscape,margin=15mm]{geometry}",
         r"\usepackage{amsmath,amssymb}",
         r"\setlength{\parindent}{0pt}",
+        r"\setlength{\parskip}{1ex}",
         r"\begin{document}",
     )
     body = "\n\n\\bigskip\\hrule\\bigskip\n\n".join(map(theorem_latex, theorems))

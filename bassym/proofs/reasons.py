@@ -98,7 +98,7 @@ def _monotony(function: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr) -> S
     slope = min(slope, sp.factor_terms(slope), key=sp.count_ops)
     return [
         *["The function ", relate(g, "==", function), " has the derivative "],
-        *[relate(sp.Function("g'")(x), "==", slope), ", which keeps its sign for ", x],
+        *[relate(sp.Derivative(g, x), "==", slope), ", which keeps its sign for ", x],
         *[" from ", low, " to ", high, "."],
     ]
 

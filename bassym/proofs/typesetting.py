@@ -63,15 +63,17 @@ class _Habits(sp.printing.printer.Printer):
 
     def _as_ordered_terms(self, total: sp.Expr, order: str | None = None) -> list[sp.Expr]:
         terms = [t for t in super()._as_ordered_terms(total, order) if not _is_empty_sum(t)]
+        # After a sum, "+ 1" could be read as part of its term.
+        terms.sort(key=lambda term: any(isinstance(f, sp.Sum) for f in sp.Mul.make_args(term)))
         first = next((n for n, term in enumerate(terms) if not _is_negative(term)), 0)
         return [terms.pop(first), *terms] if terms else [sp.S.Zero]
 
     def _print_Mul(self, product: sp.Mul) -> str:
         coefficient, factors = product.as_coeff_mul()
         for n, factor in enumerate(factors):
-            if coefficient == 1 and factor.is_Add and all(map(_is_negative, factor.args)):
+            if coefficient > 0 and factor.is_Add and all(map(_is_negative, factor.args)):
                 # t(−p − q) is −t(p + q).
-                signed = (sp.S.NegativeOne, *factors[:n], -factor, *factors[n + 1 :])
+                signed = (-coefficient, *factors[:n], -factor, *factors[n + 1 :])
                 return super()._print_Mul(sp.Mul._from_args(signed))
         return super()._print_Mul(product)
 

@@ -3,8 +3,8 @@
 import pytest
 import sympy as sp
 
-from bassym.proofs.checker import Every, constant_signs, substitute
-from bassym.proofs.theorem import Draft, eq, ge, gt, le, lt
+from bassym.proofs import Draft, eq, ge, gt, le, lt
+from bassym.proofs.checker import Every, constant_signs, substitute, verdict
 
 x, y = sp.symbols("x y", real=True)
 i, j, n = sp.symbols("i j n", integer=True)
@@ -17,7 +17,9 @@ def total(term, low=1, high=n, index=j):
 
 def status(assumptions, rule, *arguments):
     proof = Draft("test", "test", *assumptions)
-    return proof.proves(getattr(proof, rule)(*arguments)).status
+    theorem = proof.proves(getattr(proof, rule)(*arguments))
+    assert theorem.status == verdict(theorem).status, "the evaluator had to step in"
+    return theorem.status
 
 
 SOME = [ge(n, 1)]

@@ -1,21 +1,23 @@
-"""Corrupt each theorem, in its statement and its steps alike. None may still be proved."""
+"""Corrupt each theorem, in its statement and its steps alike. None may still be proved.
+
+The corruptions face the checker alone, so that the evaluator's veto cannot cover for it.
+"""
 
 from dataclasses import replace
 
 import pytest
 import sympy as sp
 
-from bassym.proofs import catalogue
-from bassym.proofs.checker import relate, substitute
-from bassym.proofs.theorem import ge, gt, le
+from bassym.proofs import catalogue, ge, gt, le
+from bassym.proofs.checker import relate, substitute, verdict
 from bassym.symbolic import N, alpha, epsilon, gamma, k, q
 from tests.support import run_python
 
 THEOREMS = {theorem.name: theorem for theorem in catalogue.unchecked()}
 PROVED = [name for name, theorem in THEOREMS.items() if theorem.expected == "proved"]
 REFUTED = [name for name in THEOREMS if name not in PROVED]
-# Stated for the reader, though the claim holds without: q/p > 1 gives q > 0, and k/k is 1.
-NOT_NEEDED = {("classic-peak-after-launch", gt(q, 0)), ("regular-network", ge(k, 1))}
+# Stated for the reader, though the claim holds without: q/p > 1 gives q > 0.
+NOT_NEEDED = {("classic-peak-after-launch", gt(q, 0))}
 OPPOSITE = {"<": ">", "<=": ">", ">": "<", ">=": "<"}
 
 
@@ -53,7 +55,7 @@ def test_the_theorem_and_none_of_its_corruptions(name):
         rest = theorem.assumptions[:n] + theorem.assumptions[n + 1 :]
         if (name, assumption) not in NOT_NEEDED:
             corruptions[f"without {assumption}"] = replace(theorem, assumptions=rest)
-    assert [how for how, mutant in corruptions.items() if mutant.status != "undecided"] == []
+    assert [how for how, mutant in corruptions.items() if verdict(mutant).reason is None] == []
 
 
 @pytest.mark.parametrize(
@@ -72,7 +74,7 @@ def test_a_wider_domain_is_not_proved(name, old, new):
     theorem = THEOREMS[name]
     assert old in theorem.assumptions
     wider = tuple(new if claim == old else claim for claim in theorem.assumptions)
-    assert replace(theorem, assumptions=wider).status == "undecided"
+    assert verdict(replace(theorem, assumptions=wider)).status == "undecided"
 
 
 def test_a_claim_that_holds_up_to_n_103_is_not_proved():
@@ -100,7 +102,8 @@ classic.peak_time *= 2
 model.hub_advertising *= 2
 model.CLOSURES["mean-field"] = model.mean_field(model.hazard_rate + p)
 from bassym.proofs import catalogue
-print(*(theorem.name for theorem in catalogue.unchecked() if theorem.status == "proved"))
+from bassym.proofs.checker import verdict
+print(*(theorem.name for theorem in catalogue.unchecked() if verdict(theorem).status == "proved"))
 """
     affected = ("appendix", "tilt", "d-small", "d-knn", "d-largest", "hub", "solver", "one-eq")
     still_proved = run_python(code).split()

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from typing import Any
 
 import sympy as sp
@@ -76,7 +75,7 @@ def slope_of(function: sp.Expr, x: sp.Symbol) -> sp.Expr:
 def steps_used(theorem: WrittenTheorem) -> list[tuple[int, ...]]:
     """For each step of a proved theorem, return the earlier steps that it rests on.
 
-    These are the equations that it cites, and the inequalities without which it fails.
+    These are the steps that it cites, and the other inequalities without which it fails.
     """
     proof = read_proof(theorem)
     start = facts = assumed(proof)
@@ -84,10 +83,8 @@ def steps_used(theorem: WrittenTheorem) -> list[tuple[int, ...]]:
     used = []
     for number, step in enumerate(proof.steps, 1):
         kept = {*step.using, *known}
-        optional = sorted(n for n in kept if proof.steps[n - 1].claim.operator != "==")
-        if step.rule == "instance" and step.using[0] in optional:
-            optional.remove(step.using[0])
-        if _follows(proof, number, start, known, kept - set(optional)):
+        optional = sorted(known.keys() - set(step.using))
+        if optional and _follows(proof, number, start, known, kept - set(optional)):
             kept -= set(optional)
         # The oldest go first, so that a step is credited to a result and not to its ingredients.
         for earlier in optional:
@@ -108,8 +105,7 @@ def _follows(
         left, right = known[earlier]
         knowledge = knowledge.given(left, proof.steps[earlier - 1].claim.operator, right)
     try:
-        fewer = replace(step, using=tuple(n for n in step.using if n in kept))
-        check_step(proof, fewer, Facts(knowledge))
+        check_step(proof, step, Facts(knowledge))
     except Unjustified:
         return False
     return True

@@ -18,7 +18,10 @@ from bassym.symbolic.symbols import p, q, t
 
 RATES = gt(p, 0), gt(q, 0)
 RATIO = bass.half_height_ratio
+DECAY = sp.exp(-(p + q) * t)
+DERIVED = "The left side is what SymPy derives, and the right side is what the numeric code runs."
 
+adopted = define("F(%s)", "F(%s)", bass.adopted, t)
 f = define("f(%s)", "f(%s)", bass.rate, t)
 T = define("T", "T", bass.peak_time)()
 t_1, t_2 = (define(n, n, time)() for n, time in [("t_1", bass.half_rise), ("t_2", bass.half_fall)])
@@ -43,13 +46,13 @@ def derive() -> Derived:
     )
     # With x = exp(−(p + q)t), every equation from here on is rational.
     decay = sp.exp(sp.expand(sp.cancel(-(p + q) * time_to), log=False, power_exp=False, deep=False))
-    (adopted,) = sp.solve(sp.cancel(sp.expand_power_exp(decay)) - x, F)
-    rate = sp.factor(bass.growth.subs(F, adopted))
+    (share,) = sp.solve(sp.cancel(sp.expand_power_exp(decay)) - x, F)
+    rate = sp.factor(bass.growth.subs(F, share))
     (top,) = sp.solve(rate.diff(x), x)
     halves = sp.solve(rate - rate.subs(x, top) / 2, x)
     late, early = sorted(map(sp.factor, halves), key=lambda root: root.subs({p: 1, q: 1}))
     times = (-sp.log(root) / (p + q) for root in (top, early, late))
-    return Derived(time_to, adopted.subs(x, sp.exp(-(p + q) * t)), *times)
+    return Derived(time_to, share.subs(x, DECAY), *times)
 
 
 def _solution(found: Derived) -> Iterator[Theorem]:
@@ -57,37 +60,62 @@ def _solution(found: Derived) -> Iterator[Theorem]:
     unknown = sp.Function("F", real=True)(t)
     equation = eq(unknown.diff(t), bass.growth.subs(F, unknown))
     title = "Separating the variables gives the time at which any solution reaches F"
-    proof = Draft("classic-separation", title, *rates, ge(unknown, 0), lt(unknown, 1), equation)
+    idea = "Integrate dF/((1 − F)(p + qF)) by partial fractions. The result grows at the rate 1."
+    assumptions = *rates, ge(unknown, 0), lt(unknown, 1), equation
+    proof = Draft("classic-separation", title, *assumptions, idea=idea)
     clock = bass.time_to.subs(F, unknown)
-    proof.show(eq(found.time_to.subs(F, unknown), clock))
+    proof.show(eq(found.time_to.subs(F, unknown), clock), remark=DERIVED)
     yield proof.proves(proof.show(eq(sp.Derivative(clock, t), 1)))
 
-    proof = Draft("classic-solution", "F solves the Bass equation from F(0) = 0", *rates)
-    proof.show(eq(found.adopted, bass.adopted))
+    title = "F solves the Bass equation from F(0) = 0"
+    idea = "Differentiate the closed form, and compare it with the equation."
+    proof = Draft("classic-solution", title, *rates, idea=idea)
+    proof.show(eq(found.adopted, adopted(t)), remark=DERIVED)
     yield proof.proves(
-        proof.show(eq(sp.Derivative(bass.adopted, t), bass.growth.subs(F, bass.adopted))),
-        proof.show(eq(define("F(%s)", "F(%s)", bass.adopted, t)(0), 0)),
-        proof.show(eq(bass.time_to.subs(F, bass.adopted), t)),
+        proof.show(eq(sp.Derivative(adopted(t), t), bass.growth.subs(F, adopted(t)))),
+        proof.show(eq(adopted(0), 0)),
+        proof.show(eq(bass.time_to.subs(F, adopted(t)), t)),
     )
 
-    proof = Draft("classic-rate", "The adoption rate f is the derivative of F", *rates)
-    yield proof.proves(proof.show(eq(sp.Derivative(bass.adopted, t), f(t))))
+    title = "The adoption rate f is the derivative of F"
+    proof = Draft("classic-rate", title, *rates, idea="Use the quotient rule.")
+    yield proof.proves(proof.show(eq(sp.Derivative(adopted(t), t), f(t))))
+
+    title = "F stays below 1, and the gap closes exponentially, so F → 1"
+    idea = "The gap 1 − F is one fraction. Dropping a positive term from below makes it larger."
+    proof = Draft("classic-saturates", title, *rates, idea=idea)
+    gap = proof.show(eq(1 - adopted(t), (p + q) * DECAY / (p + q * DECAY)))
+    yield proof.proves(
+        proof.show(gt(1 - adopted(t), 0), gap),
+        proof.show(le(1 - adopted(t), (p + q) * DECAY / p), gap),
+    )
 
 
 def _peak(found: Derived) -> Iterator[Theorem]:
-    proof = Draft("classic-peak", "f is greatest at T, with the height (p + q)²/4q", *RATES)
-    proof.show(eq(found.peak_time, T))
-    yield proof.proves(proof.show(eq(f(T), bass.peak_height)), proof.show(le(f(t), f(T))))
+    title = "f is greatest at T, with the height (p + q)²/4q"
+    idea = "At T the two terms in the denominator of f are equal, and f(T) − f(t) is a square."
+    proof = Draft("classic-peak", title, *RATES, idea=idea)
+    proof.show(eq(found.peak_time, T), remark=DERIVED)
+    decay = proof.show(eq(DECAY.subs(t, T), p / q))
+    height = proof.show(eq(f(T), bass.peak_height), decay)
+    square = proof.show(
+        eq(f(T) - f(t), bass.peak_height * ((p - q * DECAY) / (p + q * DECAY)) ** 2),
+        height,
+        remark="Take a common denominator, and use (a + b)² − 4ab = (a − b)².",
+    )
+    yield proof.proves(height, proof.show(le(f(t), f(T)), square))
 
-    decay = sp.exp(-(p + q) * z)
     for name, side, slope, ends in [
         ("rises before", "<", ">", (t, T)),
         ("falls after", ">", "<", (T, t)),
     ]:
         title = f"f {name} T, so it passes each height there at most once"
-        proof = Draft(f"classic-{name.split()[0]}", title, *RATES, relate(t, side, T))
-        proof.derivative(relate(decay.subs(z, t), slope, p / q), -decay, (z, *ends))
-        yield proof.proves(proof.show(relate(sp.Derivative(bass.rate, t), slope, 0)))
+        idea = "The derivative of f has one factor that changes sign, and it does so at T."
+        proof = Draft(f"classic-{name.split()[0]}", title, *RATES, relate(t, side, T), idea=idea)
+        proof.derivative(relate(DECAY, slope, p / q), DECAY.subs(t, z), (z, *ends))
+        factored = f(t) * (p + q) * (q * DECAY - p) / (p + q * DECAY)
+        formula = proof.show(eq(sp.Derivative(f(t), t), factored))
+        yield proof.proves(proof.show(relate(sp.Derivative(f(t), t), slope, 0), formula))
 
 
 def _width(found: Derived) -> Iterator[Theorem]:
@@ -96,16 +124,20 @@ def _width(found: Derived) -> Iterator[Theorem]:
     def reciprocal_logs(proof: Draft) -> int:
         product = sp.log(x * z, evaluate=False)
         rule = proof.show(eq(product, sp.log(x) + sp.log(z)), given=[gt(x, 0), gt(z, 0)])
-        return proof.instance(rule, {x: RATIO, z: inverse})
+        return proof.instance(rule, {x: RATIO, z: inverse}, remark="That product is 9 − 8 = 1.")
 
-    proof = Draft("classic-half-height", "f is at half height at t_1 < T and at t_2 > T", *RATES)
-    proof.show(eq(found.half_rise, t_1))
-    proof.show(eq(found.half_fall, t_2), reciprocal_logs(proof))
+    title = "f is at half height at t_1 < T and at t_2 > T"
+    idea = "Half height is a quadratic equation in the exponential, with roots (3 ± 2√2)p/q."
+    proof = Draft("classic-half-height", title, *RATES, idea=idea)
+    proof.show(eq(found.half_rise, t_1), remark=DERIVED)
+    proof.show(eq(found.half_fall, t_2), reciprocal_logs(proof), remark=DERIVED)
     halves = [proof.show(eq(f(time), f(T) / 2)) for time in (t_1, t_2)]
     yield proof.proves(*halves, proof.show(lt(t_1, T)), proof.show(lt(T, t_2)))
 
     zeta = define("zeta", r"\zeta", sp.log(RATIO / inverse))()
-    proof = Draft("classic-steepness", "The width is ζ/(p + q), and Δ = (p + q)^3/4ζq", *RATES)
+    title = "The width is ζ/(p + q), and Δ = (p + q)^3/4ζq"
+    idea = "3 + 2√2 and 3 − 2√2 are reciprocals, so ζ is twice the logarithm of the first."
+    proof = Draft("classic-steepness", title, *RATES, idea=idea)
     logs = reciprocal_logs(proof)
     proof.show(gt(zeta, 0), logs)
     yield proof.proves(
@@ -115,15 +147,17 @@ def _width(found: Derived) -> Iterator[Theorem]:
 
 
 def _conditions() -> Iterator[Theorem]:
+    idea = "The time has the sign of a difference of logarithms, and the logarithm rises."
     for name, title, time, operator, ratio in [
         ("peak-after-launch", "The peak comes after the launch if q > p", T, ">", 1),
         ("no-peak", "It does not if q ≤ p", T, "<=", 1),
         ("rise-after-launch", "t_1 is not before the launch if q/p ≥ 3 + 2√2", t_1, ">=", RATIO),
         ("rise-before-launch", "It is if q/p < 3 + 2√2", t_1, "<", RATIO),
     ]:
-        proof = Draft(f"classic-{name}", title, *RATES, relate(q / p, operator, ratio))
+        proof = Draft(f"classic-{name}", title, *RATES, relate(q / p, operator, ratio), idea=idea)
         ends = (ratio, q / p) if ">" in operator else (q / p, ratio)
-        proof.show(gt(ends[0], 0))
+        if "<" in operator:
+            proof.show(gt(q / p, 0))
         proof.derivative(relate(sp.log(q / p), operator, sp.log(ratio)), sp.log(z), (z, *ends))
         yield proof.proves(proof.show(relate(time, operator, 0)))
 
@@ -134,9 +168,12 @@ def _lorentzian() -> Theorem:
     g = define("f(%s)", "f(%s)", density, x)
     roots = sp.solve(density - density.subs(x, 0) / 2, x)
     left, right = sorted(roots, key=lambda root: root.subs(n, 1))
-    proof = Draft("lorentzian", "The derivative of arctan(nx)/π has Δ = n²/2π", gt(n, 0))
+    title = "The derivative of arctan(nx)/π has Δ = n²/2π"
+    idea = "Its peak, at 0, has the height n/π, and its width at half height is 2/n."
+    proof = Draft("lorentzian", title, gt(n, 0), idea=idea)
+    drop = proof.show(eq(g(0) - g(x), g(x) * n**2 * x**2))
     return proof.proves(
-        proof.show(le(g(x), g(0))),
+        proof.show(le(g(x), g(0)), drop),
         *(proof.show(eq(g(root), g(0) / 2)) for root in (left, right)),
         proof.show(eq(bass.peak_shape(g(0), left, right)[1], n**2 / (2 * sp.pi))),
     )

@@ -2,9 +2,7 @@
 
 from collections.abc import Iterator
 
-import sympy as sp
-
-from bassym.proofs import Draft, Theorem, eq, ge, gt, le, lt
+from bassym.proofs import Draft, Theorem, Total, eq, ge, gt, le, lt
 from bassym.proofs.checker import between, relate
 from bassym.proofs.theorems.closure import closure, link_shares_sum_to_one
 from bassym.proofs.theorems.lemmas import Lemmas
@@ -22,7 +20,7 @@ from bassym.symbolic.symbols import N, epsilon, h, j, k
 SHARES = Shares()
 w, W, v, entry, knn = SHARES.w, SHARES.W, SHARES.v, SHARES.tilted, SHARES.tilted_knn
 INNER = (h, 1, N - 1)
-SPREAD = sp.Sum(W(h) * (1 - W(h)), INNER)
+SPREAD = Total(W(h) * (1 - W(h)), INNER)
 
 
 def _running_total(proof: Draft) -> tuple[int, int]:
@@ -32,9 +30,10 @@ def _running_total(proof: Draft) -> tuple[int, int]:
 
 
 def _scores() -> Theorem:
-    proof = Draft("tilt-scores", "The scores v lie between −1 and 1", *K_IS_A_DEGREE)
+    idea = "v_k + 1 is the sum of two running totals of shares, one above 0 and one below 1."
+    proof = Draft("tilt-scores", "The scores v lie between −1 and 1", *K_IS_A_DEGREE, idea=idea)
     whole, grows = _running_total(proof)
-    cut = proof.split(W(N), W(k) + sp.Sum(w(j), (j, k + 1, N)), [k])
+    cut = proof.split(W(N), W(k) + Total(w(j), (j, k + 1, N)), [k])
     proof.show(le(W(k), 1), cut, whole)
     proof.show(gt(w(k), 0))
     here = proof.instance(grows, {h: k})
@@ -43,7 +42,9 @@ def _scores() -> Theorem:
 
 def _valid(lemmas: Lemmas, scores: Theorem) -> Iterator[Theorem]:
     title = "The tilt obeys closure and has no negative entry"
-    proof = Draft("tilt-valid", title, *H_IS_A_DEGREE, *K_IS_A_DEGREE, *between(epsilon, -1, 1))
+    idea = "The tilt's term is symmetric in h and k, and is a product of numbers from −1 to 1."
+    assumptions = *H_IS_A_DEGREE, *K_IS_A_DEGREE, *between(epsilon, -1, 1)
+    proof = Draft("tilt-valid", title, *assumptions, idea=idea)
     for degree in (h, k):
         for bound in (gt(v(degree), -1), lt(v(degree), 1)):
             proof.lemma(scores, {k: degree}, claim=bound)
@@ -52,23 +53,26 @@ def _valid(lemmas: Lemmas, scores: Theorem) -> Iterator[Theorem]:
     proof.lemma(lemmas.unit_product, {x: epsilon, y: v(h) * v(k)})
     yield proof.proves(proof.show(closure(SHARES.P, entry)), proof.show(ge(entry(h, k), 0)))
 
-    proof = Draft("tilt-normalised", "The columns of the tilt sum to 1", *K_IS_A_DEGREE)
+    idea = "The shares w sum to 1, and the sum of w v telescopes to 0."
+    proof = Draft("tilt-normalised", "The columns of the tilt sum to 1", *K_IS_A_DEGREE, idea=idea)
     whole, grows = _running_total(proof)
-    total, tilt = sp.Sum(entry(h, k), ALL_H), sp.Sum(w(h) * v(h), ALL_H)
+    total, tilt = Total(entry(h, k), ALL_H), Total(w(h) * v(h), ALL_H)
     steps = (
-        proof.termwise(eq(total, sp.Sum(w(h), ALL_H) + epsilon * v(k) * tilt), ALL_H),
+        proof.termwise(eq(total, Total(w(h), ALL_H) + epsilon * v(k) * tilt), ALL_H),
         proof.telescope(tilt, 0, W(h) ** 2 - W(h), grows, whole),
     )
     yield proof.proves(proof.show(eq(total, 1), *steps, whole))
 
 
 def _knn_formula() -> Theorem:
-    proof = Draft("tilt-knn", "k_nn of the tilt is linear in the score v", *K_IS_A_DEGREE)
+    title = "k_nn of the tilt is linear in the score v"
+    idea = "Sum h w v by parts. That turns it into a sum whose terms are all positive."
+    proof = Draft("tilt-knn", title, *K_IS_A_DEGREE, idea=idea)
     whole, grows = _running_total(proof)
-    level, tilt = sp.Sum(h * w(h), ALL_H), sp.Sum(h * w(h) * v(h), ALL_H)
-    earlier = sp.Sum(W(h - 1) * (1 - W(h - 1)), ALL_H)
-    by_parts = sp.Sum(tilt.function - earlier.function, ALL_H)
-    from_zero = sp.Sum(SPREAD.function, (h, 0, N - 1))
+    level, tilt = Total(h * w(h), ALL_H), Total(h * w(h) * v(h), ALL_H)
+    earlier = Total(W(h - 1) * (1 - W(h - 1)), ALL_H)
+    by_parts = Total(tilt.function - earlier.function, ALL_H)
+    from_zero = Total(SPREAD.function, (h, 0, N - 1))
     steps = (
         proof.termwise(eq(knn(k), level + epsilon * v(k) * tilt), ALL_H),
         proof.termwise(eq(tilt, by_parts + earlier), ALL_H),
@@ -81,10 +85,11 @@ def _knn_formula() -> Theorem:
 
 def _monotone(formula: Theorem, name: str, operator: str) -> Theorem:
     title = f"The tilt with ε {operator} 0 is strictly {name}, for every γ and N"
-    proof = Draft(f"tilt-{name}", title, *K_HAS_A_NEXT, relate(epsilon, operator, 0))
+    idea = "k_nn is linear in the score, the score rises with k, and the slope has the sign of ε."
+    proof = Draft(f"tilt-{name}", title, *K_HAS_A_NEXT, relate(epsilon, operator, 0), idea=idea)
     whole, grows = _running_total(proof)
     inner = between(*INNER)
-    cut = proof.split(W(N), W(h) + sp.Sum(w(j), (j, h + 1, N)), [h], given=inner)
+    cut = proof.split(W(N), W(h) + Total(w(j), (j, h + 1, N)), [h], given=inner)
     short = proof.show(lt(W(h), 1), cut, whole, given=inner)
     proof.termwise(gt(SPREAD, 0), INNER, short)
     steps = (

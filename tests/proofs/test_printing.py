@@ -1,0 +1,87 @@
+import pytest
+import sympy as sp
+
+from bassym.proofs import Draft, Total, catalogue, define, eq, ge, gt, lt
+from bassym.proofs.checker import value_of
+from bassym.proofs.typesetting import _by_distance, latex, text
+from bassym.symbolic import N, alpha, gamma, h, k, mixing
+
+THEOREMS = {theorem.name: theorem for theorem in catalogue.unchecked()}
+x, y = sp.symbols("x y", real=True)
+j = sp.Symbol("j", integer=True)
+
+
+def steps_of(name):
+    return THEOREMS[name].to_dict()["steps"]
+
+
+def test_every_theorem_has_an_idea_and_claims_more_than_x_equals_x():
+    for theorem in THEOREMS.values():
+        assert theorem.idea, theorem.name
+        assert all(latex(claim.lhs) != latex(claim.rhs) for claim in theorem.statement)
+
+
+def test_the_kinds_of_symbols_and_hidden_hypotheses_are_printed():
+    assert THEOREMS["hub-advertising"].to_dict()["declarations"] == [
+        "k and N are whole numbers",
+        "p is a real number",
+        "P(k) is any smooth function",
+        "P(k) > 0 everywhere",
+    ]
+    assert "z is a real number" in repr(THEOREMS["appendix-1"])
+
+
+def test_a_step_shows_what_it_rests_on():
+    (growing,) = steps_of("power-grows")
+    assert "g(z) = z^a has the derivative Derivative(g(z), z) = a*z^(a - 1)" in growing["support"]
+    assert "A(k) = k*p/N" in steps_of("hub-advertising")[0]["support"]
+    proof = Draft("mine", "", x > 1)
+    proof.show(gt(x**2, 1))
+    square = proof.show(gt(y**2 - 2 * y + 2, 0))
+    assert [step["support"] for step in proof.proves(square).to_dict()["steps"]] == [
+        "Here x^2 - 1 = (x - 1)*(x + 1).",
+        "Here y^2 - 2*y + 2 = (y - 1)^2 + 1.",
+    ]
+
+
+def test_only_the_inequalities_that_were_needed_are_named():
+    # xy ≤ 1 is the sum of (1 + x)(1 − y) and (1 − x)(1 + y), and xy ≥ −1 of the other two.
+    assert [step["rests_on"] for step in steps_of("unit-product")[-2:]] == [[2, 3], [1, 4]]
+
+
+def test_formulas_are_written_as_by_hand():
+    assert latex((k - j) ** (1 - alpha)) == r"\left(k - j\right)^{1 - \alpha}"
+    assert text(x + 2 * Total(j, (j, k + 1, k))) == "x"
+    assert text(sp.exp(-(x + y) * alpha)) == "exp(-alpha*(x + y))"
+    assert text(mixing.DISASSORTATIVE.raw.subs({gamma: 1, alpha: 1})) == "|h - k|"
+    swapped = Total(x, (h, 1, N), (k, 1, N)), Total(x, (k, 1, N), (h, 1, N))
+    assert latex(swapped[0]) == r"\sum_{k=1}^{N} \sum_{h=1}^{N} x" != latex(swapped[1])
+
+
+@pytest.mark.parametrize("recipe", [mixing.ASSORTATIVE, mixing.DISASSORTATIVE])
+@pytest.mark.parametrize(("row", "column"), [(2, 5), (5, 2), (3, 3)])
+def test_merging_the_sides_of_the_diagonal_keeps_the_value(recipe, row, column):
+    merged, values = _by_distance(recipe.raw), {h: row, k: column, gamma: 3, alpha: 2}
+    assert merged.has(sp.Abs) and value_of(merged, values) == value_of(recipe.raw, values)
+
+
+def test_abbreviations_that_share_a_name_are_told_apart():
+    proof = Draft("mine", "")
+    theorem = proof.proves(proof.show(lt(define("c", "c", 1)(), define("c", "c", 2)())))
+    assert theorem.to_dict()["statement"] == ["c < c[2]"]
+    assert theorem.to_dict()["definitions"] == ["c = 1", "c[2] = 2"]
+
+
+def test_commentary_is_labelled_and_stays_text():
+    words = r"<b>$5 & \input{x}"
+    proof = Draft(words, words, idea=words)
+    theorem = proof.proves(proof.show(ge(x**2, 0), remark=words))
+    assert f"Idea (commentary)\n    {words}" in repr(theorem)
+    assert f"Remark: {words}" in repr(theorem)
+    assert "<b>" not in theorem._repr_markdown_() and "$5" not in theorem._repr_markdown_()
+    assert r"\input" not in theorem.to_latex()
+
+
+def test_a_refutation_shows_both_sides():
+    theorem = Draft("mine", "").refuted(eq((x + 1) ** 2, x**2 + 1), {x: 1})
+    assert repr(theorem).endswith("at x = 1, where the left side is 4 and the right side is 2.")
