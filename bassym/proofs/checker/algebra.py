@@ -138,12 +138,23 @@ def factors(value: sp.Expr) -> tuple[Factor, ...]:
     found = []
     numerator, denominator = finite(sp.together(_manageable(value))).as_numer_denom()
     for side, direction in ((numerator, 1), (denominator, -1)):
-        scale, powers = (side, []) if side.is_number else sp.factor_list(side)
+        scale, powers = _factor_list(side)
         if not all(exponent == int(exponent) for _, exponent in powers):
             scale, powers = sp.S.One, [(side, 1)]  # SymPy has taken √2 for a power of 2.
         found.append(Factor(sp.expand(scale), direction))
         found += [Factor(base, direction * int(exponent)) for base, exponent in powers]
     return tuple(found)
+
+
+def _factor_list(polynomial: sp.Expr) -> tuple[sp.Expr, list[tuple[sp.Expr, int]]]:
+    if polynomial.is_number:
+        return polynomial, []
+    try:
+        return sp.factor_list(polynomial)
+    except sp.PolificationFailed:
+        # One factor is a number in disguise, such as x(x + 2) − (x + 1)².
+        plain = sp.expand(polynomial)
+        return (plain, []) if plain.is_number else sp.factor_list(plain)
 
 
 def monomials(value: sp.Expr) -> dict[sp.Expr, sp.Rational]:

@@ -1,5 +1,6 @@
 """How the checker says no."""
 
+from bassym.errors import InputError
 from bassym.proofs.checker.language import Node
 from bassym.proofs.checker.spelling import spelled
 from bassym.proofs.typesetting import text
@@ -14,9 +15,15 @@ class Unjustified(Exception):
 
 def refusal(reason: str, *about: object) -> Unjustified:
     """Return the exception for `reason`, with the things that it is about in place of each {}."""
-    quotes = (text(spelled(each) if isinstance(each, Node) else each) for each in about)
-    short = (q if len(q) <= LONGEST_QUOTE else f"{q[:LONGEST_QUOTE]}..." for q in quotes)
-    return Unjustified(reason.format(*short))
+    return Unjustified(reason.format(*map(_quoted, about)))
+
+
+def _quoted(thing: object) -> str:
+    try:
+        quote = text(spelled(thing) if isinstance(thing, Node) else thing)
+    except InputError:
+        return "[a formula that SymPy cannot write]"
+    return quote if len(quote) <= LONGEST_QUOTE else f"{quote[:LONGEST_QUOTE]}..."
 
 
 def need(condition: object, reason: str, *about: object) -> None:

@@ -6,7 +6,9 @@ SymPy simplifies what is built here, so a result has to pass the door again befo
 from typing import Any
 
 import sympy as sp
+from sympy.functions.elementary.piecewise import ExprCondPair
 
+from bassym.errors import InputError
 from bassym.proofs.checker.language import (
     MINUS_ONE,
     ONE,
@@ -38,6 +40,17 @@ from bassym.proofs.claims import Every, Total, relate
 
 def spelled(node: Node) -> Any:
     """Return a term as a SymPy expression, a comparison as a relation, or a ForEach as an Every."""
+    try:
+        return _spelled(node)
+    except (KeyError, NotImplementedError, TypeError, ValueError) as error:
+        # To take a power of a Piecewise, SymPy builds it again and works on its conditions.
+        raise InputError(
+            "SymPy cannot write this term. Look for a Piecewise whose condition has another "
+            "Piecewise in it, or something undefined such as 1/0; define can hide it from SymPy."
+        ) from error
+
+
+def _spelled(node: Node) -> Any:
     match node:
         case Number(value):
             return sp.Rational(value.numerator, value.denominator)
@@ -46,34 +59,34 @@ def spelled(node: Node) -> Any:
         case Variable(symbol):
             return symbol
         case Add(terms):
-            return sp.Add(*map(spelled, terms))
+            return sp.Add(*map(_spelled, terms))
         case Product(factors):
-            return sp.Mul(*map(spelled, factors))
+            return sp.Mul(*map(_spelled, factors))
         case WholePower(base, exponent):
-            return _power(spelled(base), sp.Integer(exponent))
+            return _power(_spelled(base), sp.Integer(exponent))
         case RealPower(base, exponent):
-            return _power(spelled(base), spelled(exponent))
+            return _power(_spelled(base), _spelled(exponent))
         case Exp(argument):
-            return sp.exp(spelled(argument))
+            return sp.exp(_spelled(argument))
         case Log(argument):
-            return sp.log(spelled(argument))
+            return sp.log(_spelled(argument))
         case Abbreviation(definition, arguments):
-            return definition.function(*map(spelled, arguments))
+            return definition.function(*map(_spelled, arguments))
         case Unknown():
             return _unknown(node)
         case If():
             return _cases(node)
         case Sum():
             letter, body = _with_letter(node)
-            return Total(body, (letter, spelled(node.low), spelled(node.high)))
+            return Total(body, (letter, _spelled(node.low), _spelled(node.high)))
         case Derivative():
             return _derivative(node)
         case Comparison(left, operator, right):
-            return relate(spelled(left), operator, spelled(right))
+            return relate(_spelled(left), operator, _spelled(right))
         case ForEach():
             letter, body = _with_letter(node)
             inner = body if isinstance(body, Every) else Every(body, ())
-            first = letter, spelled(node.low), spelled(node.high)
+            first = letter, _spelled(node.low), _spelled(node.high)
             return Every(inner.claim, (first, *inner.ranges))
     return sp.nan
 
@@ -89,19 +102,19 @@ def _with_letter(binder: Sum | Derivative | ForEach) -> tuple[sp.Symbol, Any]:
     letter = binder.letter
     while letter.name in taken:
         letter = sp.Symbol(f"{letter.name}'", **letter.assumptions0)
-    return letter, spelled(opened(binder.body, Variable(letter)))
+    return letter, _spelled(opened(binder.body, Variable(letter)))
 
 
 def _derivative(node: Derivative) -> sp.Expr:
     x = node.point
     if isinstance(x, Variable) and not x.symbol.is_integer and x not in variables(node.body):
-        return sp.Derivative(spelled(opened(node.body, x)), x.symbol)
+        return sp.Derivative(_spelled(opened(node.body, x)), x.symbol)
     letter, body = _with_letter(node)
-    return sp.Subs(sp.Derivative(body, letter), letter, spelled(node.point))
+    return sp.Subs(sp.Derivative(body, letter), letter, _spelled(node.point))
 
 
 def _unknown(node: Unknown) -> sp.Expr:
-    arguments = list(map(spelled, node.arguments))
+    arguments = list(map(_spelled, node.arguments))
     if not any(node.orders):
         return node.function(*arguments)
     letters = sp.symbols(f"xi_1:{len(arguments) + 1}", real=True)
@@ -112,12 +125,21 @@ def _unknown(node: Unknown) -> sp.Expr:
 def _cases(node: If) -> sp.Expr:
     condition, then, otherwise = node.condition, node.then, node.otherwise
     if condition == Comparison(then, ">=", ZERO) and otherwise == times(MINUS_ONE, then):
-        return sp.Abs(spelled(then), evaluate=False)
+        return sp.Abs(_spelled(then), evaluate=False)
     if condition.operator == "==" and (then, otherwise) == (ONE, ZERO):
-        return sp.KroneckerDelta(spelled(condition.left), spelled(condition.right))
-    first = spelled(then), spelled(condition)
+        return sp.KroneckerDelta(_spelled(condition.left), _spelled(condition.right))
+    first = _spelled(then), _spelled(condition)
     if isinstance(otherwise, NoValue):
-        return sp.Piecewise(first, evaluate=False)
-    rest = spelled(otherwise)
-    later = rest.args if isinstance(rest, sp.Piecewise) else [(rest, True)]
-    return sp.Piecewise(first, *later, evaluate=False)
+        return _piecewise(first)
+    rest = _spelled(otherwise)
+    later = rest.args if isinstance(rest, sp.Piecewise) else [(rest, sp.true)]
+    return _piecewise(first, *later)
+
+
+def _piecewise(*branches: Any) -> sp.Expr:
+    """Bypass SymPy's constructor, which rewrites a condition that has a Piecewise in it.
+
+    It does so even with evaluate=False, and either raises or leaves the checker's language.
+    """
+    pairs = (sp.Basic.__new__(ExprCondPair, *branch) for branch in branches)
+    return sp.Basic.__new__(sp.Piecewise, *pairs)
