@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 # Jupyter refuses to start as root, the only user in many containers.
 AS_ROOT := $(if $(filter 0,$(shell id -u)),--allow-root)
 
-.PHONY: lab test lint notebooks bench
+.PHONY: lab test lint notebooks bench fuzz
 
 lab: $(VENV)/.base
 	$(BIN)/bassym lab $(ARGS) $(AS_ROOT)
@@ -23,6 +23,9 @@ notebooks: $(VENV)/.test
 BENCHMARKS ?= speed scale panel notebooks closures coverage early_warning
 bench: $(VENV)/.test
 	for name in $(BENCHMARKS); do $(BIN)/python -m benchmarks.$$name || exit; done
+
+fuzz: $(VENV)/.test
+	$(BIN)/python -m tests.proofs.fuzz $(ARGS)
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("bassym needs Python 3.11 or later: make PYTHON=python3.12")'

@@ -1,0 +1,81 @@
+"""Unsound checkers, which the fuzzer has to expose. Each is the checker with one check undone."""
+
+from collections.abc import Callable
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import NamedTuple
+from unittest import mock
+
+from bassym.proofs.checker import arithmetic, door, examples, language, rules, verdicts
+from bassym.proofs.checker.language import ForEach, Variable, in_range, opened
+from bassym.proofs.checker.spelling import spelled
+
+read_assumption = door.read_assumption
+
+
+class Hole(NamedTuple):
+    """With `stand_in` in place of `owner.name`, cases of this `family` get wrong verdicts."""
+
+    family: str
+    owner: object
+    name: str
+    stand_in: Callable
+
+
+def _then_simplified(operation):
+    """Let SymPy cancel N/N before anyone asks whether it is defined."""
+    return lambda *arguments: door.read_term(spelled(operation(*arguments)))
+
+
+def _ranging_unchecked(place, variable, low, high):
+    return place.knowing(*in_range(variable, low, high))
+
+
+def _triangle_as_rectangle(node):
+    """Take an index in an inner range for the free symbol of the same name."""
+    claim = read_assumption(node)
+    if isinstance(claim, ForEach) and isinstance(inner := claim.body, ForEach):
+        low, high = (opened(end, Variable(claim.letter)) for end in (inner.low, inner.high))
+        return replace(claim, body=replace(inner, low=low, high=high))
+    return claim
+
+
+def _backwards_sums_defined(term):
+    return None if isinstance(term, language.Sum) else language.defined_when(term)
+
+
+HOLES = {
+    # The released checker had these.
+    "substitution cancels": Hole(
+        "telescope", rules, "substituted", _then_simplified(language.substituted)
+    ),
+    "unfolding cancels": Hole(
+        "algebra", arithmetic, "unfolded", _then_simplified(language.unfolded)
+    ),
+    "an index may be real": Hole("assumption", door, "read_whole_variable", door.read_variable),
+    "declarations go unchecked": Hole("counterexample", door, "check_declarations", lambda _: None),
+    "a triangle is misread": Hole(
+        "counterexample", door, "read_assumption", _triangle_as_rectangle
+    ),
+    "an example may be undefined": Hole("counterexample", examples, "defined_when", lambda _: None),
+    # These are as easy to make.
+    "any letter may range": Hole("termwise", rules.Place, "ranging", _ranging_unchecked),
+    "a whole symbol takes any value": Hole(
+        "instance", door, "read_value", lambda _, node: door.read_term(node)
+    ),
+    "a sum may run backwards": Hole("split", arithmetic, "defined_when", _backwards_sums_defined),
+    "a step's conditions are forgotten": Hole(
+        "cases", verdicts, "stays_known", lambda step: step.claim.operator != "=="
+    ),
+}
+
+
+@contextmanager
+def reopened(hole):
+    """Verdicts are cached by theorem, and each case has its own. Definitions are shared."""
+    door._definition.cache_clear()
+    try:
+        with mock.patch.object(hole.owner, hole.name, hole.stand_in):
+            yield
+    finally:
+        door._definition.cache_clear()
