@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-from bassym.proofs.checker import enclose, value_of
+from bassym.proofs.checker import enclose, is_well_formed, value_of
 from bassym.proofs.claims import relate
 from bassym.proofs.preamble import Preamble, preamble
 from bassym.proofs.reasons import Reason, Sentence, joined, reason
@@ -39,9 +39,9 @@ def _declarations(setting: Preamble) -> list[Sentence]:
 
 
 def _reasons(theorem: Any) -> list[Reason]:
-    checked = theorem.status == "proved"
+    well_formed = is_well_formed(theorem)
     steps = zip(theorem.steps, theorem.rests_on, strict=True)
-    return [reason(step, rests_on, checked) for step, rests_on in steps]
+    return [reason(step, rests_on, well_formed) for step, rests_on in steps]
 
 
 def _outcome(theorem: Any) -> Sentence:

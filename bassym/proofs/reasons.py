@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from bassym.errors import InputError
 from bassym.proofs.checker import slope_of, unfold
-from bassym.proofs.claims import Defined, Step, relate
+from bassym.proofs.claims import Defined, Every, Step, relate
 
 # A sentence: words, and the formulas between them.
 Sentence = list[str | sp.Basic]
@@ -29,10 +30,10 @@ def joined(items: list, last: str = " and ") -> Sentence:
     return sentence
 
 
-def reason(step: Step, rests_on: tuple[int, ...], checked: bool) -> Reason:
-    """Explain a step. The arguments of one that was not `checked` may be of any kind."""
-    lead, support = _by_rule(step, rests_on) if checked else Reason([step.rule], [])
-    if step.rule == "instance" and checked:
+def reason(step: Step, rests_on: tuple[int, ...], well_formed: bool) -> Reason:
+    """Explain a step. Unless its theorem is `well_formed`, its arguments may be of any kind."""
+    lead, support = _by_rule(step, rests_on) if well_formed else Reason([step.rule], [])
+    if step.rule == "instance" and well_formed:
         rests_on = tuple(n for n in rests_on if n != step.using[0])
     if rests_on:
         lead += [", from ", *joined([f"({n})" for n in rests_on])]
@@ -64,7 +65,7 @@ def _by_rule(step: Step, rests_on: tuple[int, ...]) -> Reason:
             return Reason(["telescoping"], ["Each term is ", difference, ", where ", named, "."])
         case "derivative", (function, x, low, high):
             return Reason(["the sign of a derivative"], _monotony(function, x, low, high))
-        case "instance", (values,):
+        case "instance", (values,) if step.using:
             return Reason([f"({step.using[0]})", *_at(values)], [])
         case "lemma", (theorem, values):
             conditions = [" if ", *joined(list(theorem.assumptions))] if theorem.assumptions else []
@@ -73,7 +74,7 @@ def _by_rule(step: Step, rests_on: tuple[int, ...]) -> Reason:
                 return Reason([f"theorem {theorem.name}", *_at(values)], [])
             says = ["That theorem says that ", *joined(list(theorem.statement)), *conditions, "."]
             return Reason([f"theorem {theorem.name}", *_at(values)], says)
-        case "assumption", (every, values):
+        case "assumption", (Every() as every, values):
             indices = [limits[0] for limits in every.ranges]
             return Reason(["the assumption on all ", *joined(indices), *_at(values)], [])
     return Reason([step.rule], [])
@@ -94,11 +95,14 @@ def _at(values: dict[sp.Symbol, sp.Expr]) -> Sentence:
 
 def _monotony(function: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr) -> Sentence:
     g = sp.Function("g")(x)
-    slope = sp.powsimp(slope_of(function, x), combine="exp")
+    try:
+        slope = sp.powsimp(slope_of(function, x), combine="exp")
+    except InputError:  # It has no derivative, and the verdict says so.
+        return []
     slope = min(slope, sp.factor_terms(slope), key=sp.count_ops)
     return [
         *["The function ", relate(g, "==", function), " has the derivative "],
-        *[relate(sp.Derivative(g, x), "==", slope), ", which keeps its sign for ", x],
+        *[relate(sp.Derivative(g, x), "==", slope), ", which must keep its sign for ", x],
         *[" from ", low, " to ", high, "."],
     ]
 

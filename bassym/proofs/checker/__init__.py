@@ -19,7 +19,14 @@ No verdict rests on `refusal` and `spelling`, which word the messages, or on `ai
 write and print proofs.
 """
 
-from bassym.proofs.checker.aids import slope_of, steps_used, substitute, unfold, value_of
+from bassym.proofs.checker.aids import (
+    is_well_formed,
+    slope_of,
+    steps_used,
+    substitute,
+    unfold,
+    value_of,
+)
 from bassym.proofs.checker.constants import constant_signs, enclose
 from bassym.proofs.checker.refusal import Unjustified
 from bassym.proofs.checker.verdicts import Verdict, verdict
@@ -32,6 +39,7 @@ __all__ = [
     "between",
     "constant_signs",
     "enclose",
+    "is_well_formed",
     "relate",
     "slope_of",
     "steps_used",

@@ -72,6 +72,15 @@ def slope_of(function: sp.Expr, x: sp.Symbol) -> sp.Expr:
         return spelled(calculus.worked_out(language.Derivative(x, body, variable)))
 
 
+def is_well_formed(theorem: WrittenTheorem) -> bool:
+    """Say whether a theorem gets through the door, so that each rule has arguments of its kind."""
+    try:
+        read_proof(theorem)
+    except (Unjustified, RecursionError):
+        return False
+    return True
+
+
 def steps_used(theorem: WrittenTheorem) -> list[tuple[int, ...]]:
     """For each step of a proved theorem, return the earlier steps that it rests on.
 

@@ -7,8 +7,9 @@ from the old ones, so reaching 0 > 0 or −1 ≥ 0 shows that they cannot all ho
 
 from collections import defaultdict
 from fractions import Fraction
-from functools import lru_cache
-from itertools import product
+from functools import cache, lru_cache
+from itertools import count, product
+from math import gcd, lcm
 from typing import NamedTuple
 
 import sympy as sp
@@ -19,18 +20,36 @@ from bassym.proofs.checker.constants import rational_bounds
 # Elimination can square the number of rows. Beyond this it gives up, and finds no contradiction.
 MAX_ROWS = 2_000
 
-CONSTANT = sp.S.One
-
 
 class Row(NamedTuple):
-    """Σ coefficient × monomial is above 0 if `strict`, and at least 0 if not."""
+    """constant + Σ coefficient × unknown is above 0 if `strict`, and at least 0 if not.
 
-    terms: frozenset[tuple[sp.Expr, Fraction]]
+    Unknowns are numbered and coefficients are whole, since a proof spends most of its time here.
+    """
+
+    terms: frozenset[tuple[int, int]]
+    constant: int
     strict: bool
 
 
-def _row(coefficients: dict[sp.Expr, Fraction], strict: bool) -> Row:
-    return Row(frozenset((name, c) for name, c in coefficients.items() if c), strict)
+_NUMBERS = count()
+
+
+@cache
+def _unknown_for(monomial: sp.Expr) -> int:
+    return next(_NUMBERS)
+
+
+def _in_lowest_terms(coefficients: dict[int, int], constant: int, strict: bool) -> Row:
+    divisor = gcd(constant, *coefficients.values()) or 1
+    terms = frozenset((unknown, c // divisor) for unknown, c in coefficients.items() if c)
+    return Row(terms, constant // divisor, strict)
+
+
+def _row(terms: dict[sp.Expr, Fraction], constant: Fraction, strict: bool) -> Row:
+    scale = lcm(constant.denominator, *(c.denominator for c in terms.values()))
+    whole = {_unknown_for(monomial): int(c * scale) for monomial, c in terms.items()}
+    return _in_lowest_terms(whole, int(constant * scale), strict)
 
 
 @lru_cache(maxsize=10_000)
@@ -44,54 +63,52 @@ def rows_for(value: sp.Expr, operator: str) -> frozenset[Row]:
         return rows_for(-value, operator.replace("<", ">"))
     if operator == ">" and algebra.takes_whole_values(algebra.expanded(value)):
         return rows_for(value - 1, ">=")
-    terms = {name: Fraction(c.p, c.q) for name, c in algebra.monomials(value).items()}
-    rows = {_row(terms, strict=operator == ">")}
-    for name in terms.keys() - {CONSTANT}:
-        if (constant := algebra.as_constant(name)) is not None:
-            low, high = rational_bounds(constant)
-            rows.add(_row({name: Fraction(1), CONSTANT: -low}, strict=False))
-            rows.add(_row({name: Fraction(-1), CONSTANT: high}, strict=False))
+    terms = {monomial: Fraction(c.p, c.q) for monomial, c in algebra.monomials(value).items()}
+    constant = terms.pop(sp.S.One, Fraction(0))
+    rows = {_row(terms, constant, strict=operator == ">")}
+    for monomial in terms:
+        if (irrational := algebra.as_constant(monomial)) is not None:
+            low, high = rational_bounds(irrational)
+            rows.add(_row({monomial: Fraction(1)}, -low, strict=False))
+            rows.add(_row({monomial: Fraction(-1)}, high, strict=False))
     return frozenset(rows)
 
 
 def _is_absurd(row: Row) -> bool:
-    terms = dict(row.terms)
-    if terms.keys() - {CONSTANT}:
-        return False
-    constant = terms.get(CONSTANT, 0)
-    return constant < 0 or (constant == 0 and row.strict)
+    return not row.terms and (row.constant < 0 or (row.constant == 0 and row.strict))
 
 
-def _combined(lower: Row, upper: Row, unknown: sp.Expr) -> Row:
-    total: dict[sp.Expr, Fraction] = defaultdict(Fraction)
-    for row in (lower, upper):
-        scale = abs(dict(row.terms)[unknown])
+def _combined(lower: Row, upper: Row, unknown: int) -> Row:
+    total: dict[int, int] = defaultdict(int)
+    constant = 0
+    for row, other in ((lower, upper), (upper, lower)):
+        scale = abs(dict(other.terms)[unknown])
+        constant += scale * row.constant
         for name, coefficient in row.terms:
-            total[name] += coefficient / scale
-    return _row(total, lower.strict or upper.strict)
+            total[name] += scale * coefficient
+    return _in_lowest_terms(total, constant, lower.strict or upper.strict)
 
 
 @lru_cache(maxsize=10_000)
 def contradictory(rows: frozenset[Row]) -> bool:
     """Return True only if no real values satisfy all the rows."""
-    table = list(rows)
-    while not any(map(_is_absurd, table)):
-        lower: dict[sp.Expr, list[Row]] = defaultdict(list)
-        upper: dict[sp.Expr, list[Row]] = defaultdict(list)
+    table, new = set(rows), set(rows)
+    while not any(map(_is_absurd, new)):
+        lower: dict[int, list[Row]] = defaultdict(list)
+        upper: dict[int, list[Row]] = defaultdict(list)
         for row in table:
-            for name, coefficient in row.terms:
-                if name is not CONSTANT:
-                    (lower if coefficient.numerator > 0 else upper)[name].append(row)
+            for unknown, coefficient in row.terms:
+                (lower if coefficient > 0 else upper)[unknown].append(row)
         if one_sided := lower.keys() ^ upper.keys():
             # Such an unknown can be made large enough to satisfy all of its rows.
-            table = [row for row in table if all(name not in one_sided for name, _ in row.terms)]
+            table.difference_update(*(lower[each] + upper[each] for each in one_sided))
             continue
         if not lower:
             return False
-        unknown = min(lower, key=lambda name: len(lower[name]) * len(upper[name]))
+        unknown = min(lower, key=lambda each: len(lower[each]) * len(upper[each]))
         if len(table) + len(lower[unknown]) * len(upper[unknown]) > MAX_ROWS:
             return False
-        table = [row for row in table if all(name != unknown for name, _ in row.terms)]
         pairs = product(lower[unknown], upper[unknown])
-        table += {_combined(below, above, unknown) for below, above in pairs}
+        new = {_combined(below, above, unknown) for below, above in pairs}
+        table = table.difference(lower[unknown], upper[unknown]) | new
     return True

@@ -159,7 +159,7 @@ def termwise(at: Place, index: Variable, low: Term, high: Term) -> None:
     claim = at.step.claim
     need(claim.operator != "!=", "sums of unequal terms may be equal")
     if claim.operator in ("<", ">"):
-        at.facts.show(Comparison(low, "<=", high))  # Empty sums are equal.
+        at.knowing().show(Comparison(low, "<=", high))  # Empty sums are equal.
     each = Comparison(term_of(claim.left), claim.operator, term_of(claim.right))
     at.ranging(index, low, high).show(each)
 
@@ -183,10 +183,11 @@ def telescope(at: Place, total: Sum, primitive: Term) -> None:
 
 def derivative(at: Place, function: Term, x: Variable, low: Term, high: Term) -> None:
     """A function whose derivative keeps its sign on an interval is monotone there."""
-    at.facts.show(Comparison(low, "<=", high))
+    outside = at.knowing()
+    outside.show(Comparison(low, "<=", high))
     inside = at.ranging(x, low, high)
     slope = Derivative(x.symbol, bound(function, x), x)
-    strict = (">", "<") if at.facts.holds(Comparison(low, "<", high)) else ()
+    strict = (">", "<") if outside.holds(Comparison(low, "<", high)) else ()
     kept = (op for op in (*strict, "==", ">=", "<=") if inside.holds(Comparison(slope, op, ZERO)))
     operator = next(kept, "")
     need(operator, "cannot show that {} keeps its sign from {} to {}", slope, low, high)

@@ -5,7 +5,6 @@ claim undecided. There are four tests: linear contradiction, the product of the 
 discriminant of a quadratic, and trying both branches of a choice.
 """
 
-from collections.abc import Iterable
 from copy import copy
 from functools import lru_cache
 from itertools import product
@@ -33,6 +32,7 @@ class Knowledge:
         self.rows: frozenset[linear.Row] = frozenset()
         self.equations: tuple[tuple[sp.Symbol, sp.Expr], ...] = ()  # Solved for the symbol.
         self.noted: dict[sp.Expr, Signs] = {}  # The signs of atoms, and of factors that are not 0.
+        self.mentioned: frozenset[sp.Symbol] = frozenset()  # By the comparisons.
         self._found: dict[tuple[str, sp.Expr], Signs] = {}
 
     @property
@@ -50,9 +50,8 @@ class Knowledge:
         """Return this knowledge and one more comparison."""
         value, more = left - right, copy(self)
         more.rows = self.rows | linear.rows_for(value, operator)
-        for atom in value.free_symbols & self.noted.keys():
-            if known := _OPERATOR_FOR.get(self.noted[atom]):
-                more.rows |= linear.rows_for(atom, known)
+        more.rows |= self._rows_for_terms(value)
+        more.mentioned = self.mentioned | value.free_symbols
         if operator == "==":
             more.equations += self._solved(value, preferred=left.free_symbols)
         else:
@@ -92,39 +91,40 @@ class Knowledge:
 
     # Deciding ------------------------------------------------------------------------------------
 
-    def implies(self, value: sp.Expr, operator: str, splits: int = MAX_SPLITS) -> bool:
-        """Return True only if `value` must compare with 0 as `operator` says."""
+    def implies(self, value: sp.Expr, operator: str, tests: tuple[sp.Expr, ...] = ()) -> bool:
+        """Return True only if `value` must compare with 0 as `operator` says.
+
+        `tests` are those of the choices that have been split on the way here.
+        """
         if self.impossible:
             return True
+        if any(self._linear_signs(test).isdisjoint(self._product_signs(test)) for test in tests):
+            return True  # A branch such as xy < 0 with x > 0 and y > 0.
         wanted = SIGNS[operator]
         if operator == "==" and algebra.lowest_terms(self._rewritten(value)) == 0:
             return True
         if self.signs(value) <= wanted or self.signs(self._rewritten(value)) <= wanted:
             return True
         atom = self._open_choice(value)
-        if atom is None or splits == 0:
+        if atom is None or len(tests) == MAX_SPLITS:
             return False
+        choice = MEANINGS[atom]
+        assert isinstance(choice, Choice)
+        tests += (choice.test,)
         return all(
-            case.impossible or case.implies(value.xreplace({atom: branch}), operator, splits - 1)
-            for case, branch in self._branches(atom)
+            case.impossible or case.implies(value.xreplace({atom: branch}), operator, tests)
+            for case, branch in self._branches(atom, choice)
         )
 
     def _open_choice(self, value: sp.Expr) -> sp.Symbol | None:
-        """Find a choice that the value mentions, or else one that the rows do."""
+        """Find a choice that the value mentions, or else one that a comparison does."""
         choices = [atom for atom in self.noted if isinstance(MEANINGS.get(atom), Choice)]
         solved = {symbol for symbol, _ in self.equations}
         in_value = [atom for atom in choices if value.has(atom)]
-        in_rows = [
-            atom
-            for atom in choices
-            if atom not in solved
-            and any(name.has(atom) for row in self.rows for name, _ in row.terms)
-        ]
-        return next(iter(in_value + in_rows), None)
+        elsewhere = [atom for atom in choices if atom in self.mentioned - solved]
+        return next(iter(in_value + elsewhere), None)
 
-    def _branches(self, atom: sp.Symbol) -> list[tuple["Knowledge", sp.Expr]]:
-        choice = MEANINGS[atom]
-        assert isinstance(choice, Choice)
+    def _branches(self, atom: sp.Symbol, choice: Choice) -> list[tuple["Knowledge", sp.Expr]]:
         branches = []
         for operator, branch in (
             (choice.operator, choice.then),
@@ -139,12 +139,13 @@ class Knowledge:
     def signs(self, value: sp.Expr) -> Signs:
         """Return a set that contains the sign of `value`."""
         possible = self._linear_signs(value)
-        if len(possible) > 1:
-            powers = (
-                {sign ** abs(exponent) for sign in self._factor_signs(base)}
-                for base, exponent in algebra.factors(value)
-            )
-            possible &= _products(powers)
+        return possible & self._product_signs(value) if len(possible) > 1 else possible
+
+    def _product_signs(self, value: sp.Expr) -> Signs:
+        possible = SIGNS[">"]
+        for base, exponent in algebra.factors(value):
+            powers = {sign ** abs(exponent) for sign in self._factor_signs(base)}
+            possible = frozenset(left * right for left, right in product(possible, powers))
         return possible
 
     def _factor_signs(self, factor: sp.Expr) -> Signs:
@@ -165,30 +166,30 @@ class Knowledge:
                     return leading | (remainder & SIGNS["=="])
         return ANY_SIGN
 
+    def _rows_for_terms(self, value: sp.Expr) -> frozenset[linear.Row]:
+        """Return what is known of each term's sign, such as x² ≥ 0, which no linear step finds."""
+        rows: frozenset[linear.Row] = frozenset()
+        for monomial in algebra.monomials(value):
+            is_a_variable = monomial.is_Symbol and monomial not in self.noted
+            if not is_a_variable and (operator := _OPERATOR_FOR.get(self.signs(monomial))):
+                rows |= linear.rows_for(monomial, operator)
+        return rows
+
     def _linear_signs(self, value: sp.Expr) -> Signs:
         """Rule out each sign that contradicts the rows and the signs of the value's own terms."""
         if (constant := algebra.as_constant(value)) is not None:
             return constant_signs(constant)
         possible = self.noted.get(value, ANY_SIGN)
         if len(possible) > 1 and ("linear", value) not in self._found:
-            rows, terms = self.rows, algebra.monomials(value)
-            if len(terms) > 1:
-                for monomial in terms:
-                    if operator := _OPERATOR_FOR.get(self.signs(monomial)):
-                        rows |= linear.rows_for(monomial, operator)
+            rows = self.rows
+            if len(algebra.monomials(value)) > 1:
+                rows |= self._rows_for_terms(value)
             self._found["linear", value] = frozenset(
                 sign
                 for sign, operator in ((-1, "<"), (0, "=="), (1, ">"))
                 if not linear.contradictory(rows | linear.rows_for(value, operator))
             )
         return possible & self._found.get(("linear", value), ANY_SIGN)
-
-
-def _products(factor_signs: Iterable[set[int]]) -> Signs:
-    result = {1}
-    for signs in factor_signs:
-        result = {left * right for left, right in product(result, signs)}
-    return frozenset(result)
 
 
 class Quadratic(NamedTuple):

@@ -110,8 +110,8 @@ def _saturation() -> Iterator[Theorem]:
     P = sp.Function("P", positive=True)
     everyone, F = Total(P(k), ALL_K), Total(P(k) * solver.G(k), ALL_K)
     in_every_class = [Every(claim, (ALL_K,)) for claim in (advertised, exposed)]
-    assumptions = ge(N, 1), ge(t, 0), ge(beta, 0), eq(everyone, 1), *in_every_class
-    proof = Draft("network-saturates", title, *assumptions, idea=idea)
+    overall = ge(N, 1), ge(t, 0), ge(beta, 0), eq(everyone, 1)
+    proof = Draft("network-saturates", title, *overall, *in_every_class, idea=idea)
     here = [proof.assumption(every, {}, given=K_IS_A_DEGREE) for every in in_every_class]
     bound = proof.lemma(each, {}, *here, given=K_IS_A_DEGREE)
     proof.termwise(ge(F, alone * everyone), ALL_K, bound)
