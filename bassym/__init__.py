@@ -26,13 +26,13 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from bassym.dynamics.simulation import Simulation, simulate
+    from bassym.fitting.early_warning import adoption_series, hub_lead, infer_from_peak
+    from bassym.fitting.fitted import Fit
+    from bassym.fitting.least_squares import fit
     from bassym.proofs.catalogue import prove
     from bassym.proofs.theorem import Theorem
     from bassym.readers.graphs import read_graph
     from bassym.readers.series import read_series
-    from bassym.studies.early_warning import adoption_series, hub_lead, infer_from_peak
-    from bassym.studies.fitted import Fit
-    from bassym.studies.fitting import fit
     from bassym.studies.kernels import check_kernel
     from bassym.studies.optimum import best_advertising
     from bassym.studies.paper import reproduce
@@ -46,13 +46,13 @@ if TYPE_CHECKING:
 # These load pandas, matplotlib, networkx or ipywidgets, which a first solve does not need.
 _LOADED_ON_USE = {
     "sweep": "studies.sweeps",
-    "Fit": "studies.fitted",
-    "fit": "studies.fitting",
+    "Fit": "fitting.fitted",
+    "fit": "fitting.least_squares",
     "read_series": "readers.series",
     "best_advertising": "studies.optimum",
-    "infer_from_peak": "studies.early_warning",
-    "adoption_series": "studies.early_warning",
-    "hub_lead": "studies.early_warning",
+    "infer_from_peak": "fitting.early_warning",
+    "adoption_series": "fitting.early_warning",
+    "hub_lead": "fitting.early_warning",
     "explore_fit": "views.decisions",
     "explore_advertising": "views.decisions",
     "Simulation": "dynamics.simulation",

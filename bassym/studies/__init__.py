@@ -1,1 +1,1 @@
-"""Questions asked of the model: the paper, sweeps, fits and advertising."""
+"""Questions asked of the model: the paper's tables, sweeps, advertising and kernels."""

@@ -8,11 +8,11 @@ import pandas as pd
 from bassym import _checks
 from bassym.dynamics.solver import solve
 from bassym.errors import InputError
+from bassym.fitting.least_squares import fit
+from bassym.fitting.sales import clean_sales
 from bassym.networks.network import Network
 from bassym.studies.advertising import hub_advertising
-from bassym.studies.fitting import fit
 from bassym.studies.optimum import best_advertising
-from bassym.studies.sales import clean_sales
 from bassym.views import style
 from bassym.views.fit_chart import FitChart
 from bassym.views.panel import Panel, slider

@@ -8,8 +8,8 @@ from matplotlib.patches import Rectangle
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from bassym._checks import Array
-from bassym.studies.fitted import Fit
-from bassym.studies.sales import label_text
+from bassym.fitting.fitted import Fit
+from bassym.fitting.sales import label_text
 from bassym.views import style
 
 

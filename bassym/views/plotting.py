@@ -9,8 +9,8 @@ from bassym import _checks
 from bassym.dynamics.curve import Curve, Degree
 from bassym.dynamics.simulation import Simulation
 from bassym.errors import InputError
+from bassym.fitting.fitted import MAX_FORECAST, Fit
 from bassym.networks.network import Network
-from bassym.studies.fitted import MAX_FORECAST, Fit
 from bassym.views import charts, style
 from bassym.views.fit_chart import FitChart
 from bassym.views.simulation_chart import draw_simulation

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from bassym.dynamics.simulation import Simulation
-    from bassym.studies.fitted import Fit
+    from bassym.fitting.fitted import Fit
 
 
 def _json_ready(value: Any) -> Any:

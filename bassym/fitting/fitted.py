@@ -10,8 +10,8 @@ from scipy.special import stdtrit
 from bassym import _checks
 from bassym._checks import Array
 from bassym.errors import InputError
-from bassym.studies.sales import Sales, label_text
-from bassym.studies.sales_models import SalesModel
+from bassym.fitting.sales import Sales, label_text
+from bassym.fitting.sales_models import SalesModel
 
 MAX_FORECAST = 10_000
 _PARAMETERS = ("p", "q", "market")

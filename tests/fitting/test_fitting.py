@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import bassym as bs
-from bassym.studies.sales_models import SalesModel
+from bassym.fitting.sales_models import SalesModel
 from benchmarks.coverage import covered
 from tests.support import shared
 from tests.views.test_plotting import assert_nothing_is_clipped

@@ -11,10 +11,10 @@ from scipy.optimize import least_squares
 from bassym import _checks
 from bassym._checks import Array
 from bassym.errors import InputError, SolverError, warn
+from bassym.fitting.fitted import Fit
+from bassym.fitting.sales import clean_sales
+from bassym.fitting.sales_models import METHODS, SalesModel
 from bassym.networks.network import Network, check_network
-from bassym.studies.fitted import Fit
-from bassym.studies.sales import clean_sales
-from bassym.studies.sales_models import METHODS, SalesModel
 from bassym.symbolic.model import CLOSURES
 
 # Bounds on (ln p, q, ln market), with the market as a multiple of the sales so far.

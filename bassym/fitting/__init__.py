@@ -1,0 +1,1 @@
+"""From data to estimates: sales, and the times at which people adopted."""
