@@ -37,11 +37,11 @@ if TYPE_CHECKING:
     from bassym.studies.optimum import best_advertising
     from bassym.studies.paper import reproduce
     from bassym.studies.sweeps import sweep
-    from bassym.views.decisions import explore_advertising, explore_fit
-    from bassym.views.explorer import explore, explore_classic
-    from bassym.views.paper_figures import paper_figure
-    from bassym.views.plotting import plot
-    from bassym.views.spread import explore_spread
+    from bassym.views.charts.paper_figures import paper_figure
+    from bassym.views.charts.plotting import plot
+    from bassym.views.panels.decisions import explore_advertising, explore_fit
+    from bassym.views.panels.explorer import explore, explore_classic
+    from bassym.views.panels.spread import explore_spread
 
 # These load pandas, matplotlib, networkx or ipywidgets, which a first solve does not need.
 _LOADED_ON_USE = {
@@ -53,19 +53,19 @@ _LOADED_ON_USE = {
     "infer_from_peak": "fitting.early_warning",
     "adoption_series": "fitting.early_warning",
     "hub_lead": "fitting.early_warning",
-    "explore_fit": "views.decisions",
-    "explore_advertising": "views.decisions",
+    "explore_fit": "views.panels.decisions",
+    "explore_advertising": "views.panels.decisions",
     "Simulation": "dynamics.simulation",
     "simulate": "dynamics.simulation",
     "read_graph": "readers.graphs",
-    "explore_spread": "views.spread",
+    "explore_spread": "views.panels.spread",
     "Theorem": "proofs.theorem",
     "check_kernel": "studies.kernels",
     "prove": "proofs.catalogue",
-    "explore": "views.explorer",
-    "explore_classic": "views.explorer",
-    "paper_figure": "views.paper_figures",
-    "plot": "views.plotting",
+    "explore": "views.panels.explorer",
+    "explore_classic": "views.panels.explorer",
+    "paper_figure": "views.charts.paper_figures",
+    "plot": "views.charts.plotting",
     "reproduce": "studies.paper",
 }
 

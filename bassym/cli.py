@@ -132,7 +132,7 @@ def _claim_plot(options: Options) -> None:
 
 def _save_plot(result: Any, options: Options) -> None:
     if options.plot:
-        from bassym.views.style import new_figure
+        from bassym.views.charts.style import new_figure
 
         figure = new_figure()
         bs.plot(result, figure.subplots())

@@ -1,1 +1,1 @@
-"""Plots and widgets."""
+"""Charts, panels and terminal output."""

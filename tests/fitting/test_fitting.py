@@ -8,7 +8,7 @@ import bassym as bs
 from bassym.fitting.sales_models import SalesModel
 from benchmarks.coverage import covered
 from tests.support import shared
-from tests.views.test_plotting import assert_nothing_is_clipped
+from tests.views.charts.test_plotting import assert_nothing_is_clipped
 
 SALES = [2, 5, 11, 20, 24, 19, 9]
 

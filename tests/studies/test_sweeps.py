@@ -11,7 +11,7 @@ from bassym.dynamics.solution import Solution
 from bassym.studies import sweeps
 from bassym.studies.advertising import advertise
 from tests.support import MIXINGS
-from tests.views.test_plotting import assert_nothing_is_clipped
+from tests.views.charts.test_plotting import assert_nothing_is_clipped
 
 
 @pytest.mark.filterwarnings("ignore::bassym.BassymWarning")

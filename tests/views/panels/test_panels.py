@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 import bassym as bs
-from tests.views.test_plotting import assert_nothing_is_clipped
+from tests.views.charts.test_plotting import assert_nothing_is_clipped
 
 
 def test_the_graph_lights_up():

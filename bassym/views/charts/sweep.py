@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from bassym import _checks
 from bassym.errors import InputError
 from bassym.studies.sweeps import INPUTS, RESULTS
-from bassym.views import style
+from bassym.views.charts import style
 
 _LINES = [*product(("-", "--", ":"), style.PALETTE)]
 _MARKERS = "os^Dv<>p"

@@ -13,9 +13,9 @@ from bassym.fitting.sales import clean_sales
 from bassym.networks.network import Network
 from bassym.studies.advertising import hub_advertising
 from bassym.studies.optimum import best_advertising
-from bassym.views import style
-from bassym.views.fit_chart import FitChart
-from bassym.views.panel import Panel, slider
+from bassym.views.charts import style
+from bassym.views.charts.fit import FitChart
+from bassym.views.panels.panel import Panel, slider
 
 _BANDS = 5
 

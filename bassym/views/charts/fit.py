@@ -10,7 +10,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from bassym._checks import Array
 from bassym.fitting.fitted import Fit
 from bassym.fitting.sales import label_text
-from bassym.views import style
+from bassym.views.charts import style
 
 
 class FitChart:

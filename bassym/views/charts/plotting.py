@@ -11,10 +11,12 @@ from bassym.dynamics.simulation import Simulation
 from bassym.errors import InputError
 from bassym.fitting.fitted import MAX_FORECAST, Fit
 from bassym.networks.network import Network
-from bassym.views import charts, style
-from bassym.views.fit_chart import FitChart
-from bassym.views.simulation_chart import draw_simulation
-from bassym.views.sweep_chart import draw_sweep
+from bassym.views.charts import style
+from bassym.views.charts.curves import ClassChart, CurveChart
+from bassym.views.charts.fit import FitChart
+from bassym.views.charts.networks import KnnChart, MatrixChart
+from bassym.views.charts.simulation import draw_simulation
+from bassym.views.charts.sweep import draw_sweep
 
 _KINDS: dict[type, tuple[str, ...]] = {
     Curve: ("rate", "adopted", "classes"),
@@ -93,9 +95,9 @@ def plot(
         raise InputError(f"ax is {_checks.brief(ax)}, but it must be a matplotlib Axes.")
 
     if kind == "knn":
-        charts.KnnChart(ax).show(result, label or result._name)
+        KnnChart(ax).show(result, label or result._name)
     elif kind == "matrix":
-        charts.MatrixChart(ax).show(result)
+        MatrixChart(ax).show(result)
     elif kind == "band":
         draw_simulation(ax, result, degree, unit)
     elif kind == "forecast":
@@ -103,8 +105,8 @@ def plot(
     elif kind in _KINDS[pd.DataFrame]:
         draw_sweep(ax, result, kind, x, y, unit)
     elif kind == "classes":
-        charts.ClassChart(ax, unit).show(result, degree)
+        ClassChart(ax, unit).show(result, degree)
     else:
         name = label or _curve_label(result, degree)
-        charts.CurveChart(ax, unit, kind).show(result, name, degree=degree)
+        CurveChart(ax, unit, kind).show(result, name, degree=degree)
     return ax

@@ -10,9 +10,9 @@ from scipy.sparse import issparse
 from bassym import _edges
 from bassym.dynamics.simulation import Simulation, simulate
 from bassym.errors import InputError
-from bassym.views import style
-from bassym.views.panel import Panel, slider
-from bassym.views.simulation_chart import draw_simulation
+from bassym.views.charts import style
+from bassym.views.charts.simulation import draw_simulation
+from bassym.views.panels.panel import Panel, slider
 
 MOST_DRAWN_NODES = 2000
 

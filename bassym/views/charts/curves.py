@@ -1,23 +1,21 @@
-"""Charts that can be shown again with new data, without being rebuilt."""
+"""Charts of a curve that can be shown again with new data, without being rebuilt."""
 
 import math
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.colors import Normalize, PowerNorm
+from matplotlib.colors import Normalize
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from bassym._checks import Array
 from bassym.dynamics.curve import Curve, Degree, select
 from bassym.dynamics.solver import NetworkCurve
 from bassym.errors import InputError
-from bassym.networks.network import Network
-from bassym.views import style
+from bassym.views.charts import style
+from bassym.views.charts.scales import add_colour_bar, rescale, whole_ticks
 
 _MOST_CLASS_LINES = 30
 _COMPARISON_LINES = [
@@ -32,20 +30,6 @@ def times_for(*curves: Curve) -> Array:
     """Return times that span the curves and are dense near the launch, where hubs peak."""
     span = style.round_up(max(curve._span() for curve in curves))
     return span * np.linspace(0, 1, 200) ** 1.5
-
-
-def _whole_ticks() -> MaxNLocator:
-    return MaxNLocator(5, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1)
-
-
-def _add_colour_bar(ax: Axes, mappable: Any, label: str) -> Any:
-    return ax.figure.colorbar(mappable, cax=ax.inset_axes((1.02, 0, 0.035, 1)), label=label)
-
-
-def _rescale(bar: Any, low: float, high: float, ticks: MaxNLocator) -> None:
-    if bar.mappable.get_clim() != (low, high):
-        bar.mappable.set_clim(low, high)
-    bar.locator = ticks
 
 
 class _CurveLine(Line2D):
@@ -127,7 +111,7 @@ class ClassChart:
         style.dress(ax, style.time_label(unit), label)
         self._lines = LineCollection([], array=[], cmap="viridis", norm=Normalize(0, 1), lw=1.2)
         ax.add_collection(self._lines, autolim=False)
-        self._bar = _add_colour_bar(ax, self._lines, "degree k (links)")
+        self._bar = add_colour_bar(ax, self._lines, "degree k (links)")
         (self._watched,) = ax.plot([], [], color=style.VERMILION, lw=2.2)
         (self._top,) = ax.plot([], [], ":o", color=style.VERMILION, markevery=[1], lw=1)
 
@@ -148,7 +132,7 @@ class ClassChart:
         self._lines.set_segments([np.column_stack([times, rate]) for rate in rates.T])
         self._lines.set_array(network.degrees[chosen])
         top = max(network.degrees[-1], network.degrees[0] + 1)
-        _rescale(self._bar, network.degrees[0], top, _whole_ticks())
+        rescale(self._bar, network.degrees[0], top, whole_ticks())
 
         watched, peak = size * curve.rate(times, degree), curve.peak(degree)
         when = f"peaks at {peak.time:.3g}" if peak else "is highest at launch"
@@ -160,58 +144,3 @@ class ClassChart:
             xlim=(0, times[-1]), ylim=(0, style.round_up(1.14 * max(rates.max(), watched.max())))
         )
         style.legend(self.ax)
-
-
-class MatrixChart:
-    """P(h|k) as a heat map."""
-
-    def __init__(self, ax: Axes) -> None:
-        self.ax = ax
-        self._image = ax.imshow(
-            [[0]], cmap="cividis", origin="lower", aspect="auto", interpolation="nearest"
-        )
-        self._image.set_norm(PowerNorm(0.5, 0, 1))
-        self._bar = _add_colour_bar(ax, self._image, "P(h|k)")
-        ax.set(xlabel="own degree k (links)", ylabel="contact's degree h (links)")
-
-    def show(self, network: Network) -> None:
-        """Draw a cell for each pair of classes."""
-        degrees = network.degrees
-        self._image.set_data(network.conditional)
-        top = min(style.round_up(network.conditional.max()), 1)
-        _rescale(self._bar, 0, top, MaxNLocator(4, steps=[1, 2, 5, 10]))
-        first = degrees[0]
-        ends = (first - 0.5, first + len(degrees) - 0.5)
-        self._image.set_extent((*ends, *ends))
-        for axis in (self.ax.xaxis, self.ax.yaxis):
-            axis.set_major_locator(_whole_ticks())
-            axis.set_major_formatter(
-                FuncFormatter(lambda x, _: str(degrees.take(round(x - first), mode="clip")))
-            )
-
-
-class KnnChart:
-    """k_nn(k), beside its value without correlations."""
-
-    def __init__(self, ax: Axes) -> None:
-        self.ax = ax
-        style.dress(ax, "own degree k (links)", "contacts' mean degree kₙₙ")
-        ax.xaxis.set_major_locator(_whole_ticks())
-        earlier = sum(line.get_gid() == "knn" for line in ax.lines)
-        colour = style.PALETTE[earlier % len(style.PALETTE)]
-        (self._line,) = ax.plot([], [], color=colour, ms=4, gid="knn", zorder=3)
-        (self._level,) = ax.plot([], [], "--", color=style.GREY, lw=1.2)
-        self._level.set_label("" if earlier else "no correlations")
-
-    def show(self, network: Network, label: str = "this network") -> None:
-        """Draw the classes that have neighbours."""
-        linked = network.degrees * network.probabilities > 0
-        degrees = network.degrees[linked]
-        self._line.set(data=(degrees, network.knn[linked]), label=style.plain(label))
-        self._line.set_marker("o" if len(degrees) <= 40 else "")
-        level = network._link_shares @ network.degrees
-        right = network.degrees[-1] * 1.03 + 0.3
-        self._level.set_data([0, right], [level] * 2)
-        top = max(np.max(line.get_ydata(), initial=1) for line in self.ax.lines)
-        self.ax.set(xlim=(0, right), ylim=(0, style.round_up(1.2 * top)))
-        style.legend(self.ax, "upper left", columns=2)

@@ -16,9 +16,10 @@ from bassym.networks.families import MAX_EXPONENT, power_law
 from bassym.studies.advertising import ADVERTISING, advertise
 from bassym.symbolic.mixing import MIXINGS, recipe_for
 from bassym.symbolic.model import CLOSURES
-from bassym.views import charts as drawing
-from bassym.views.panel import Panel, slider
-from bassym.views.style import SHORT_NAMES
+from bassym.views.charts.curves import ClassChart, CurveChart
+from bassym.views.charts.networks import KnnChart, MatrixChart
+from bassym.views.charts.style import SHORT_NAMES
+from bassym.views.panels.panel import Panel, slider
 
 CHARTS = ("rate", "classes", "matrix", "knn", "adopted")
 _MOST_PINS = 3
@@ -89,11 +90,11 @@ class Explorer(Panel):
     def __init__(self, controls: dict[str, Any], shown: list[str], charts: list[str]) -> None:
         super().__init__(controls, len(charts), shown)
         makers = {
-            "rate": drawing.CurveChart,
-            "adopted": lambda ax: drawing.CurveChart(ax, quantity="adopted"),
-            "classes": drawing.ClassChart,
-            "matrix": drawing.MatrixChart,
-            "knn": drawing.KnnChart,
+            "rate": CurveChart,
+            "adopted": lambda ax: CurveChart(ax, quantity="adopted"),
+            "classes": ClassChart,
+            "matrix": MatrixChart,
+            "knn": KnnChart,
         }
         self._charts: dict[str, Any] = {
             name: makers[name](ax)  # type: ignore[operator]

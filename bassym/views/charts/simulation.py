@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 
 from bassym.dynamics.curve import Degree
 from bassym.dynamics.simulation import Simulation
-from bassym.views import style
+from bassym.views.charts import style
 
 
 def draw_simulation(ax: Axes, runs: Simulation, degree: Degree, unit: str) -> None:

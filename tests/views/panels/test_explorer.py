@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import bassym as bs
-from bassym.views import explorer
-from tests.views.test_plotting import assert_nothing_is_clipped
+from bassym.views.panels import explorer
+from tests.views.charts.test_plotting import assert_nothing_is_clipped
 
 
 def test_a_slider_redraws_one_figure_without_pyplot():

@@ -7,11 +7,12 @@ from bassym import _checks
 from bassym.dynamics.closed_form import classic
 from bassym.studies.paper import P, Q, paper_curve
 from bassym.studies.sweeps import sweep
-from bassym.views import charts, style
+from bassym.views.charts import style
+from bassym.views.charts.curves import ClassChart, CurveChart
 
 
 def _total_rate(figure: Figure) -> None:
-    chart = charts.CurveChart(figure.subplots())
+    chart = CurveChart(figure.subplots())
     chart.show(paper_curve(2), "network", [("classic Bass", classic(P, Q))])
     figure.suptitle("Figure 1. The total rate (γ = 2, N = 15, uncorrelated)")
 
@@ -20,7 +21,7 @@ def _class_rates(figure: Figure, gamma: float, advertising: str) -> None:
     curve = paper_curve(gamma, advertising=advertising)
     figure.set_size_inches(10, 3.9)
     for ax, of_everyone in zip(figure.subplots(1, 2), (True, False), strict=True):
-        charts.ClassChart(ax, of_everyone=of_everyone).show(curve)
+        ClassChart(ax, of_everyone=of_everyone).show(curve)
         ax.set_title("as in the paper" if of_everyone else "within each class", size="medium")
 
 

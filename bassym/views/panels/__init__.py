@@ -1,0 +1,1 @@
+"""Live panels: controls above a picture."""
