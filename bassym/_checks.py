@@ -12,13 +12,15 @@ from numpy.typing import NDArray
 from bassym.errors import InputError
 
 Array = NDArray[Any]
+Seed = int | np.random.Generator | None
+Rates = float | Array  # One rate for everyone, or one for each class.
 
 SMALLEST_RATE, LARGEST_RATE = 1e-60, 1e60
 
 brief = reprlib.repr
 
 
-def numbers(name: str, value: Any) -> Array:
+def numbers(name: str, value: object) -> Array:
     """Return `value` as floats. Text, booleans and complex values are not numbers here."""
     try:
         array = np.asarray(value)
@@ -32,7 +34,7 @@ def numbers(name: str, value: Any) -> Array:
     raise InputError(f"{name} is {brief(value)}, but it must be made of real numbers.")
 
 
-def number(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
+def number(name: str, value: object, low: float = -math.inf, high: float = math.inf) -> float:
     """Return one finite number from `low` to `high`."""
     array = numbers(name, value)
     if array.ndim:
@@ -46,7 +48,7 @@ def number(name: str, value: Any, low: float = -math.inf, high: float = math.inf
     return result
 
 
-def positive(name: str, value: Any, high: float = math.inf) -> float:
+def positive(name: str, value: object, high: float = math.inf) -> float:
     """Return one number above 0."""
     result = number(name, value, 0, high)
     if result == 0:
@@ -54,7 +56,7 @@ def positive(name: str, value: Any, high: float = math.inf) -> float:
     return result
 
 
-def whole(name: str, value: Any, low: float = 0, high: float = math.inf) -> int:
+def whole(name: str, value: object, low: float = 0, high: float = math.inf) -> int:
     """Return one whole number from `low` to `high`."""
     result = number(name, value, low, high)
     if not result.is_integer():
@@ -62,7 +64,7 @@ def whole(name: str, value: Any, low: float = 0, high: float = math.inf) -> int:
     return int(result)
 
 
-def choice(name: str, value: Any, options: Collection[str]) -> str:
+def choice(name: str, value: object, options: Collection[str]) -> str:
     """Return `value` if it is one of `options`."""
     if isinstance(value, str) and value in options:
         return value
@@ -72,7 +74,7 @@ def choice(name: str, value: Any, options: Collection[str]) -> str:
     raise InputError(f"{name} is {brief(value)}, but it must be one of {listed}.{hint}")
 
 
-def flag(name: str, value: Any) -> None:
+def flag(name: str, value: object) -> None:
     """Refuse anything but True, False or None."""
     if not isinstance(value, bool | np.bool_ | None):
         raise InputError(f"{name} is {brief(value)}, but it must be True or False.")
@@ -86,7 +88,7 @@ def require(name: str, values: Array, valid: Array, rule: str) -> None:
         raise InputError(f"{name}{place} is {values[index]:.10g}, but {rule}.")
 
 
-def rates(name: str, value: Any) -> Array:
+def rates(name: str, value: object) -> Array:
     """Return rates per unit of time."""
     array = numbers(name, value)
     valid = (array == 0) | ((array >= SMALLEST_RATE) & (array <= LARGEST_RATE))
@@ -95,7 +97,7 @@ def rates(name: str, value: Any) -> Array:
     return array
 
 
-def rate(name: str, value: Any) -> float:
+def rate(name: str, value: object) -> float:
     """Return a single rate."""
     return number(name, rates(name, value))
 
@@ -106,14 +108,14 @@ def someone_starts(p: Array | float) -> None:
         raise InputError("p is 0 for everyone, so nobody ever adopts. Give someone a p above 0.")
 
 
-def times(value: Any) -> Array:
+def times(value: object) -> Array:
     """Return times since launch."""
     array = numbers("t", value)
     require("t", array, array >= 0, "time counts from the launch, so it must be 0 or more")
     return array
 
 
-def generator(seed: Any) -> np.random.Generator:
+def generator(seed: Seed) -> np.random.Generator:
     """Return the random numbers that a `seed` argument stands for."""
     try:
         return np.random.default_rng(seed)

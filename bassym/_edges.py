@@ -3,12 +3,18 @@
 from collections.abc import Iterable, Sequence
 from itertools import chain
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from bassym._checks import Array
 from bassym.errors import InputError, warn
+
+if TYPE_CHECKING:
+    import networkx as nx
+    from scipy import sparse
+
+GraphLike: TypeAlias = "nx.Graph | sparse.sparray | sparse.spmatrix"
 
 MAX_NODES = MAX_EDGES = 5_000_000
 
@@ -43,7 +49,7 @@ class Links(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
-def from_networkx(graph: Any) -> Links:
+def from_networkx(graph: "nx.Graph") -> Links:
     """Take the edges of any kind of networkx graph."""
     check_size(len(graph))
     position = {node: n for n, node in enumerate(graph)}
@@ -132,7 +138,7 @@ def simplify(links: Links) -> Links:
     return Links([links.nodes[n] for n in order], np.column_stack(np.divmod(keys, size)))
 
 
-def to_networkx(links: Links) -> Any:
+def to_networkx(links: Links) -> "nx.Graph":
     """Build a networkx.Graph."""
     import networkx as nx
 

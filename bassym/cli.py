@@ -7,7 +7,7 @@ import sys
 import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import bassym as bs
 from bassym._checks import choice
@@ -15,6 +15,9 @@ from bassym.studies.advertising import ADVERTISING, advertise
 from bassym.symbolic.mixing import MIXINGS
 from bassym.symbolic.model import CLOSURES
 from bassym.views import course, terminal
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 Options = argparse.Namespace
 
@@ -70,7 +73,7 @@ def _given(options: Options, *names: str) -> dict[str, Any]:
     return {name: value for name in names if (value := getattr(options, name)) is not None}
 
 
-def _graph(options: Options) -> Any:
+def _graph(options: Options) -> "nx.Graph":
     names = ("nodes", "format", "source", "target", "header", "separator", "encoding", "sheet")
     return bs.read_graph(options.graph, **_given(options, *names))
 
@@ -274,7 +277,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    with warnings.catch_warnings():
+    with warnings.catch_warnings():  # The command owns its process, so no thread is surprised.
         warnings.simplefilter("default", bs.BassymWarning)
         warnings.showwarning = lambda message, *_, **__: _say("warning", message)
         try:

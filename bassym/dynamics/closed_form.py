@@ -45,7 +45,8 @@ class _ClassicCurve(Curve):
         time, height, rise, fall = map(float, self._evaluate(marks, symbols.t, 0, degree))
         return Peak(time, height, max(rise, 0.0) if launch_rate <= height / 2 else math.nan, fall)
 
-    def _describe(self) -> str:
+    @property
+    def description(self) -> str:
         return "classic Bass"
 
 

@@ -1,13 +1,17 @@
-"""What every adoption curve can do."""
+"""What every adoption curve can do.
+
+Besides what docs/api.md lists, the rest of the package may use a curve's `description` and `span`,
+and a network curve's `rates_by_class`.
+"""
 
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from bassym import _checks
-from bassym._checks import Array
+from bassym._checks import Array, Rates
 from bassym.dynamics.peaks import Peak
 from bassym.errors import InputError
 
@@ -17,6 +21,8 @@ if TYPE_CHECKING:
     from bassym.networks.network import Network
 
 Degree = int | range | None
+# A float for one time, and an array for several. A union would make every caller test which.
+Values: TypeAlias = Any
 
 
 def select(degrees: Array, degree: Degree) -> Array:
@@ -36,7 +42,7 @@ def select(degrees: Array, degree: Degree) -> Array:
     return chosen
 
 
-def shaped(values: Array, like: Array) -> Any:
+def shaped(values: Array, like: Array) -> Values:
     """Return a float for a single time, and otherwise an array shaped like the times."""
     return values.reshape(like.shape) if like.ndim else float(values.item())
 
@@ -56,7 +62,7 @@ class Curve(ABC):
     closure : str or None
     """
 
-    p: Any
+    p: Rates
     q: float
     network: "Network | None" = None
     closure: str | None = None
@@ -70,8 +76,10 @@ class Curve(ABC):
     @abstractmethod
     def _time_to(self, shares: Array, degree: Degree) -> Array: ...
 
+    @property
     @abstractmethod
-    def _describe(self) -> str: ...
+    def description(self) -> str:
+        """The model in a few words."""
 
     @abstractmethod
     def peak(self, degree: Degree = None) -> Peak | None:
@@ -85,7 +93,7 @@ class Curve(ABC):
         (4.125, 2.59)
         """
 
-    def adopted(self, t: ArrayLike, degree: Degree = None) -> Any:
+    def adopted(self, t: ArrayLike, degree: Degree = None) -> Values:
         """Return the share that has adopted by time `t` ≥ 0: F(t), or G_k(t) for one class.
 
         Examples
@@ -97,7 +105,7 @@ class Curve(ABC):
         times = _checks.times(t)
         return shaped(np.clip(self._adopted(times.ravel(), degree), 0, 1), times)
 
-    def rate(self, t: ArrayLike, degree: Degree = None) -> Any:
+    def rate(self, t: ArrayLike, degree: Degree = None) -> Values:
         """Return the derivative of `adopted`.
 
         Examples
@@ -109,7 +117,7 @@ class Curve(ABC):
         times = _checks.times(t)
         return shaped(np.maximum(self._rate(times.ravel(), degree), 0), times)
 
-    def time_to(self, share: ArrayLike, degree: Degree = None) -> Any:
+    def time_to(self, share: ArrayLike, degree: Degree = None) -> Values:
         """Return when `adopted` reaches `share`, or infinity if it never does.
 
         Examples
@@ -136,12 +144,13 @@ class Curve(ABC):
         """
         import pandas as pd
 
-        times = np.linspace(0, self._span(), 201) if t is None else _checks.times(t).ravel()
+        times = np.linspace(0, self.span(), 201) if t is None else _checks.times(t).ravel()
         adopted, rate = self.adopted(times, degree), self.rate(times, degree)
         return pd.DataFrame({"time": times, "adopted": adopted, "rate": rate})
 
-    def _span(self) -> float:
+    def span(self) -> float:
         """Return a time by which there is little left to see."""
+        # Nearly all of the curve, unless its tail is so long that it would squeeze the rest.
         final = self.adopted(np.inf)
         return min(self.time_to(0.985 * final), 3 * self.time_to(0.75 * final))
 
@@ -149,4 +158,4 @@ class Curve(ABC):
         peak = self.peak()
         shape = f"peak at t = {peak.time:.4g}" if peak else "the rate is highest at launch"
         p = f"p = {self.p:g}" if np.ndim(self.p) == 0 else "p by degree"
-        return f"<Curve: {self._describe()}; {p}, q = {self.q:g}; {shape}>"
+        return f"<Curve: {self.description}; {p}, q = {self.q:g}; {shape}>"

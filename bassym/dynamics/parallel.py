@@ -1,18 +1,18 @@
-"""Run independent pieces of work through joblib, with a progress bar if it takes long."""
+"""Run independent pieces of work through joblib."""
 
-import warnings
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from typing import TypeVar
 
 from joblib import Parallel, delayed
 
 from bassym import _checks
+from bassym._progress import Progress
 from bassym.errors import InputError
 
-_SECONDS_BEFORE_A_BAR = 2
+Result = TypeVar("Result")
 
 
-def check_jobs(n_jobs: Any) -> Any:
+def check_jobs(n_jobs: int | None) -> int | None:
     """Return a number of workers as joblib counts them."""
     if n_jobs is None:
         return None
@@ -22,19 +22,14 @@ def check_jobs(n_jobs: Any) -> Any:
 
 
 def in_batches(
-    work: Callable[..., Any],
-    batches: Sequence[Sequence[Any]],
+    work: Callable[..., Result],
+    batches: Sequence[Sequence[object]],
     n_jobs: int | None,
-    unit: str,
-    *shared: Any,
-) -> Iterator[Any]:
+    counter: Progress,
+    *shared: object,
+) -> Iterator[Result]:
     """Yield `work(batch, *shared)` for each batch, in order."""
-    with warnings.catch_warnings(action="ignore"):
-        from tqdm.auto import tqdm
-
     results = Parallel(n_jobs, return_as="generator")(delayed(work)(b, *shared) for b in batches)
-    total = sum(map(len, batches))
-    with tqdm(total=total, unit=unit, delay=_SECONDS_BEFORE_A_BAR, leave=False) as bar:
-        for batch, result in zip(batches, results, strict=True):
-            bar.update(len(batch))
-            yield result
+    for batch, result in zip(batches, results, strict=True):
+        counter.advance(len(batch))
+        yield result

@@ -1,8 +1,15 @@
-"""The exact random process on a graph."""
+"""The exact random process on a graph.
 
-from collections.abc import Sequence
+A person adopts when advertising reaches them, or when the first of their contacts persuades them.
+Each of those waits is exponential, and they can all be drawn in advance. Adoption times are then
+the lengths of shortest paths from a source that stands for advertising. Dijkstra finds them.
+
+Besides what docs/api.md lists, the rest of the package may use a simulation's `links` and `span`.
+"""
+
+from collections.abc import Hashable, Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,9 +17,10 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
 from bassym import _checks
-from bassym._checks import Array, brief
-from bassym._edges import Links
-from bassym.dynamics.curve import Curve, Degree, select, shaped
+from bassym._checks import Array, Seed, brief
+from bassym._edges import GraphLike, Links
+from bassym._progress import progress
+from bassym.dynamics.curve import Curve, Degree, Values, select, shaped
 from bassym.dynamics.parallel import check_jobs, in_batches
 from bassym.dynamics.solver import link_rate, solve
 from bassym.errors import InputError
@@ -21,7 +29,12 @@ from bassym.networks.network import Network
 
 MAX_TIMES = 100_000_000
 MAX_RUNS = 1_000_000
+# A batch is what one worker gets at a time: enough work to outweigh sending it, and little enough
+# for the progress bar to move.
 _DRAWS_PER_BATCH = 1_000_000
+_MOST_RUNS_PER_BATCH = 1000
+
+NodeRates: TypeAlias = ArrayLike | Mapping[Hashable, float]
 
 
 class Simulation:
@@ -39,14 +52,14 @@ class Simulation:
     """
 
     def __init__(self, links: Links, times: Array, p: Array, q: float) -> None:
-        self._links, self.nodes, self.q = links, list(links.nodes), q
+        self.links, self.nodes, self.q = links, list(links.nodes), q
         self.times, self.p = _checks.frozen(times), _checks.frozen(p)
         self.degrees = _checks.frozen(graphs.degrees_of(links))
 
     @cached_property
     def network(self) -> Network:
         """The graph's description by degree."""
-        return graphs.describe(self._links)
+        return Network.from_links(self.links)
 
     def curve(self, closure: str = "mean-field") -> Curve:
         """Solve the equations for the same graph and rates, with p averaged in each class.
@@ -69,7 +82,7 @@ class Simulation:
         counts = [np.sort(run[chosen]).searchsorted(finite, side="right") for run in self.times]
         return np.array(counts) / chosen.sum()
 
-    def adopted(self, t: ArrayLike, degree: Degree = None) -> Any:
+    def adopted(self, t: ArrayLike, degree: Degree = None) -> Values:
         """Return the share that has adopted by `t`, averaged over the runs.
 
         Examples
@@ -81,7 +94,9 @@ class Simulation:
         times = _checks.times(t)
         return shaped(self._shares(times, degree).mean(axis=0), times)
 
-    def band(self, t: ArrayLike, level: float = 0.9, degree: Degree = None) -> tuple[Any, Any]:
+    def band(
+        self, t: ArrayLike, level: float = 0.9, degree: Degree = None
+    ) -> tuple[Values, Values]:
         """Return the lower and upper share between which `level` of the runs lie at each time.
 
         This is the spread of single runs, not the uncertainty of their mean.
@@ -97,7 +112,7 @@ class Simulation:
         ends = np.quantile(self._shares(times, degree), [(1 - level) / 2, (1 + level) / 2], axis=0)
         return shaped(ends[0], times), shaped(ends[1], times)
 
-    def _span(self) -> float:
+    def span(self) -> float:
         """Return a time by which there is little left to see."""
         sample = self.times[:20]
         early, late = np.quantile(sample[np.isfinite(sample)], [0.75, 0.99])
@@ -106,11 +121,11 @@ class Simulation:
     def __repr__(self) -> str:
         return (
             f"<Simulation: {len(self.times):,} runs on {len(self.nodes):,} nodes and "
-            f"{len(self._links.pairs):,} edges; median adoption time {np.median(self.times):.4g}>"
+            f"{len(self.links.pairs):,} edges; median adoption time {np.median(self.times):.4g}>"
         )
 
 
-def by_node(name: str, values: Any, nodes: Sequence[Any]) -> list[Any]:
+def by_node(name: str, values: Any, nodes: Sequence[Hashable]) -> list[Any]:
     """Return a mapping's values in the order of `nodes`, which must be exactly its keys."""
     table, known = dict(values.items()), set(nodes)
     if len(table) != len(values):
@@ -130,7 +145,7 @@ def by_node(name: str, values: Any, nodes: Sequence[Any]) -> list[Any]:
     return [table[node] for node in nodes]
 
 
-def _node_rates(p: Any, links: Links) -> Array:
+def _node_rates(p: NodeRates, links: Links) -> Array:
     size = len(links.nodes)
     if hasattr(p, "items"):
         rates = _checks.rates("p", by_node("p", p, links.nodes))
@@ -147,7 +162,7 @@ def _node_rates(p: Any, links: Links) -> Array:
     return np.broadcast_to(rates, degrees.shape)[classes]
 
 
-def _race_course(links: Links, rates: Array, beta: float) -> sparse.csr_array:
+def _delay_graph(links: Links, rates: Array, beta: float) -> sparse.csr_array:
     """Return the mean delay along each directed edge, and from a last node that advertises."""
     size, advertised = len(rates), np.flatnonzero(rates)
     a, b = links.pairs.T if beta else links.pairs[:0].T
@@ -157,19 +172,24 @@ def _race_course(links: Links, rates: Array, beta: float) -> sparse.csr_array:
     return sparse.csr_array((1 / speeds, (sources, targets)), shape=(size + 1, size + 1))
 
 
-def _run(numbers: range, course: sparse.csr_array, entropy: int) -> Array:
-    delays, source = course.copy(), course.shape[0] - 1
+def _run(numbers: range, mean_delays: sparse.csr_array, entropy: int) -> Array:
+    delays, source = mean_delays.copy(), mean_delays.shape[0] - 1
     times = np.empty((len(numbers), source))
     for row, number in zip(times, numbers, strict=True):
         random = np.random.default_rng(np.random.SeedSequence(entropy, spawn_key=(number,)))
         random.standard_exponential(out=delays.data)
-        delays.data *= course.data
+        delays.data *= mean_delays.data
         row[:] = dijkstra(delays, indices=source, min_only=True)[:-1]
     return times
 
 
 def simulate(
-    graph: Any, p: Any = 0.03, q: float = 0.4, runs: int = 100, seed: Any = 0, n_jobs: int = 1
+    graph: GraphLike,
+    p: NodeRates = 0.03,
+    q: float = 0.4,
+    runs: int = 100,
+    seed: Seed = 0,
+    n_jobs: int = 1,
 ) -> Simulation:
     """Simulate adoption on a graph exactly, in continuous time.
 
@@ -206,7 +226,7 @@ def simulate(
     (10, 50)
     """
     q, runs = _checks.rate("q", q), _checks.whole("runs", runs, 1, MAX_RUNS)
-    n_jobs, entropy = check_jobs(n_jobs), int(_checks.generator(seed).integers(2**63))
+    workers, entropy = check_jobs(n_jobs), int(_checks.generator(seed).integers(2**63))
     links = graphs.simple_links(graph)
     size = len(links.nodes)
     if runs * size > MAX_TIMES:
@@ -216,12 +236,12 @@ def simulate(
         )
     rates = _node_rates(p, links)
     _checks.someone_starts(rates)
-    course = _race_course(links, rates, link_rate(q, 2 * len(links.pairs) / size))
-    step = min(max(_DRAWS_PER_BATCH // course.nnz, 1), 1000)
+    mean_delays = _delay_graph(links, rates, link_rate(q, 2 * len(links.pairs) / size))
+    step = min(max(_DRAWS_PER_BATCH // mean_delays.nnz, 1), _MOST_RUNS_PER_BATCH)
     batches = [range(start, min(start + step, runs)) for start in range(0, runs, step)]
     times = np.empty((runs, size))
-    for batch, result in zip(
-        batches, in_batches(_run, batches, n_jobs, "run", course, entropy), strict=True
-    ):
-        times[batch] = result
+    with progress("Simulating", "runs", runs) as counter:
+        results = in_batches(_run, batches, workers, counter, mean_delays, entropy)
+        for batch, result in zip(batches, results, strict=True):
+            times[batch] = result
     return Simulation(links, times, rates, q)

@@ -52,7 +52,7 @@ def build_system(network: Network, p: Any, q: float, closure: str) -> System:
     equations = model.CLOSURES[_checks.choice("closure", closure, model.CLOSURES)]
     rates = class_rates(check_network(network), p)
     beta = link_rate(_checks.rate("q", q), network.mean_degree)
-    return System(equations, network._operator, network.degrees.astype(float), rates, beta)
+    return System(equations, network.operator, network.degrees.astype(float), rates, beta)
 
 
 class NetworkCurve(Curve):
@@ -66,7 +66,7 @@ class NetworkCurve(Curve):
         self._peaks: dict[Degree, Peak | None] = {}
         self.network, self.p, self.q, self.closure = network, self._system.p, float(q), closure
 
-    def _class_rates(self, times: Array, classes: Array) -> Array:
+    def rates_by_class(self, times: Array, classes: Array) -> Array:
         parts = self._solution.in_parts(RATE, times)
         return np.concatenate([np.take(part, classes, axis=1) for part in parts])
 
@@ -105,8 +105,9 @@ class NetworkCurve(Curve):
             (self._peaks[key],) = self._solution.peaks(weights[None])
         return self._peaks[key]
 
-    def _describe(self) -> str:
-        return f"{self.closure} closure on {self.network._name}"
+    @property
+    def description(self) -> str:
+        return f"{self.closure} closure on {self.network.name}"
 
 
 def solve(

@@ -1,7 +1,8 @@
 """What the hubs' adoption says about everyone's."""
 
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ from scipy.optimize import brentq, minimize_scalar
 
 from bassym import _checks
 from bassym._checks import Array
+from bassym._edges import GraphLike
 from bassym.dynamics.curve import Curve, Degree, select
 from bassym.dynamics.simulation import by_node
 from bassym.dynamics.solver import solve
@@ -16,6 +18,9 @@ from bassym.errors import InputError
 from bassym.networks import graphs
 from bassym.networks.network import Network
 from bassym.readers.series import MAX_PERIODS
+
+# None or NaN stands for someone who never adopted.
+AdoptionTimes: TypeAlias = Mapping[Hashable, float | None] | pd.Series
 
 
 def infer_from_peak(
@@ -64,7 +69,7 @@ def infer_from_peak(
     return solve(network, p, np.exp(log_q), closure)
 
 
-def _degrees_and_times(graph: Any, times: Any) -> tuple[Array, Array]:
+def _degrees_and_times(graph: GraphLike, times: AdoptionTimes) -> tuple[Array, Array]:
     """Return each person's degree and adoption time, which is infinite for never."""
     if not hasattr(times, "items") or isinstance(times, pd.DataFrame):
         raise InputError("times must be a dict or a pandas Series from each node to its time.")
@@ -82,7 +87,11 @@ def _degrees_and_times(graph: Any, times: Any) -> tuple[Array, Array]:
 
 
 def adoption_series(
-    graph: Any, times: Any, degree: Degree = None, period: float = 1, end: float | None = None
+    graph: GraphLike,
+    times: AdoptionTimes,
+    degree: Degree = None,
+    period: float = 1,
+    end: float | None = None,
 ) -> pd.Series:
     """Count the adoptions in each period, among the people of some degrees.
 
@@ -151,7 +160,7 @@ class HubLead:
     lead: float
 
 
-def hub_lead(graph: Any, times: Any, min_degree: int | None = None) -> HubLead:
+def hub_lead(graph: GraphLike, times: AdoptionTimes, min_degree: int | None = None) -> HubLead:
     """Compare the hubs' median adoption time with that of the rest.
 
     Parameters

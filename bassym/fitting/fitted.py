@@ -181,7 +181,7 @@ class Fit:
 
     def _summary(self) -> tuple[list[str], pd.DataFrame, list[str]]:
         model, labels = self._model, [*map(label_text, self.sales.index)]
-        curve = "Classic Bass" if model.network is None else f"The {self.curve._describe()}"
+        curve = "Classic Bass" if model.network is None else f"The {self.curve.description}"
         above = [
             f"{curve}, fitted to {self.sales.name} by the method {model.method!r}",
             f"{len(labels)} periods, {labels[0]} to {labels[-1]}; R² = {self.r_squared:.4f}",

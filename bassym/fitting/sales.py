@@ -1,16 +1,20 @@
 """A user's sales data, checked and made uniform."""
 
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from bassym import _checks
 from bassym._checks import Array
 from bassym.errors import InputError, warn
 from bassym.readers import periods
 from bassym.readers.series import MAX_PERIODS
+
+SeriesLike: TypeAlias = ArrayLike | Mapping[Hashable, float] | pd.Series | pd.DataFrame
 
 
 def label_text(label: Any) -> str:
@@ -85,7 +89,7 @@ def _as_series(series: Any) -> pd.Series:
     return pd.Series(values, pd.RangeIndex(1, len(values) + 1))
 
 
-def clean_sales(series: Any, cumulative: bool, keep_zeros: bool, fewest: int) -> Sales:
+def clean_sales(series: SeriesLike, cumulative: bool, keep_zeros: bool, fewest: int) -> Sales:
     """Check the data, and return the sales in each period."""
     series = _as_series(series)
     too_few = f"A fit needs at least {fewest} periods from the first sale on, but there are"

@@ -1,4 +1,9 @@
-"""The maximum-entropy P(h|k) for a given assortativity."""
+"""The maximum-entropy P(h|k) for a given assortativity.
+
+With the degrees standardised to x, the shares of links are a_h a_k exp(λ x_h x_k). For a given λ,
+scaling finds the a that give each class its link ends (Sinkhorn's problem). Newman's r rises with
+λ, so a root finder sets λ. Each λ starts from the last, moved along the tangent of the family.
+"""
 
 import math
 
@@ -6,11 +11,15 @@ import numpy as np
 from scipy.optimize import brentq
 
 from bassym._checks import Array
+from bassym._progress import Progress, progress
 from bassym.errors import InputError, SolverError
 from bassym.symbolic import mixing, numeric
 
-_MARGIN_TOLERANCE = 1e-12
-_AT_THE_END = 5e-7
+_MARGIN_TOLERANCE = 1e-12  # In the logarithm of a class's link ends; near the rounding error.
+_R_TOLERANCE = 1e-10
+_AT_THE_END = 5e-7  # The limits of r are printed to six decimals, and typing one must work.
+_MOST_NEWTON_STEPS = 12  # If it takes more, a shorter stride in λ is quicker.
+_MOST_STRIDES = 400
 
 
 def check_spread(link_shares: Array) -> None:
@@ -44,7 +53,8 @@ def _columns(log_links: Array) -> tuple[Array, Array]:
 class _Family:
     """The link shares a_h a_k exp(λ x_h x_k) with fixed margins, followed as λ changes."""
 
-    def __init__(self, x: Array, shares: Array) -> None:
+    def __init__(self, x: Array, shares: Array, counter: Progress) -> None:
+        self.counter = counter
         self.x, self.shares, self.log_shares = x, shares, np.log(shares)
         self.strength = 0.0
         self.log_links = self._change(self.log_shares, 0)
@@ -59,10 +69,11 @@ class _Family:
 
     def _rescaling(self, matrix: Array, excess: Array) -> Array:
         """Newton's form of Sinkhorn's step, which alone crawls near the ends of the range."""
+        self.counter.advance()
         return -np.linalg.solve(matrix.T + (1 + 1e-12) * np.eye(len(excess)), excess)
 
     def _fit_margins(self, log_links: Array) -> bool:
-        for _ in range(12):
+        for _ in range(_MOST_NEWTON_STEPS):
             matrix, log_totals = _columns(log_links)
             excess = log_totals - self.log_shares
             if np.abs(excess).max() < _MARGIN_TOLERANCE:
@@ -74,7 +85,7 @@ class _Family:
     def correlation_at(self, strength: float) -> float:
         """Move to λ = `strength`, in as short strides as it takes, and return r."""
         stride = strength - self.strength
-        for _ in range(400):
+        for _ in range(_MOST_STRIDES):
             if self.strength == strength:
                 return (self.shares * self.x) @ (self.x @ self.matrix)
             goal = (
@@ -102,13 +113,16 @@ def _linked_classes_with(r: float, degrees: Array, shares: Array) -> Array:
     if r < lowest + _AT_THE_END:
         return opposite / opposite.sum(axis=0)
 
-    family = _Family(x, shares)
+    with progress(f"Scaling to r = {r:g}", "steps") as counter:
+        return _with_correlation(r, _Family(x, shares, counter))
 
+
+def _with_correlation(r: float, family: _Family) -> Array:
     def miss(strength: float) -> float:
         gap = family.correlation_at(strength) - r
-        return gap if abs(gap) > 1e-10 else 0.0
+        return gap if abs(gap) > _R_TOLERANCE else 0.0
 
-    near, far = 0.0, r / np.abs(x).max()
+    near, far = 0.0, r / np.abs(family.x).max()
     while miss(far) * r < 0:
         near, far = far, 3 * far
     family.correlation_at(brentq(miss, near, far, xtol=1e-300))

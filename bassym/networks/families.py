@@ -9,8 +9,9 @@ from bassym import _checks
 from bassym._checks import Array
 from bassym.errors import InputError, warn
 from bassym.networks import validation
-from bassym.networks.network import Network, link_shares
+from bassym.networks.network import Network
 from bassym.networks.operators import LowRank, Operator, Uncorrelated
+from bassym.networks.shares import link_shares
 from bassym.networks.toeplitz import Toeplitz
 from bassym.symbolic import mixing as formulas
 from bassym.symbolic import numeric, symbols
@@ -75,12 +76,12 @@ def build_power_law(
         name += f", α = {alpha:g}"
     else:
         operator = _by_tilt(link_shares(degrees, probabilities))
-    return Network._of(degrees.astype(np.int64), probabilities, operator, name)
+    return Network.from_parts(degrees.astype(np.int64), probabilities, operator, name)
 
 
 def mixing_fault(network: Network, mixing: str) -> str:
     """Say where one of the paper's matrices fails to mix as asked, or return ''."""
-    if not isinstance(network._operator, Toeplitz):
+    if not isinstance(network.operator, Toeplitz):
         return ""
     direction, verb = (1, "rise") if mixing == "assortative" else (-1, "fall")
     wrong = direction * np.diff(network.knn) <= 1e-9

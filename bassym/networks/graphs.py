@@ -1,7 +1,5 @@
 """From a graph to its description by degree."""
 
-from typing import Any
-
 import networkx as nx
 import numpy as np
 from scipy import sparse
@@ -10,11 +8,10 @@ from bassym import _edges
 from bassym._checks import Array, brief
 from bassym.errors import InputError
 from bassym.networks import validation
-from bassym.networks.network import Network, link_shares
-from bassym.networks.operators import Dense
+from bassym.networks.shares import link_shares
 
 
-def simple_links(graph: Any) -> _edges.Links:
+def simple_links(graph: _edges.GraphLike) -> _edges.Links:
     """Return the sorted nodes and simple edges of a networkx graph or a sparse matrix."""
     if isinstance(graph, nx.Graph):
         return _edges.simplify(_edges.from_networkx(graph))
@@ -31,8 +28,8 @@ def degrees_of(links: _edges.Links) -> Array:
     return np.bincount(links.pairs.ravel(), minlength=len(links.nodes))
 
 
-def describe(links: _edges.Links) -> Network:
-    """Count the people in each degree class, and the links between each two."""
+def degree_classes(links: _edges.Links) -> tuple[Array, Array, Array]:
+    """Return the degrees, P(k) and P(h|k), by counting the people and links in each class."""
     degrees, class_of, people = np.unique(
         degrees_of(links), return_inverse=True, return_counts=True
     )
@@ -42,4 +39,4 @@ def describe(links: _edges.Links) -> Network:
     matrix = (counts + counts.T).astype(float)
     matrix[:, degrees == 0] = link_shares(degrees, shares)[:, None]
     matrix /= matrix.sum(axis=0)
-    return Network._of(degrees, shares, Dense(matrix), f"graph of {people.sum():,} nodes")
+    return degrees, shares, matrix

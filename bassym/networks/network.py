@@ -1,23 +1,25 @@
-"""The Network class."""
+"""The Network class.
+
+Besides what docs/api.md lists, the rest of the package may use a network's `operator`, `name`,
+`link_shares` and `correlation`, and build one with `from_parts` or `from_links`.
+"""
 
 from functools import cached_property
-from typing import Any, NoReturn, Self
+from typing import TYPE_CHECKING, Any, NoReturn, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bassym._checks import Array, brief, frozen, generator, number, whole
+from bassym._checks import Array, Seed, brief, frozen, generator, number, whole
 from bassym.errors import InputError, warn
 from bassym.networks import entropy, validation
 from bassym.networks.operators import Dense, Operator, Uncorrelated
-from bassym.symbolic import mixing, model, numeric, symbols
+from bassym.networks.shares import link_shares
 
+if TYPE_CHECKING:
+    import networkx as nx
 
-def link_shares(degrees: Array, probabilities: Array) -> Array:
-    """Return the share of link ends in each class; with no links at all, P(k) stands in."""
-    mean_degree = degrees @ probabilities
-    formula = numeric(mixing.link_share, symbols.k, model.share, symbols.mean_degree)
-    return formula(degrees, probabilities, mean_degree) if mean_degree else probabilities
+    from bassym._edges import GraphLike, Links
 
 
 class Network:
@@ -54,8 +56,8 @@ class Network:
     degrees: Array
     probabilities: Array
     mean_degree: float
-    _operator: Operator
-    _name: str
+    operator: Operator
+    name: str
 
     def __init__(
         self, degrees: ArrayLike, probabilities: ArrayLike, conditional: ArrayLike | None = None
@@ -70,7 +72,7 @@ class Network:
             self._fill(degrees, probabilities, Dense(matrix), "given P(h|k)")
 
     @classmethod
-    def from_graph(cls, graph: Any) -> "Network":
+    def from_graph(cls, graph: "GraphLike") -> "Network":
         """Measure a graph's P(k) and P(h|k). People with no edge form the class of degree 0.
 
         Parameters
@@ -85,11 +87,20 @@ class Network:
         >>> Network.from_graph(nx.star_graph(3)).probabilities
         array([0.75, 0.25])
         """
+        from bassym.networks import graphs  # This loads networkx.
+
+        return cls.from_links(graphs.simple_links(graph))
+
+    @classmethod
+    def from_links(cls, links: "Links") -> "Network":
+        """Measure a graph that is already simple."""
         from bassym.networks import graphs
 
-        return graphs.describe(graphs.simple_links(graph))
+        degrees, probabilities, conditional = graphs.degree_classes(links)
+        name = f"graph of {len(links.nodes):,} nodes"
+        return Network.from_parts(degrees, probabilities, Dense(conditional), name)
 
-    def sample_graph(self, nodes: int = 10_000, seed: Any = 0) -> Any:
+    def sample_graph(self, nodes: int = 10_000, seed: Seed = 0) -> "nx.Graph":
         """Draw a random simple graph with this P(k) and P(h|k).
 
         It warns if more than 2% of the link ends cannot be placed as they should at this size.
@@ -109,13 +120,15 @@ class Network:
         >>> print(Network([1, 3], [0.75, 0.25]).sample_graph(nodes=400))
         Graph with 400 nodes and 300 edges
         """
-        from bassym.networks import sampling
+        from bassym.networks import sampling  # This loads networkx.
 
         return sampling.sample(self, whole("nodes", nodes, 1), generator(seed))
 
     @classmethod
-    def _of(cls, degrees: Array, probabilities: Array, operator: Operator, name: str) -> Self:
-        """Assemble parts that are valid by construction."""
+    def from_parts(
+        cls, degrees: Array, probabilities: Array, operator: Operator, name: str
+    ) -> Self:
+        """Assemble parts that are valid by construction. Nothing is checked."""
         network = object.__new__(cls)
         network._fill(degrees, probabilities, operator, name)
         return network
@@ -125,14 +138,14 @@ class Network:
             degrees=frozen(degrees),
             probabilities=frozen(probabilities),
             mean_degree=float(degrees @ probabilities),
-            _operator=operator,
-            _name=name,
+            operator=operator,
+            name=name,
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return self._of, (self.degrees, self.probabilities, self._operator, self._name)
+        return self.from_parts, (self.degrees, self.probabilities, self.operator, self.name)
 
-    def __setattr__(self, name: str, value: Any = None) -> NoReturn:
+    def __setattr__(self, name: str, value: object = None) -> NoReturn:
         raise AttributeError(f"A Network is immutable; build a new one to change {name}.")
 
     __delattr__ = __setattr__
@@ -141,12 +154,12 @@ class Network:
     def conditional(self) -> Array:
         """P(h|k) as a matrix indexed [h, k], built when first read. At most 5,000 classes."""
         validation.check_stored_size(len(self.degrees))
-        return frozen(self._operator.dense())
+        return frozen(self.operator.dense())
 
     @cached_property
     def knn(self) -> Array:
         """k_nn(k): the mean degree of the neighbours of each class."""
-        return frozen(self._operator.apply(self.degrees.astype(float)).copy())
+        return frozen(self.operator.apply(self.degrees.astype(float)).copy())
 
     @property
     def assortativity(self) -> float:
@@ -154,12 +167,12 @@ class Network:
 
         It is NaN, with a warning, if all link ends have the same degree.
         """
-        if np.isnan(self._correlation):
+        if np.isnan(self.correlation):
             warn(
                 "The assortativity r is undefined: the degrees at the ends of links do not vary "
                 "(the network is regular, or has no links), so their correlation is 0/0."
             )
-        return self._correlation
+        return self.correlation
 
     def with_assortativity(self, r: float) -> "Network":
         """Return the network with the same P(k), Newman's r as given, and no other structure.
@@ -179,38 +192,42 @@ class Network:
         -0.1
         """
         r = number("r", r)
-        entropy.check_spread(self._link_shares)
+        entropy.check_spread(self.link_shares)
         if r == 0:
             return Network(self.degrees, self.probabilities)
         validation.check_stored_size(len(self.degrees))
-        matrix = entropy.conditional_with(r, self.degrees, self._link_shares)
-        return Network._of(self.degrees, self.probabilities, Dense(matrix), "maximum entropy")
+        matrix = entropy.conditional_with(r, self.degrees, self.link_shares)
+        return Network.from_parts(
+            self.degrees, self.probabilities, Dense(matrix), "maximum entropy"
+        )
 
     @cached_property
-    def _link_shares(self) -> Array:
+    def link_shares(self) -> Array:
+        """The share of link ends in each class."""
         return link_shares(self.degrees, self.probabilities)
 
     @cached_property
-    def _correlation(self) -> float:
-        shares = self._link_shares
+    def correlation(self) -> float:
+        """Newman's r, or NaN without a warning."""
+        shares = self.link_shares
         if np.count_nonzero(shares) < 2:
             return float("nan")
-        if isinstance(self._operator, Uncorrelated):
+        if isinstance(self.operator, Uncorrelated):
             return 0.0
         centred = self.degrees - shares @ self.degrees
-        return float((shares * centred) @ self._operator.apply(centred) / (shares @ centred**2))
+        return float((shares * centred) @ self.operator.apply(centred) / (shares @ centred**2))
 
     def __repr__(self) -> str:
         r = "undefined (no spread in degree)"
-        if not np.isnan(self._correlation):
-            r = f"= {self._correlation:.4f}"
+        if not np.isnan(self.correlation):
+            r = f"= {self.correlation:.4f}"
         return (
-            f"<Network: {self._name}; {len(self.degrees):,} classes, degrees {self.degrees[0]} to "
+            f"<Network: {self.name}; {len(self.degrees):,} classes, degrees {self.degrees[0]} to "
             f"{self.degrees[-1]}, mean degree {self.mean_degree:.4g}, r {r}>"
         )
 
 
-def check_network(value: Any) -> Network:
+def check_network(value: object) -> Network:
     """Refuse anything but a Network."""
     if not isinstance(value, Network):
         raise InputError(

@@ -1,6 +1,6 @@
 """A random simple graph with a given P(k) and P(h|k)."""
 
-from typing import Any
+from typing import Protocol
 
 import networkx as nx
 import numpy as np
@@ -8,11 +8,22 @@ import numpy as np
 from bassym import _edges
 from bassym._checks import Array
 from bassym.errors import warn
-from bassym.networks.network import Network
-from bassym.networks.operators import Uncorrelated
+from bassym.networks.operators import Operator, Uncorrelated
 
 _TRIES_PER_EDGE = 100
 _TOLERATED_SHARE = 0.02
+
+
+class DegreeClasses(Protocol):
+    """What sampling needs of a Network."""
+
+    degrees: Array
+    probabilities: Array
+    mean_degree: float
+    operator: Operator
+
+    @property
+    def link_shares(self) -> Array: ...
 
 
 def _apportion(total: int, weights: Array, offset: float) -> Array:
@@ -21,7 +32,7 @@ def _apportion(total: int, weights: Array, offset: float) -> Array:
     return np.diff(np.floor(running / running[-1] * total + offset).astype(int), prepend=0)
 
 
-def _people(network: Network, nodes: int, random: np.random.Generator) -> Array:
+def _people(network: DegreeClasses, nodes: int, random: np.random.Generator) -> Array:
     """Return how many people each class gets, with an even number of link ends if possible."""
     due = network.probabilities * (network.degrees < nodes)
     if not due.any():
@@ -33,13 +44,11 @@ def _people(network: Network, nodes: int, random: np.random.Generator) -> Array:
     return people
 
 
-def _joint(network: Network, classes: Array, ends: Array) -> Array:
+def _joint(network: DegreeClasses, classes: Array, ends: Array) -> Array:
     """Return the expected link ends between the classes, scaled to their actual `ends`."""
-    if isinstance(network._operator, Uncorrelated):
+    if isinstance(network.operator, Uncorrelated):
         return np.outer(ends, ends) / ends.sum()
-    rows = (
-        network._operator.apply(np.eye(1, len(network.degrees), h)[0])[classes] for h in classes
-    )
+    rows = (network.operator.apply(np.eye(1, len(network.degrees), h)[0])[classes] for h in classes)
     joint = np.maximum(list(rows), 0) * ends
     joint += joint.T + 1e-9 * np.outer(ends, ends) / ends.sum()
     for _ in range(100):
@@ -134,7 +143,7 @@ def _exactly(counts: Array, degrees: Array, owners: list[Array], seed: int) -> A
     return renamed[np.array(graph.edges)]
 
 
-def sample(network: Network, nodes: int, random: np.random.Generator) -> Any:
+def sample(network: DegreeClasses, nodes: int, random: np.random.Generator) -> nx.Graph:
     """Return a networkx.Graph on the nodes 0 to `nodes` − 1."""
     _edges.check_size(nodes, int(nodes * min(network.mean_degree, nodes) / 2))
     people = _people(network, nodes, random)
@@ -151,7 +160,7 @@ def sample(network: Network, nodes: int, random: np.random.Generator) -> Any:
         if strays:
             exact = _exactly(counts, degrees[classes], owners, int(random.integers(2**32)))
             pairs, strays = (pairs, strays) if exact is None else (exact, 0)
-        wrong_ends = np.abs(people * network.degrees / ends.sum() - network._link_shares).sum() / 2
+        wrong_ends = np.abs(people * network.degrees / ends.sum() - network.link_shares).sum() / 2
         beyond_rounding = np.maximum(np.abs(counts + counts.T - joint) - 2, 0).sum() / 2
         faults = max(wrong_ends, (2 * strays + beyond_rounding) / ends.sum())
     if faults > _TOLERATED_SHARE:

@@ -1,7 +1,5 @@
 """The rules that a user's own degrees, P(k) and P(h|k) must meet."""
 
-from typing import Any
-
 import numpy as np
 
 from bassym import _checks
@@ -24,7 +22,7 @@ def check_stored_size(classes: int) -> None:
         )
 
 
-def _vector(name: str, value: Any) -> Array:
+def _vector(name: str, value: object) -> Array:
     if isinstance(value, range | list | tuple | np.ndarray) and np.iterable(value):
         _checks.whole(f"The length of {name}", len(value), 1, MAX_CLASSES)
     array = _checks.numbers(name, value)
@@ -36,7 +34,7 @@ def _vector(name: str, value: Any) -> Array:
     return array
 
 
-def clean_degrees(value: Any) -> Array:
+def clean_degrees(value: object) -> Array:
     """Return increasing whole degrees."""
     degrees = _vector("degrees", value)
     whole = (degrees >= 0) & (degrees <= MAX_DEGREE) & (degrees == np.floor(degrees))
@@ -46,7 +44,7 @@ def clean_degrees(value: Any) -> Array:
     return degrees.astype(np.int64)
 
 
-def clean_probabilities(value: Any, degrees: Array) -> Array:
+def clean_probabilities(value: object, degrees: Array) -> Array:
     """Return P(k), summing to 1 to the last digit."""
     shares = _vector("probabilities", value)
     if len(shares) != len(degrees):
@@ -98,7 +96,7 @@ def _closure_fault(matrix: Array, degrees: Array, shares: Array) -> str | None:
     )
 
 
-def clean_conditional(value: Any, degrees: Array, link_shares: Array) -> Array:
+def clean_conditional(value: object, degrees: Array, link_shares: Array) -> Array:
     """Return P(h|k), checked for positivity, normalisation and closure."""
     size = len(degrees)
     check_stored_size(size)

@@ -1,6 +1,7 @@
 """All the theorems."""
 
 from bassym import _checks
+from bassym._progress import progress
 from bassym.proofs import printing
 from bassym.proofs.theorem import Theorem
 from bassym.proofs.theorems import (
@@ -83,6 +84,8 @@ def prove(name: str | None = None) -> Theorems:
     chosen = Theorems(
         named.values() if name is None else [named[_checks.choice("name", name, named)]]
     )
-    for theorem in chosen:
-        _ = theorem.status
+    with progress("Checking", "theorems", len(chosen)) as counter:
+        for theorem in chosen:
+            _ = theorem.status
+            counter.advance()
     return chosen

@@ -1,14 +1,13 @@
 """Tables from Excel files."""
 
 import datetime
-import warnings
 from collections.abc import Callable, Iterable, Iterator
 from io import BytesIO
 from itertools import islice
 from typing import Any
 
 from bassym._checks import choice
-from bassym.errors import InputError
+from bassym.errors import InputError, silenced
 from bassym.readers.files import parsing
 from bassym.readers.tables import Table, plain_name, tidy
 
@@ -59,7 +58,7 @@ def _looks_like_data(rows: Rows) -> bool:
 
 def from_excel(data: bytes, sheet: str | None, most_rows: int, usual: Iterable[str] = ()) -> Table:
     """Read the named sheet, or else the only one with data, or the one with a `usual` name."""
-    with parsing("Excel"), warnings.catch_warnings(action="ignore"):
+    with parsing("Excel"), silenced(Warning):
         sheets = dict(_sheets(data))
         if sheet is None:
             names = [name for name, rows in sheets.items() if _looks_like_data(rows)] or [*sheets][

@@ -11,6 +11,7 @@ import pandas as pd
 
 from bassym import _checks
 from bassym._checks import Array
+from bassym._progress import progress
 from bassym.dynamics.parallel import check_jobs, in_batches
 from bassym.dynamics.solution import Solution
 from bassym.dynamics.solver import build_system, group_weights
@@ -164,8 +165,9 @@ def sweep(
         raise InputError(
             f"There are more than {MAX_COMBINATIONS:,} combinations. Use fewer values."
         )
-    done = in_batches(_solve_batch, _batches(product(*axes)), jobs, "curve")
-    table = pd.DataFrame([row for rows in done for row in rows])
+    with progress("Sweeping", "curves", math.prod(map(len, axes))) as counter:
+        done = in_batches(_solve_batch, _batches(product(*axes)), jobs, counter)
+        table = pd.DataFrame([row for rows in done for row in rows])
     for column in ("error", "warning"):
         if notes := [*filter(None, table[column])]:
             warn(

@@ -42,7 +42,7 @@ def curve_facts(curve: Curve, degree: int | None) -> dict[str, Any]:
             "classes": len(network.degrees),
             "max_degree": network.degrees[-1],
             "mean_degree": network.mean_degree,
-            "assortativity": network._correlation,
+            "assortativity": network.correlation,
         }
     if degree is not None:
         watched = curve.peak(degree)
@@ -69,7 +69,7 @@ def curve_text(curve: Curve, degree: int | None) -> str:
 
 def simulation_facts(runs: "Simulation") -> dict[str, Any]:
     """Compare a simulation with both closures, at 101 times."""
-    times = np.linspace(0, runs._span(), 101)
+    times = np.linspace(0, runs.span(), 101)
     adopted, (low, high) = runs.adopted(times), runs.band(times)
     closures = {name: runs.curve(name).adopted(times) for name in CLOSURES}
     return {

@@ -5,7 +5,7 @@ import pytest
 from scipy.linalg import expm
 
 import bassym as bs
-from bassym.dynamics import parallel
+from bassym import _progress
 from benchmarks.alternatives import eon_adopted
 from tests.support import MIXINGS, ring, run_python
 
@@ -104,6 +104,6 @@ def test_bad_input(options, message):
 def test_only_long_work_shows_a_bar(capsys, monkeypatch):
     bs.simulate(nx.path_graph(3))
     assert capsys.readouterr().err == ""
-    monkeypatch.setattr(parallel, "_SECONDS_BEFORE_A_BAR", 0)
+    monkeypatch.setattr(_progress, "_SECONDS_BEFORE_A_BAR", 0)
     bs.simulate(nx.path_graph(3))
     assert "/100" in capsys.readouterr().err

@@ -24,7 +24,7 @@ def test_power_laws_are_valid(mixing, gamma, low, high):
 def test_the_fast_path_applies_the_dense_matrix(gamma, mixing):
     network = bs.power_law(gamma, 700, mixing)
     for values in (np.random.default_rng(0).random((2, 700)), network.degrees**gamma * 1.0):
-        fast = network._operator.apply(values)
+        fast = network.operator.apply(values)
         np.testing.assert_allclose(fast, values @ network.conditional, rtol=1e-9)
 
 

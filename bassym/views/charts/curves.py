@@ -28,7 +28,7 @@ _COMPARISON_LINES = [
 
 def times_for(*curves: Curve) -> Array:
     """Return times that span the curves and are dense near the launch, where hubs peak."""
-    span = style.round_up(max(curve._span() for curve in curves))
+    span = style.round_up(max(curve.span() for curve in curves))
     return span * np.linspace(0, 1, 200) ** 1.5
 
 
@@ -123,7 +123,7 @@ class ClassChart:
         last = len(network.degrees) - 1
         chosen = np.unique(np.linspace(0, last, _MOST_CLASS_LINES).round().astype(int))
         times = times_for(curve)
-        rates = curve._class_rates(times, chosen)
+        rates = curve.rates_by_class(times, chosen)
         degree = int(network.degrees[-1]) if degree is None else degree
         size = 1.0
         if self.of_everyone:

@@ -57,7 +57,7 @@ class KnnChart:
         degrees = network.degrees[linked]
         self._line.set(data=(degrees, network.knn[linked]), label=style.plain(label))
         self._line.set_marker("o" if len(degrees) <= 40 else "")
-        level = network._link_shares @ network.degrees
+        level = network.link_shares @ network.degrees
         right = network.degrees[-1] * 1.03 + 0.3
         self._level.set_data([0, right], [level] * 2)
         top = max(np.max(line.get_ydata(), initial=1) for line in self.ax.lines)

@@ -39,7 +39,7 @@ def _curve_label(curve: Curve, degree: Degree) -> str:
     if curve.network is None:
         return f"classic Bass, p = {curve.p:.3g}, q = {curve.q:.3g}"
     closure = ", edge closure" if curve.closure == "edge" else ""
-    return curve.network._name + closure + ("" if degree is None else f", k = {degree}")
+    return curve.network.name + closure + ("" if degree is None else f", k = {degree}")
 
 
 def plot(
@@ -95,7 +95,7 @@ def plot(
         raise InputError(f"ax is {_checks.brief(ax)}, but it must be a matplotlib Axes.")
 
     if kind == "knn":
-        KnnChart(ax).show(result, label or result._name)
+        KnnChart(ax).show(result, label or result.name)
     elif kind == "matrix":
         MatrixChart(ax).show(result)
     elif kind == "band":

@@ -10,7 +10,7 @@ from bassym.views.charts import style
 
 def draw_simulation(ax: Axes, runs: Simulation, degree: Degree, unit: str) -> None:
     """Draw the runs' mean and band, and both closures for the same graph."""
-    times = np.linspace(0, style.round_up(runs._span()), 200)
+    times = np.linspace(0, style.round_up(runs.span()), 200)
     style.dress(ax, style.time_label(unit), "share that has adopted")
     band = runs.band(times, 0.9, degree)
     ax.fill_between(times, *band, color=style.SKY, alpha=0.35, lw=0, label="90% of runs")

@@ -9,7 +9,7 @@ from bassym import _checks
 from bassym.dynamics.solver import solve
 from bassym.errors import InputError
 from bassym.fitting.least_squares import fit
-from bassym.fitting.sales import clean_sales
+from bassym.fitting.sales import SeriesLike, clean_sales
 from bassym.networks.network import Network
 from bassym.studies.advertising import hub_advertising
 from bassym.studies.optimum import best_advertising
@@ -39,7 +39,7 @@ class _Forecaster(Panel):
         )
 
 
-def explore_fit(series: Any, seen: int | None = None, **options: Any) -> Panel:
+def explore_fit(series: SeriesLike, seen: int | None = None, **options: Any) -> Panel:
     """Open a panel that fits the first periods of a series, and forecasts the rest.
 
     Parameters

@@ -2,7 +2,6 @@
 
 import html
 import threading
-import warnings
 from base64 import b64encode
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,12 +16,12 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 from PIL import Image
 
-from bassym.errors import BassymWarning, InputError, SolverError
+from bassym.errors import InputError, SolverError, collected_warnings
 
 _WIDTH, _ROW_HEIGHT, _DPI = 900, 250, 90
 _MARGINS = ((72, 46), (-80, -10))
 
-# Callbacks may arrive on any thread, and neither matplotlib nor the warning filters allow for that.
+# Callbacks may arrive on any thread, and matplotlib does not allow for that.
 _DRAWING = threading.RLock()
 
 
@@ -156,8 +155,7 @@ class Panel(widgets.VBox):
         with _DRAWING:
             if self._paused:
                 return
-            with self._quietly(), warnings.catch_warnings(record=True) as caught:
-                warnings.simplefilter("always", BassymWarning)
+            with self._quietly(), collected_warnings() as doubts:
                 errors = []
                 try:
                     self.readout.value = self._draw()
@@ -165,7 +163,6 @@ class Panel(widgets.VBox):
                 except (InputError, SolverError) as error:
                     self.readout.value = "The picture shows the last settings that worked."
                     errors.append(f"Error: {error}")
-            doubts = (w.message for w in caught if issubclass(w.category, BassymWarning))
             notes = dict.fromkeys([*errors, *(f"Warning: {doubt}" for doubt in doubts)])
             self.message.value = "".join(
                 '<div role="alert" style="border-left: 4px solid #D55E00; padding-left: 8px; '

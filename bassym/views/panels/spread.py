@@ -1,14 +1,14 @@
 """A panel in which a graph lights up over time."""
 
-from typing import Any
-
 import networkx as nx
 import numpy as np
 from matplotlib.collections import LineCollection
 from scipy.sparse import issparse
 
 from bassym import _edges
-from bassym.dynamics.simulation import Simulation, simulate
+from bassym._checks import Seed
+from bassym._edges import GraphLike
+from bassym.dynamics.simulation import NodeRates, Simulation, simulate
 from bassym.errors import InputError
 from bassym.views.charts import style
 from bassym.views.charts.simulation import draw_simulation
@@ -19,14 +19,14 @@ MOST_DRAWN_NODES = 2000
 
 class _Spread(Panel):
     def __init__(self, runs: Simulation) -> None:
-        span, self.runs = style.round_up(runs._span()), runs
+        span, self.runs = style.round_up(runs.span()), runs
         controls = {
             "t": slider("time t", span / 5, 0.0, span, span / 100),
             "run": slider("run", 1, 1, len(runs.times), 1),
         }
         super().__init__(controls, charts=2)
         picture, curves = self._axes
-        pairs = runs._links.pairs
+        pairs = runs.links.pairs
         graph = _edges.to_networkx(_edges.Links(range(len(runs.nodes)), pairs))
         places = np.array(list(nx.spring_layout(graph, seed=0).values()))
         places = 2 * (places - places.min(axis=0)) / (np.ptp(places, axis=0) + 1e-9) - 1
@@ -55,7 +55,7 @@ class _Spread(Panel):
         return f"<b>{count}</b> of {len(times)} have adopted by t = {now:.3g}"
 
 
-def explore_spread(graph: Any, p: Any = 0.03, q: float = 0.4, seed: Any = 0) -> Panel:
+def explore_spread(graph: GraphLike, p: NodeRates = 0.03, q: float = 0.4, seed: Seed = 0) -> Panel:
     """Open a panel in which a graph lights up as a time slider moves.
 
     The parameters are those of `simulate`. The graph may have at most 2,000 nodes.

@@ -1,0 +1,51 @@
+"""A progress bar that appears only if the work turns out to be long."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from tqdm import tqdm
+
+_SECONDS_BEFORE_A_BAR = 2
+
+# Work inside other work, such as the solves of a sweep, shows no bar of its own.
+_INSIDE_OTHER_WORK = ContextVar("inside_other_work", default=False)
+
+
+class Progress:
+    """Counts pieces of work. tqdm is imported only when there is a bar to show."""
+
+    def __init__(self, description: str, unit: str, total: int | None, shown: bool) -> None:
+        self._options = {"desc": description, "unit": f" {unit}", "total": total}
+        self._due = time.monotonic() + _SECONDS_BEFORE_A_BAR if shown else float("inf")
+        self._done = 0
+        self._bar: tqdm | None = None
+
+    def advance(self, pieces: int = 1) -> None:
+        """Record that more of the work is done."""
+        self._done += pieces
+        if self._bar is not None:
+            self._bar.update(pieces)
+        elif time.monotonic() >= self._due:
+            from tqdm.auto import tqdm
+
+            self._bar = tqdm(initial=self._done, leave=False, **self._options)
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.close()
+
+
+@contextmanager
+def progress(description: str, unit: str, total: int | None = None) -> Iterator[Progress]:
+    """Count work, of which `total` pieces are expected if that is known."""
+    counter = Progress(description, unit, total, shown=not _INSIDE_OTHER_WORK.get())
+    token = _INSIDE_OTHER_WORK.set(True)
+    try:
+        yield counter
+    finally:
+        _INSIDE_OTHER_WORK.reset(token)
+        counter.close()
