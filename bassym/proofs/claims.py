@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import sympy as sp
+from sympy.printing.precedence import PRECEDENCE_TRADITIONAL
 
 from bassym._checks import brief
 from bassym.errors import InputError
@@ -37,6 +38,10 @@ class Total(sp.Sum):
         total = sp.Expr.__new__(cls, expression(term), *limits)
         total.is_commutative = True
         return total
+
+
+# SymPy's LaTeX printer chooses brackets by the name of a class, and would write (Σ j)² as Σ j².
+PRECEDENCE_TRADITIONAL["Total"] = PRECEDENCE_TRADITIONAL["Sum"]
 
 
 class Defined(sp.Function):

@@ -51,7 +51,7 @@ class Draft:
     def _add(
         self, rule: str, claim: Any, using: Iterable[int], given: Given, hint: tuple, remark: str
     ) -> int:
-        conditions = tuple(map(_relation, given if isinstance(given, Iterable) else [given]))
+        conditions = tuple(map(_relation, given if _is_a_list(given) else [given]))
         step = Step(rule, _relation(claim), conditions, tuple(using), hint, _text("remark", remark))
         self.steps.append(step)
         return len(self.steps)
@@ -166,6 +166,10 @@ class Draft:
             expected="refuted",
             idea=self.idea,
         )
+
+
+def _is_a_list(value: object) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str)
 
 
 def _text(name: str, value: Any) -> str:

@@ -1,6 +1,6 @@
 """What a reader must know before the steps: the kinds of the symbols, and the abbreviations."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -38,7 +38,8 @@ def preamble(theorem: WrittenTheorem) -> Preamble:
     for formula in [*formulas, *definitions.values()]:
         for use in sorted(formula.atoms(AppliedUndef), key=str):
             functions.setdefault(use.func, use)
-    marks, equations = _told_apart(definitions)
+    marks = _lookalikes(symbols)
+    equations = _told_apart(definitions, marks)
     return Preamble(
         whole=[symbol for symbol in symbols if symbol.is_integer],
         real=[symbol for symbol in symbols if not symbol.is_integer],
@@ -84,21 +85,36 @@ def _definitions(formulas: list[sp.Basic]) -> dict[Defined, sp.Expr]:
     return found
 
 
-def _told_apart(definitions: dict[Defined, sp.Expr]) -> tuple[Marks, list[sp.Rel]]:
-    """Number the abbreviations that have one name but different meanings, and drop repeats."""
+def _lookalikes(symbols: list[sp.Symbol]) -> dict[sp.Expr, int]:
+    """Number the symbols that print like an earlier one, as x_1 does like x1, or like e or π."""
+    seen = Counter(["e", "E", r"\pi"])
+    marks = {}
+    for symbol in symbols:
+        seen[sp.latex(symbol)] += 1
+        if seen[sp.latex(symbol)] > 1:
+            marks[symbol] = seen[sp.latex(symbol)]
+    return marks
 
-    def in_full(general: Defined) -> tuple:
-        inner = (p for p in sp.preorder_traversal(definitions[general]) if isinstance(p, Defined))
-        meanings = frozenset(in_full(general_form(part)) for part in inner)
-        return text(general), text(definitions[general]), meanings
 
-    meanings_of: dict[str, list[tuple]] = defaultdict(list)
-    marks, equations = {}, []
-    for general, meaning in definitions.items():
-        known, full = meanings_of[general.text_pattern], in_full(general)
-        if full not in known:
-            known.append(full)
-            equations.append(relate(general, "==", meaning))
-        if position := known.index(full):
+def _told_apart(definitions: dict[Defined, sp.Expr], marks: dict[sp.Expr, int]) -> list[sp.Rel]:
+    """Mark the abbreviations that share a name but not a meaning, and return each meaning once."""
+    meanings_of: dict[str, list[str]] = defaultdict(list)
+    is_first: dict[Defined, bool] = {}
+
+    def settle(general: Defined) -> None:
+        if general in is_first:
+            return
+        for part in sp.preorder_traversal(definitions[general]):
+            if isinstance(part, Defined):
+                settle(general_form(part))  # Their marks are part of this one's meaning.
+        known = meanings_of[general.text_pattern]
+        meaning = f"{text(general)} = {text(definitions[general], marks)}"
+        is_first[general] = meaning not in known
+        if is_first[general]:
+            known.append(meaning)
+        if position := known.index(meaning):
             marks[general] = position + 1
-    return marks, equations
+
+    for general in definitions:
+        settle(general)
+    return [relate(name, "==", body) for name, body in definitions.items() if is_first[name]]

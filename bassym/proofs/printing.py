@@ -4,9 +4,10 @@ import re
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
+import mpmath
 import sympy as sp
 
-from bassym.proofs.checker import enclose, is_well_formed, value_of
+from bassym.proofs.checker import enclose, holds_at, is_well_formed, value_of
 from bassym.proofs.claims import relate
 from bassym.proofs.preamble import Preamble, preamble
 from bassym.proofs.reasons import Reason, Sentence, joined, reason
@@ -17,6 +18,8 @@ _LATEX_FOR |= {"≥": r"\ge", "≤": r"\le", "<": "<", ">": ">", "|": "|", "²":
 _LATEX_FOR |= {"⟨": r"\langle", "⟩": r"\rangle", "π": r"\pi", "√": r"\surd", "Σ": r"\Sigma"}
 _LATEX_FOR |= {"β": r"\beta", "θ": r"\theta", "Θ": r"\Theta", "→": r"\to", "≠": r"\ne"}
 _LATEX_FOR |= {"×": r"\times", "±": r"\pm", "∞": r"\infty"}
+_DIGITS = 12  # Of a value in a counterexample.
+
 # Such as k_nn or C_1, in a title or a remark.
 _SUBSCRIPTED = re.compile(r"\b([A-Za-z]_[A-Za-z0-9]{1,2})\b")
 
@@ -51,13 +54,25 @@ def _outcome(theorem: Any) -> Sentence:
         return ["Proved for all values that meet the assumptions."]
     example = [relate(symbol, "==", value) for symbol, value in theorem.counterexample.items()]
     sentence: Sentence = ["Refuted at ", *joined(example, ", ")] if example else ["Refuted"]
-    for lead, side in zip(
-        (", where the left", " and the right"), theorem.statement[0].args, strict=True
-    ):
-        value = value_of(side, theorem.counterexample)
-        short = value if value.is_Rational else f"about {float(enclose(value).mid):.12g}"
-        sentence += [f"{lead} side is ", short]
-    return [*sentence, "."]
+    claim = next(c for c in theorem.statement if not holds_at(c, theorem.counterexample))
+    left, right = (_short(value_of(side, theorem.counterexample)) for side in claim.args)
+    which = [" of ", claim] if len(theorem.statement) > 1 else []
+    return [
+        *sentence,
+        ", where the left side",
+        *which,
+        " is ",
+        left,
+        " and the right side is ",
+        right,
+        ".",
+    ]
+
+
+def _short(constant: sp.Expr) -> sp.Expr | str:
+    if constant.is_Rational and max(abs(constant.p), constant.q) < 10**_DIGITS:
+        return constant
+    return f"about {mpmath.nstr(mpmath.mpf(enclose(constant).mid), _DIGITS)}"
 
 
 # Plain text --------------------------------------------------------------------------------------

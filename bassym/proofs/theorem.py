@@ -47,6 +47,9 @@ class Theorem(WrittenTheorem):
         reason, objection = checker.verdict(self).reason, self._review.objection
         if reason is not None:
             is_news = objection is not None and self.counterexample is None
+            # Outside the language, as with a sum to infinity, "undefined" would mislead.
+            if objection and objection.truth is evaluator.Truth.UNDEFINED:
+                is_news = is_news and checker.is_well_formed(self)
             return f"{reason}; in fact {objection}" if is_news else reason
         if objection is not None:
             return f"the checker accepts this, but the evaluator finds that {objection}"

@@ -4,20 +4,28 @@ from collections.abc import Mapping
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
-from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
 from bassym._checks import brief
 from bassym.proofs.claims import Defined, Every
 
-# Numbers that tell apart abbreviations with one name, by `general_form`.
-Marks = Mapping[Defined, int]
+# Numbers that tell apart symbols, and abbreviations in their `general_form`, that print alike.
+Marks = Mapping[sp.Expr, int]
 
 
 def general_form(use: Defined) -> Defined:
     """Return the abbreviation at its own parameters, as in its definition."""
-    return use.func(*use.shown, *use.args[len(use.shown) :])
+    hidden = use.args[len(use.shown) :]
+    taken = {symbol.name for value in hidden for symbol in value.free_symbols}
+    parameters = []
+    for parameter in use.shown:
+        while parameter.name in taken:
+            parameter = sp.Symbol(f"{parameter.name}'", **parameter.assumptions0)
+        taken.add(parameter.name)
+        parameters.append(parameter)
+    return use.func(*parameters, *hidden)
 
 
 def _is_empty_sum(term: sp.Expr) -> bool:
@@ -60,6 +68,7 @@ class _Habits(sp.printing.printer.Printer):
     """What both printers do differently from SymPy's."""
 
     marks: Marks
+    mark_pattern: str
 
     def _as_ordered_terms(self, total: sp.Expr, order: str | None = None) -> list[sp.Expr]:
         terms = [t for t in super()._as_ordered_terms(total, order) if not _is_empty_sum(t)]
@@ -77,18 +86,27 @@ class _Habits(sp.printing.printer.Printer):
                 return super()._print_Mul(sp.Mul._from_args(signed))
         return super()._print_Mul(product)
 
-    def _print_Piecewise(self, cases: sp.Piecewise) -> str:
+    def _print_Piecewise(self, cases: sp.Piecewise, exp: str | None = None) -> str:
         merged = _by_distance(cases)
-        return self._brace(merged) if isinstance(merged, sp.Piecewise) else self._print(merged)
+        if isinstance(merged, sp.Piecewise):
+            written = self._brace(merged)
+        else:  # What surrounds it has chosen its brackets for a single block.
+            written = self._print(merged) if merged.func is sp.Abs else f"({self._print(merged)})"
+        return written if exp is None else rf"\left({written}\right)^{{{exp}}}"
+
+    def _print_Symbol(self, symbol: sp.Symbol, **style: str) -> str:
+        return self.marked(super()._print_Symbol(symbol, **style), symbol)
+
+    def marked(self, name: str, thing: sp.Expr) -> str:
+        mark = self.marks.get(general_form(thing) if isinstance(thing, Defined) else thing)
+        return self.mark_pattern % (name, mark) if mark else name
 
     def _brace(self, cases: sp.Piecewise) -> str:
         raise NotImplementedError
 
 
 class _Text(_Habits, StrPrinter):
-    def marked(self, name: str, use: Defined) -> str:
-        mark = self.marks.get(general_form(use))
-        return f"{name}[{mark}]" if mark else name
+    mark_pattern = "%s[%d]"
 
     def _print_Relational(self, claim: sp.Rel) -> str:
         operator = claim.rel_op.replace("==", "=")
@@ -110,9 +128,7 @@ class _Text(_Habits, StrPrinter):
 
 
 class _Latex(_Habits, LatexPrinter):
-    def marked(self, name: str, use: Defined) -> str:
-        mark = self.marks.get(general_form(use))
-        return f"{{{name}}}^{{[{mark}]}}" if mark else name
+    mark_pattern = "{%s}^{[%d]}"
 
     def _print_Sum(self, total: sp.Sum) -> str:
         if _is_empty_sum(total):
@@ -132,7 +148,9 @@ class _Latex(_Habits, LatexPrinter):
             else rf"\frac{{d^{{{order}}}}}{{d{self._print(x)}^{{{order}}}}}"
             for x, order in reversed(slope.variable_count)
         )
-        return f"{''.join(signs)} {self.parenthesize(slope.expr, PRECEDENCE['Mul'])}"
+        function = self._print(slope.expr)
+        is_a_name = isinstance(slope.expr, AppliedUndef | Defined)
+        return "".join(signs) + (f" {function}" if is_a_name else rf"\left[{function}\right]")
 
     def _brace(self, cases: sp.Piecewise) -> str:
         rows = (

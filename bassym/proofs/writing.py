@@ -114,9 +114,12 @@ def _function_for(text: str, latex: str, body: sp.Expr, shown: tuple[sp.Symbol, 
     carried = sorted(body.free_symbols - set(shown), key=str)
 
     def filled(pattern: str, use: Defined, printer: Any) -> str:
-        start, *pieces = pattern.split("%s")
-        arguments = map(printer._print, use.args[: len(shown)])
-        name = start + "".join(map(str.__add__, arguments, pieces))
+        name, *pieces = pattern.split("%s")
+        for argument, after in zip(use.args, pieces, strict=False):
+            is_enclosed = name.endswith(tuple("({[|, ")) and after.startswith(tuple(")}]|, "))
+            is_simple = argument.is_Symbol or (argument.is_Integer and argument >= 0)
+            written = printer._print(argument)
+            name += (written if is_enclosed or is_simple else f"({written})") + after
         return printer.marked(name, use) if hasattr(printer, "marked") else name
 
     def as_text(use: Defined, printer: Any) -> str:

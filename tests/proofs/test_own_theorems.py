@@ -34,6 +34,9 @@ def shown(claim, *assumptions):
         (ge(abs(x), x),),
         (sp.Eq(sp.Max(x, y) + sp.Min(x, y), x + y),),
         (lt(2, sp.E),),
+        (sp.exp(x) > 1, x > 0),
+        (eq((sp.sqrt(x) + 1) ** 2, x + 2 * sp.sqrt(x) + 1), x > 0),
+        (eq((sp.sqrt(x + 1) - sp.sqrt(x)) * (sp.sqrt(x + 1) + sp.sqrt(x)), 1), x > 0),
         (x > 2, x >= sp.E),
         (sp.E * x < 3 * x, x > 0),
         (eq(sp.E**x * sp.E, sp.exp(x + 1)),),
@@ -79,6 +82,15 @@ def test_a_kronecker_delta_picks_a_term():
     proof = Draft("mine", "", m >= 1, m <= n)
     total = Total(sp.KroneckerDelta(j, m) * f(j), (j, 1, n))
     assert proof.proves(proof.split(total, f(m), [m - 1, m])).status == "proved"
+
+
+def test_two_textbook_inequalities():
+    proof = Draft("means", "", x > 0, y > 0)
+    proof.show(ge((sp.sqrt(x) - sp.sqrt(y)) ** 2, 0))
+    assert proof.proves(proof.show(sp.sqrt(x * y) <= (x + y) / 2)).status == "proved"
+    proof = Draft("tangent", "", x >= 0)
+    step = proof.derivative(sp.exp(x) >= 1 + x, sp.exp(y) - y, (y, 0, x))
+    assert proof.proves(step).status == "proved"
 
 
 def test_a_shipped_theorem_can_be_cited():

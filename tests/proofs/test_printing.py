@@ -85,3 +85,38 @@ def test_commentary_is_labelled_and_stays_text():
 def test_a_refutation_shows_both_sides():
     theorem = Draft("mine", "").refuted(eq((x + 1) ** 2, x**2 + 1), {x: 1})
     assert repr(theorem).endswith("at x = 1, where the left side is 4 and the right side is 2.")
+
+
+def shown(claim, *assumptions):
+    proof = Draft("mine", "", *assumptions)
+    return proof.proves(proof.show(claim))
+
+
+def test_brackets_keep_the_meaning():
+    assert latex(Total(j, (j, 1, 2)) ** 2) == r"\left(\sum_{j=1}^{2} j\right)^{2}"
+    sides = sp.Piecewise((sp.exp(k - h) + 1, h < k), (sp.exp(h - k) + 1, h > k), (2, True))
+    assert text(-sides) == "-(exp(|h - k|) + 1)"
+    assert latex(sp.Pow(sp.Piecewise((x, x > 0), (y, True)), 2, evaluate=False)).endswith(
+        r"\end{cases}\right)^{2}"
+    )
+    assert latex(sp.Derivative(x**2, x)) == r"\frac{d}{dx}\left[x^{2}\right]"
+    assert text(define("%s²", "%s^2", x**2, x)(y + 1)) == "(y + 1)²"
+
+
+def test_a_definition_does_not_capture_its_hidden_symbol():
+    g, proof = define("g(%s)", "g(%s)", x - y, x), Draft("mine", "")
+    theorem = proof.proves(proof.instance(proof.show(eq(g(y + 1), 1)), {y: x}))
+    assert theorem.to_dict()["definitions"] == ["g(x') = x' - x", "g(x)[2] = x - y"]
+
+
+def test_what_differs_prints_differently():
+    one, two = (define("b", "b", n)() for n in (1, 2))
+    ratios = lt(define("a", "a", one / two)(), define("a", "a", two / one)())
+    assert shown(ratios).to_dict()["statement"] == ["a < a[2]"]
+    first, second = sp.symbols("x1 x_1", real=True)
+    assert "x_{1} < {x_{1}}^{[2]}" in shown(lt(first, second), first < second).to_latex()
+
+
+def test_a_long_value_is_rounded():
+    theorem = Draft("mine", "").refuted(lt(2**j, j**2), {j: 15_000})
+    assert "about 2.81796087963e+4515 and the right side is 225000000" in repr(theorem)

@@ -161,3 +161,14 @@ def test_only_a_checked_theorem_can_be_cited():
 
 def test_two_symbols_cannot_share_a_name():
     assert_undecided(by("show", [gt(sp.Symbol("x"), x)], gt(sp.Symbol("x"), x)), "called x")
+
+
+def test_a_substitution_in_a_derivative_hides_nothing_undefined():
+    slope = sp.Derivative(x**2, x)
+    assert by("show", [z > 0], eq(sp.Subs(slope, x, 1 / z), 2 / z)).status == "proved"
+    assert_undecided(by("show", [], eq(sp.Subs(slope, (x, y), (1, 1 / z)), 2)), "only for")
+
+
+def test_a_function_on_a_line_has_no_derivative_across_it():
+    on_a_line = y + sp.Piecewise((1, sp.Eq(x, 0)))
+    assert_undecided(by("show", [eq(x, 0)], eq(sp.Derivative(on_a_line, y, x), 0)), "a jump")

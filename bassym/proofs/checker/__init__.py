@@ -20,6 +20,7 @@ write and print proofs.
 """
 
 from bassym.proofs.checker.aids import (
+    holds_at,
     is_well_formed,
     slope_of,
     steps_used,
@@ -39,6 +40,7 @@ __all__ = [
     "between",
     "constant_signs",
     "enclose",
+    "holds_at",
     "is_well_formed",
     "relate",
     "slope_of",

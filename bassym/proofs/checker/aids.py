@@ -64,6 +64,13 @@ def value_of(formula: sp.Expr, values: dict[sp.Symbol, Any] | None = None) -> sp
         return Example().value(language.substituted(door.read_term(formula), terms))
 
 
+def holds_at(claim: sp.Rel, values: dict[sp.Symbol, Any]) -> bool:
+    """Decide a relation exactly, at these values of its symbols."""
+    with _as_input_error():
+        comparison = language.substituted(door.read_comparison(claim), _read_values(values))
+        return Example().is_true(comparison)
+
+
 def slope_of(function: sp.Expr, x: sp.Symbol) -> sp.Expr:
     """Return the derivative that the checker works with."""
     with _as_input_error():

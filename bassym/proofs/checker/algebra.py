@@ -119,7 +119,33 @@ def _manageable(value: sp.Expr) -> sp.Expr:
 
 @lru_cache(maxsize=10_000)
 def expanded(value: sp.Expr) -> sp.Expr:
-    return finite(sp.expand(_manageable(value)))
+    """Multiply out, and use (√x)² = x and its like."""
+    result = finite(sp.expand(_manageable(value)))
+    reduced = {
+        part: _reduced_power(part.base, int(part.exp))
+        for part in result.atoms(sp.Pow)
+        if isinstance(MEANINGS.get(part.base), Exponential)
+    }
+    simpler = result.xreplace(reduced)
+    return result if simpler == result else expanded(simpler)
+
+
+def _reduced_power(atom: sp.Symbol, exponent: int) -> sp.Expr:
+    """Use exp(a/n)ⁿ = exp(a) as often as it fits into the exponent."""
+    meaning = MEANINGS[atom]
+    assert isinstance(meaning, Exponential)
+    fraction, whole = meaning.exponent.as_coeff_Mul()
+    if fraction.p != 1 or fraction.q == 1 or abs(exponent) < fraction.q:
+        return atom**exponent
+    inverse = MEANINGS.get(whole)
+    base = inverse.argument if isinstance(inverse, Logarithm) else atom_for(Exponential(whole))
+    repeats = int(exponent / fraction.q)
+    return base**repeats * atom ** (exponent - repeats * fraction.q)
+
+
+def is_zero(value: sp.Expr) -> bool:
+    numerator, _ = lowest_terms(value).as_numer_denom()
+    return expanded(numerator) == 0
 
 
 @lru_cache(maxsize=10_000)

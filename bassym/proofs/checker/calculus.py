@@ -73,7 +73,9 @@ def _slope(term: Term, x: Variable) -> Term:
             for argument in arguments:
                 _slope(argument, x)  # One that the body does not use must be smooth all the same.
             return _slope(unfolded(term), x)
-        case Derivative():
+        case Derivative(body=body, point=point):
+            _slope(opened(body, point), x)  # Its formula may have lost a part that is not smooth.
+            _slope(point, x)
             return _slope(worked_out(term), x)
         case If(condition, then, otherwise):
             need(x not in variables(condition), "{} may have a jump or a corner", term)

@@ -106,6 +106,9 @@ def _term(node: sp.Expr) -> Term:
     if node.func is sp.Derivative:
         return _derivative(node)
     if node.func is sp.Subs and node.expr.func is sp.Derivative:
+        # A point is checked for being defined only as the place at which a derivative is taken.
+        differentiated = set(node.variables) <= set(node.expr.variables)
+        need(differentiated, "{} may substitute only for the variables of its derivative", node)
         points = zip(node.variables, node.point, strict=True)
         values = {read_real_variable(letter): read_term(point) for letter, point in points}
         return substituted(read_term(node.expr), values)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from bassym.proofs.checker import algebra, linear
-from bassym.proofs.checker.algebra import MEANINGS, Choice
+from bassym.proofs.checker.algebra import MEANINGS, Choice, Exponential
 from bassym.proofs.checker.constants import ANY_SIGN, SIGNS, Signs, constant_signs
 from bassym.proofs.checker.language import NEGATION
 
@@ -101,7 +101,7 @@ class Knowledge:
         if any(self._linear_signs(test).isdisjoint(self._product_signs(test)) for test in tests):
             return True  # A branch such as xy < 0 with x > 0 and y > 0.
         wanted = SIGNS[operator]
-        if operator == "==" and algebra.lowest_terms(self._rewritten(value)) == 0:
+        if operator == "==" and algebra.is_zero(self._rewritten(value)):
             return True
         if self.signs(value) <= wanted or self.signs(self._rewritten(value)) <= wanted:
             return True
@@ -170,7 +170,7 @@ class Knowledge:
         """Return what is known of each term's sign, such as x² ≥ 0, which no linear step finds."""
         rows: frozenset[linear.Row] = frozenset()
         for monomial in algebra.monomials(value):
-            is_a_variable = monomial.is_Symbol and monomial not in self.noted
+            is_a_variable = monomial.is_Symbol and monomial not in MEANINGS
             if not is_a_variable and (operator := _OPERATOR_FOR.get(self.signs(monomial))):
                 rows |= linear.rows_for(monomial, operator)
         return rows
@@ -180,6 +180,10 @@ class Knowledge:
         if (constant := algebra.as_constant(value)) is not None:
             return constant_signs(constant)
         possible = self.noted.get(value, ANY_SIGN)
+        if isinstance(MEANINGS.get(value), Exponential):
+            return SIGNS[">"]
+        if value.is_Add and isinstance(meaning := MEANINGS.get(value + 1), Exponential):
+            possible &= self.signs(meaning.exponent)  # exp(a) − 1 has the sign of a.
         if len(possible) > 1 and ("linear", value) not in self._found:
             rows = self.rows
             if len(algebra.monomials(value)) > 1:
