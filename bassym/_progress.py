@@ -1,13 +1,15 @@
 """A progress bar that appears only if the work turns out to be long."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 if TYPE_CHECKING:
     from tqdm import tqdm
+
+Result = TypeVar("Result")
 
 _SECONDS_BEFORE_A_BAR = 2
 
@@ -33,6 +35,15 @@ class Progress:
             from tqdm.auto import tqdm
 
             self._bar = tqdm(initial=self._done, leave=False, **self._options)
+
+    def counting(self, function: Callable[..., Result]) -> Callable[..., Result]:
+        """Return `function`, with each call counted as a piece of work."""
+
+        def counted(*arguments: object) -> Result:
+            self.advance()
+            return function(*arguments)
+
+        return counted
 
     def close(self) -> None:
         if self._bar is not None:

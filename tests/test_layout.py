@@ -78,7 +78,15 @@ def test_the_evaluator_shares_no_code_with_the_checker():
 
 def test_no_module_uses_another_s_private_attributes():
     # SymPy's printers and NamedTuple have public methods whose names start with _.
-    allowed = {"_print", "_from_args", "_as_ordered_terms", "_replace", "_asdict", "_getframe"}
+    allowed = {
+        "_print",
+        "_from_args",
+        "_as_ordered_terms",
+        "_replace",
+        "_fields",
+        "_asdict",
+        "_getframe",
+    }
     for module, source in SOURCES.items():
         uses = [node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Attribute)]
         own = {node.attr for node in uses if getattr(node.value, "id", "") in ("self", "cls")}

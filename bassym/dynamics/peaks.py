@@ -1,15 +1,32 @@
-"""The peak of an adoption rate, and its half-height times."""
+"""The peak of an adoption rate, and its half-height times, for many curves at once.
+
+The rate is first sampled on the panels that resolve the solution, densely only where a peak or a
+half-height time could hide. Each turn of the slope from rising to falling is then refined to a
+root, and the highest wins. The half-height times are the roots nearest to it on either side.
+"""
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from bassym._checks import Array
-from bassym.errors import SolverError
+from bassym.dynamics.roots import Brackets, Evaluation, roots
 from bassym.symbolic import classic, numeric
+
+_SAMPLES_PER_PANEL = 8
+
+# A panel needs no samples inside it if the rate cannot come near the peak or half height there
+# unseen. Heights are fractions of the highest rate found at the panels' edges or on average.
+_FEW_ADOPT = 1 / 16  # A mean this low leaves no room for a peak as wide as the sample spacing.
+_STRAIGHT = 0.03  # The mean is this close to that of the two edges, so there is no bump.
+_CLEAR_OF_THE_TOP = 0.8
+
+_CANDIDATE_HEIGHT = 1 / 4  # Between samples, no lower turn can overtake the highest sample.
+_ROUNDING = 1e-14  # A peak must beat the rate at launch by more than this.
 
 
 @cache
@@ -57,96 +74,134 @@ class Peak:
         return f"Peak({text})"
 
 
-# Both return the share adopted, the rate and its slope, with a column for each curve.
-Scan = Callable[[Array], Array]  # At times that all curves share.
-Probe = Callable[[Array], Array]  # At a column of times for each curve.
+class Course(NamedTuple):
+    """The share that has adopted, and its first two derivatives."""
 
-_POINTS_PER_PANEL = 8
-
-
-def _survey(scan: Scan, edges: Array) -> tuple[Array, Array, Array]:
-    """Return times that bracket every root that matters, with the rates and slopes there."""
-    adopted, rates, slopes = scan(edges)
-    lengths = np.diff(edges)[:, None]
-    means, highest = np.diff(adopted, axis=0) / lengths, np.maximum(rates[:-1], rates[1:])
-    bar = np.maximum(means.max(axis=0), rates.max(axis=0))
-    # Nothing is hidden in a panel in which few adopt, or which is low and nearly straight.
-    straight = np.abs(means - (rates[:-1] + rates[1:]) / 2) <= 0.03 * means
-    dull = (means <= bar / 16) & (highest < bar / 2) | straight & (highest < 0.8 * bar)
-    fractions = np.arange(1, _POINTS_PER_PANEL) / _POINTS_PER_PANEL
-    inner = (edges[:-1, None] + lengths * fractions)[~dull.all(axis=1)].ravel()
-    times, more = np.append(edges, inner), scan(inner)
-    order = times.argsort()
-    return times[order], np.vstack([rates, more[1]])[order], np.vstack([slopes, more[2]])[order]
+    adopted: Array
+    rate: Array
+    slope: Array
 
 
-def _roots(function: Callable, low: Array, high: Array, at_low: Array, at_high: Array) -> Array:
-    """Solve function = 0 in each bracket at once, by Newton's or the secant method.
+class Curves(Protocol):
+    """Several adoption curves. Both methods return arrays indexed [time, curve]."""
 
-    `function` returns its values and their slopes, or None for the slopes. SciPy's root finders
-    take one root at a time, or cost more to set up than the integration does.
+    def at_shared_times(self, times: Array) -> Course:
+        """Measure every curve at each of the times."""
+
+    def at_own_times(self, times: Array) -> Course:
+        """Measure each curve at the times in its own column."""
+
+
+class _Samples(NamedTuple):
+    """Increasing times, and what is measured there, indexed [time, curve]."""
+
+    times: Array
+    rates: Array
+    slopes: Array
+
+
+def find_peaks(curves: Curves, edges: Array) -> list[Peak | None]:
+    """Return each curve's highest rate, or None if that is at the launch.
+
+    `edges` are the boundaries of the panels that resolve the curves.
     """
-    with np.errstate(divide="ignore", invalid="ignore"):
-        x = low + (high - low) * np.fmin(np.fmax(at_low / (at_low - at_high), 0), 1)
-        before, value_before, done = low, at_low, low == high
-        for attempt in range(200):
-            value, slope = function(x)
-            enough = 1e-7 if slope is None else 1e-6
-            slope = (value - value_before) / (x - before) if slope is None else slope
-            beyond = (value > 0) == (at_low > 0)
-            low, high = np.where(beyond, x, low), np.where(beyond, high, x)
-            target = np.where(done | (value == 0), x, x - value / slope)
-            inside = (low <= target) & (target <= high)
-            done = done | inside & (np.abs(target - x) <= enough * x) | (high - low <= 1e-12 * high)
-            inside &= done | (attempt < 10)  # Rounding noise can stall all but bisection.
-            before, value_before, x = x, value, np.where(inside, target, (low + high) / 2)
-            if done.all():
-                return x
-    raise SolverError("The search for a peak did not converge.")
-
-
-def find_peaks(scan: Scan, probe: Probe, edges: Array) -> list[Peak | None]:
-    """Locate each curve's highest rate. `edges` are those of the panels that resolve them."""
-    times, rates, slopes = _survey(scan, edges)
-    curves = np.arange(rates.shape[1])
-    tall = np.maximum(rates[:-1], rates[1:]) > rates.max(axis=0) / 4
-    turns = (slopes[:-1] > 0) & (slopes[1:] <= 0) & tall
-    time, height, latest = np.zeros(len(curves)), rates[0] * (1 + 1e-14), rates[0]
-
-    def slope_at(x: Array) -> tuple[Array, None]:
-        nonlocal latest
-        _, latest, slope = probe(x[None])[:, 0]
-        return slope, None
-
-    while (waiting := turns.any(axis=0)).any():
-        n = turns.argmax(axis=0)
-        turns[n, curves] = False
-        top = _roots(
-            slope_at, times[n], times[n + waiting], slopes[n, curves], slopes[n + 1, curves]
-        )
-        better = waiting & (latest > height)
-        time, height = np.where(better, top, time), np.where(better, latest, height)
+    samples = _sample(curves, edges)
+    time, height = _highest_turn(curves, samples)
     if not time.any():
-        return [None] * len(curves)
+        return [None] * len(time)
+    rise, fall = _half_height_times(curves, samples, time, height)
+    marks = zip(time.tolist(), height.tolist(), rise.tolist(), fall.tolist(), strict=True)
+    return [Peak(time, *rest) if time > 0 else None for time, *rest in marks]
 
-    def excess_at(x: Array) -> tuple[Array, Array]:
-        _, rate, slope = probe(x)
-        return rate - height / 2, slope
 
-    low, earlier = rates <= height / 2, times[:, None] < time
-    rises = (low & earlier).any(axis=0)
-    outer = np.array(
-        [len(times) - 1 - (low & earlier)[::-1].argmax(axis=0), (low & ~earlier).argmax(axis=0)]
+def _sample(curves: Curves, edges: Array) -> _Samples:
+    at_edges = curves.at_shared_times(edges)
+    lengths = np.diff(edges)[:, None]
+    fractions = np.arange(1, _SAMPLES_PER_PANEL) / _SAMPLES_PER_PANEL
+    worth_a_look = ~_flat_panels(at_edges, lengths).all(axis=1)
+    inner = (edges[:-1, None] + lengths * fractions)[worth_a_look].ravel()
+    inside = curves.at_shared_times(inner)
+
+    times = np.append(edges, inner)
+    order = times.argsort()
+    rates = np.vstack([at_edges.rate, inside.rate])
+    slopes = np.vstack([at_edges.slope, inside.slope])
+    return _Samples(times[order], rates[order], slopes[order])
+
+
+def _flat_panels(at_edges: Course, lengths: Array) -> Array:
+    """Mark the panels in which nothing can be hidden, indexed [panel, curve]."""
+    at_start, at_end = at_edges.rate[:-1], at_edges.rate[1:]
+    mean_rate = np.diff(at_edges.adopted, axis=0) / lengths
+    top = np.maximum(mean_rate.max(axis=0), at_edges.rate.max(axis=0))
+    higher_edge = np.maximum(at_start, at_end)
+
+    few_adopt = (mean_rate <= _FEW_ADOPT * top) & (higher_edge < top / 2)
+    is_straight = np.abs(mean_rate - (at_start + at_end) / 2) <= _STRAIGHT * mean_rate
+    low_and_straight = is_straight & (higher_edge < _CLEAR_OF_THE_TOP * top)
+    return few_adopt | low_and_straight
+
+
+def _highest_turn(curves: Curves, samples: _Samples) -> tuple[Array, Array]:
+    """Return the time and height of each curve's peak. The time is 0 if it is at the launch."""
+    times, rates, slopes = samples
+    each = np.arange(rates.shape[1])
+    is_high = np.maximum(rates[:-1], rates[1:]) > _CANDIDATE_HEIGHT * rates.max(axis=0)
+    turns = (slopes[:-1] > 0) & (slopes[1:] <= 0) & is_high
+
+    def slope_at(moments: Array) -> Evaluation:
+        return Evaluation(curves.at_own_times(moments[None]).slope[0])
+
+    best_time, best_height = np.zeros(len(each)), rates[0] * (1 + _ROUNDING)
+    while (has_a_turn := turns.any(axis=0)).any():
+        before = turns.argmax(axis=0)
+        turns[before, each] = False
+        after = before + has_a_turn  # A curve with no turn left gets an empty bracket.
+        brackets = Brackets(times[before], times[after], slopes[before, each], slopes[after, each])
+        time = roots(slope_at, brackets)
+        height = curves.at_own_times(time[None]).rate[0]
+        is_higher = has_a_turn & (height > best_height)
+        best_time = np.where(is_higher, time, best_time)
+        best_height = np.where(is_higher, height, best_height)
+    return best_time, best_height
+
+
+def _half_height_times(
+    curves: Curves, samples: _Samples, time: Array, height: Array
+) -> tuple[Array, Array]:
+    """Return the last half-height time before each peak and the first after it, or NaN."""
+    times, last = samples.times, len(samples.times) - 1
+    excess, each = samples.rates - height / 2, np.arange(len(time))
+    is_earlier = times[:, None] < time
+    low_before, low_after = (excess <= 0) & is_earlier, (excess <= 0) & ~is_earlier
+
+    # The rise lies between the last low sample and the next, or the peak if that comes first.
+    low = last - low_before[::-1].argmax(axis=0)
+    high = np.minimum(low + 1, last)
+    peak_is_next = ~is_earlier[high, each]
+    rising = Brackets(
+        low=times[low],
+        high=np.where(peak_is_next, time, times[high]),
+        value_at_low=excess[low, each],
+        value_at_high=np.where(peak_is_next, height / 2, excess[high, each]),
     )
-    inner = np.clip(outer + np.array([[1], [-1]]), 0, len(times) - 1)
-    past_the_top = earlier[outer, curves] != earlier[inner, curves]
-    ends = np.array([times[outer], np.where(past_the_top, time, times[inner])])
-    values = (
-        np.array([rates[outer, curves], np.where(past_the_top, height, rates[inner, curves])])
-        - height / 2
+    # The fall is its mirror image.
+    low = low_after.argmax(axis=0)
+    high = np.maximum(low - 1, 0)
+    peak_is_next = is_earlier[high, each]
+    falling = Brackets(
+        low=np.where(peak_is_next, time, times[high]),
+        high=times[low],
+        value_at_low=np.where(peak_is_next, height / 2, excess[high, each]),
+        value_at_high=excess[low, each],
     )
-    ends = np.where([rises, time > 0], ends, 0)
-    ends[:, 1], values[:, 1] = ends[::-1, 1].copy(), values[::-1, 1].copy()
-    rise, fall = _roots(excess_at, *ends, *values)
-    marks = np.array([time, height, np.where(rises, rise, np.nan), fall]).T.tolist()
-    return [Peak(*mark) if mark[0] else None for mark in marks]
+
+    def excess_at(moments: Array) -> Evaluation:
+        course = curves.at_own_times(moments)
+        return Evaluation(course.rate - height / 2, course.slope)
+
+    # Both sides are solved together, as two rows. A side with no crossing gets an empty bracket.
+    crosses = np.array([low_before.any(axis=0), low_after.any(axis=0)]) & (time > 0)
+    both = Brackets(*np.where(crosses, np.stack([rising, falling], axis=1), 0))
+    rise, fall = np.where(crosses, roots(excess_at, both), np.nan)
+    return rise, fall

@@ -1,75 +1,133 @@
-"""An integrated system, and what can be measured on it."""
+"""An integrated system, and what can be measured on it.
+
+The trajectory holds only the unknowns z. Shares and rates are worked out from z on demand, by the
+closure's formulas, and averaged over the classes with the weights of a group of people.
+"""
 
 import math
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
 
 import numpy as np
 
 from bassym._checks import Array
-from bassym.dynamics.peaks import Peak, find_peaks
+from bassym.dynamics import reduction
+from bassym.dynamics.integration import integrate
+from bassym.dynamics.peaks import Course, Peak, find_peaks
 from bassym.dynamics.system import System
-from bassym.dynamics.trajectory import integrate
+from bassym.errors import SolverError
+from bassym.networks.representative import RepresentativeDegrees
 
-# What to measure, by how many time derivatives it needs.
-ADOPTED, RATE, COURSE = range(3)
+_VALUES_AT_ONCE = 2**15  # Keeps memory small, and the arrays in the processor's cache.
+_END_OF_TIME = 1e200  # Stands for infinity, which would give ∞ × 0 where p is 0.
 
-_VALUES_AT_ONCE = 2**14
-_END_OF_TIME = 1e200
+# After this many relaxation times a damped z is in balance. Its drift is then a tiny difference
+# of large terms, and the polynomials give its derivatives more accurately than the equations do.
 _RELAXATION_TIMES = 1e4
 
 
 class Solution:
-    """The solution of one system, or of several side by side."""
+    """The solution of one system, or of several side by side.
+
+    Attributes
+    ----------
+    system : System
+        The equations that were integrated.
+    representatives : RepresentativeDegrees or None
+        The classes that `system` has, or None if it has them all.
+    trajectory : Trajectory
+    """
+
+    representatives: RepresentativeDegrees | None
 
     def __init__(self, system: System) -> None:
-        self.system, self.trajectory = system, integrate(system)
+        for degrees in reduction.reductions(system):
+            self.system = reduction.restricted(system, degrees)
+            # Too few nodes can make the small system blow up. That, too, is a failed check.
+            with suppress(SolverError), np.errstate(all="ignore"):
+                self.representatives, self.trajectory = degrees, integrate(self.system)
+                if reduction.is_accurate(self.system, self.trajectory, degrees):
+                    return
+        self.system, self.representatives, self.trajectory = system, None, integrate(system)
 
-    def _measure(self, times: Array, order: int) -> Array | list[Array]:
-        system, path, time = self.system, self.trajectory, times[..., None]
-        state = [path.at(times)]
-        if order:
-            # Long after a damped z has found its balance, its drift is a tiny difference of large
-            # terms, and the polynomials give its derivatives more accurately than the equations.
-            balanced = system.damping * time > _RELAXATION_TIMES
-            for derivative in (system.velocity, system.acceleration)[:order]:
-                state.append(derivative(time, *state))
-                if balanced.any():
-                    path = path.derivative
-                    state[-1] = np.where(balanced, path.at(times), state[-1])
-        formula: Any = (system.adopted, system.rate, system.course)[order]
-        return formula(time, *state)
+    def weights_for(self, shares: Array) -> Array:
+        """Turn a group's share in each of the network's classes into weights on the solved ones."""
+        return shares if self.representatives is None else self.representatives.condensed(shares)
 
-    def in_parts(self, order: int, times: Array) -> Iterator[Array | list[Array]]:
-        """Yield G (ADOPTED), its RATE, or both and the slope (COURSE) for every class.
+    def adopted(self, times: Array, weights: Array) -> Array:
+        """Return the weighted sum of G at each time. `weights` may have a column for each group."""
+        return self._summed(self._adopted_by_class, times, weights)
 
-        It takes a few times at once, so that memory stays small.
-        """
-        times = np.minimum(times, _END_OF_TIME)
-        step = max(1, _VALUES_AT_ONCE // (len(self.system.degrees) * math.prod(times.shape[1:])))
-        for start in range(0, max(len(times), 1), step):
-            yield self._measure(times[start : start + step], order)
-
-    def average(self, order: int, times: Array, weights: Array) -> Array:
-        """Return a weighted sum of G or its rate over the classes of one system."""
-        return np.concatenate([part @ weights for part in self.in_parts(order, times)])
+    def rate(self, times: Array, weights: Array) -> Array:
+        """Return the weighted sum of dG/dt, likewise."""
+        return self._summed(self._rate_by_class, times, weights)
 
     def peaks(self, weights: Array) -> list[Peak | None]:
-        """Return the peak of each group's rate; `weights` is indexed [group, (system,) class]."""
-        groups, *systems, _ = weights.shape
+        """Return the peak of each group's rate. `weights` is indexed [group, (system,) class]."""
+        return find_peaks(_Groups(self, weights), self.trajectory.edges)
 
-        def measure(times: Array) -> Array:
-            """Return an array indexed [quantity, time, group, (system)]."""
-            parts = self.in_parts(COURSE, times)
-            sums = [[np.vecdot(values[:, None], weights) for values in part] for part in parts]
-            return np.concatenate(sums, axis=1)
+    def _summed(self, by_class: Callable[[Array], Array], times: Array, weights: Array) -> Array:
+        return np.concatenate([by_class(part) @ weights for part in self.in_parts(times)])
 
-        def scan(times: Array) -> Array:
-            shared = np.add.outer(times, np.zeros(systems))
-            return measure(shared).reshape(3, len(times), groups * math.prod(systems))
+    def in_parts(self, times: Array) -> Iterator[Array]:
+        """Split times along their first axis, so that few values are worked out at once."""
+        times = np.minimum(times, _END_OF_TIME)
+        curves = math.prod(np.broadcast_shapes(times.shape[1:], self.system.shape[:-1]))
+        values_per_row = curves * len(self.system.degrees)
+        rows = max(1, _VALUES_AT_ONCE // values_per_row)
+        for start in range(0, max(len(times), 1), rows):
+            yield times[start : start + rows]
 
-        def probe(times: Array) -> Array:
-            every = measure(times.reshape(-1, *systems)).reshape(3, len(times), groups, groups, -1)
-            return every[:, :, range(groups), range(groups)].reshape(3, *times.shape)
+    # Each of these adds a last axis, over the solved classes, to the shape of the times.
 
-        return find_peaks(scan, probe, self.trajectory.edges)
+    def _adopted_by_class(self, times: Array) -> Array:
+        return self.system.adopted(times[..., None], self.trajectory.at(times))
+
+    def _rate_by_class(self, times: Array) -> Array:
+        z = self.trajectory.at(times)
+        return self.system.rate(times[..., None], z, self._velocity(times, z))
+
+    def course_by_class(self, times: Array) -> Course:
+        z = self.trajectory.at(times)
+        velocity = self._velocity(times, z)
+        acceleration = self.system.acceleration(times[..., None], z, velocity)
+        if (balanced := self._is_balanced(times)).any():
+            smooth = self.trajectory.derivative.derivative.at(times)
+            acceleration = np.where(balanced, smooth, acceleration)
+        return Course(*self.system.course(times[..., None], z, velocity, acceleration))
+
+    def _velocity(self, times: Array, z: Array) -> Array:
+        velocity = self.system.velocity(times[..., None], z)
+        if (balanced := self._is_balanced(times)).any():
+            return np.where(balanced, self.trajectory.derivative.at(times), velocity)
+        return velocity
+
+    def _is_balanced(self, times: Array) -> Array:
+        return self.system.damping * times[..., None] > _RELAXATION_TIMES
+
+
+@dataclass(frozen=True)
+class _Groups:
+    """Groups of people as the curves that `find_peaks` takes: one for each group in each system."""
+
+    solution: Solution
+    weights: Array  # Indexed [group, (system,) class].
+
+    def at_shared_times(self, times: Array) -> Course:
+        # An axis of length 1 stands for all groups, so each class is measured only once.
+        return self._averaged(self.solution.system.shared(times)[:, None])
+
+    def at_own_times(self, times: Array) -> Course:
+        return self._averaged(times.reshape(len(times), *self.weights.shape[:-1]))
+
+    def _averaged(self, times: Array) -> Course:
+        """Take times indexed [time, group, (system)], and return values indexed [time, curve]."""
+        parts = [
+            [np.vecdot(values, self.weights) for values in self.solution.course_by_class(part)]
+            for part in self.solution.in_parts(times)
+        ]
+        shape = len(times), math.prod(self.weights.shape[:-1])
+        return Course(
+            *(np.concatenate(pieces).reshape(shape) for pieces in zip(*parts, strict=True))
+        )

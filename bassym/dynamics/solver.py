@@ -1,16 +1,14 @@
 """The Bass curve on a network."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
 from bassym import _checks
-from bassym._checks import Array
+from bassym._checks import Array, Rates
 from bassym.dynamics.curve import Curve, Degree, select
 from bassym.dynamics.peaks import Peak
-from bassym.dynamics.solution import ADOPTED, RATE, Solution
+from bassym.dynamics.solution import Solution
 from bassym.dynamics.system import System
 from bassym.errors import InputError, warn
 from bassym.networks.network import Network, check_network
@@ -35,7 +33,7 @@ def link_rate(q: float, mean_degree: float) -> float:
     return 0.0
 
 
-def class_rates(network: Network, p: Any) -> Array | float:
+def class_rates(network: Network, p: ArrayLike) -> Rates:
     """Return p as one rate for all, or one for each class."""
     rates = _checks.rates("p", p)
     if rates.shape not in {(), network.degrees.shape}:
@@ -47,7 +45,7 @@ def class_rates(network: Network, p: Any) -> Array | float:
     return _checks.frozen(rates) if rates.ndim else float(rates)
 
 
-def build_system(network: Network, p: Any, q: float, closure: str) -> System:
+def build_system(network: Network, p: ArrayLike, q: float, closure: str) -> System:
     """Check the arguments of `solve`, and set up its equations."""
     equations = model.CLOSURES[_checks.choice("closure", closure, model.CLOSURES)]
     rates = class_rates(check_network(network), p)
@@ -60,26 +58,33 @@ class NetworkCurve(Curve):
 
     network: Network
 
-    def __init__(self, network: Network, p: Any, q: float, closure: str) -> None:
-        self._system = build_system(network, p, q, closure)
-        self._solution = Solution(self._system)
+    def __init__(self, network: Network, p: ArrayLike, q: float, closure: str) -> None:
+        system = build_system(network, p, q, closure)
+        self.network, self.p, self.q, self.closure = network, system.p, float(q), closure
+        self._solution = Solution(system)
+        self._everyone = self._solution.weights_for(network.probabilities)
         self._peaks: dict[Degree, Peak | None] = {}
-        self.network, self.p, self.q, self.closure = network, self._system.p, float(q), closure
 
-    def rates_by_class(self, times: Array, classes: Array) -> Array:
-        parts = self._solution.in_parts(RATE, times)
-        return np.concatenate([np.take(part, classes, axis=1) for part in parts])
+    def _weights(self, degree: Degree) -> Array:
+        if degree is None:
+            return self._everyone
+        return self._solution.weights_for(group_weights(self.network, degree))
+
+    def rates_by_class(self, times: Array, degrees: Array) -> Array:
+        """Return the rate in each of some classes, indexed [time, class]."""
+        return self._solution.rate(times, np.transpose([self._weights(k) for k in degrees]))
 
     def _adopted(self, times: Array, degree: Degree) -> Array:
-        return self._solution.average(ADOPTED, times, group_weights(self.network, degree))
+        return self._solution.adopted(times, self._weights(degree))
 
     def _rate(self, times: Array, degree: Degree) -> Array:
-        rates = self._solution.average(RATE, times, group_weights(self.network, degree))
+        rates = self._solution.rate(times, self._weights(degree))
         return np.where(times > self._solution.trajectory.edges[-1], 0, rates)
 
     def _time_to(self, shares: Array, degree: Degree) -> Array:
+        weights = self._weights(degree)
         edges = self._solution.trajectory.edges
-        reached = np.maximum.accumulate(self._adopted(edges, degree))
+        reached = np.maximum.accumulate(self._solution.adopted(edges, weights))
 
         def time_to(share: float) -> float:
             if share == 0:
@@ -88,7 +93,7 @@ class NetworkCurve(Curve):
                 return np.inf
 
             def excess(time: float) -> float:
-                return self._adopted(np.array([time]), degree)[0] - share
+                return self._solution.adopted(np.array([time]), weights)[0] - share
 
             n = reached.searchsorted(share)
             low, high = edges[n - 1 : n + 1]
@@ -99,7 +104,7 @@ class NetworkCurve(Curve):
         return np.array([time_to(share) for share in shares])
 
     def peak(self, degree: Degree = None) -> Peak | None:
-        weights = group_weights(self.network, degree)
+        weights = self._weights(degree)
         key = degree if degree is None or isinstance(degree, range) else int(degree)
         if key not in self._peaks:
             (self._peaks[key],) = self._solution.peaks(weights[None])

@@ -3,12 +3,11 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
-from typing import Any
 
 import numpy as np
 
-from bassym._checks import Array
-from bassym.networks.operators import Operator
+from bassym._checks import Array, Rates
+from bassym.networks.operators import Operator, SideBySide
 from bassym.symbolic import model, numeric
 from bassym.symbolic.codegen import bound
 from bassym.symbolic.symbols import beta, k, p, t
@@ -37,14 +36,14 @@ class System:
     """The equations of one diffusion.
 
     The unknowns z are the closure's x in the operator's gathered form: one number if the network
-    is uncorrelated. Times, unknowns and classes lie along the last axis, and earlier axes
-    broadcast.
+    is uncorrelated. Unknowns and classes lie along the last axis, where times have length 1, and
+    earlier axes broadcast. For systems side by side, the axis before the last runs over them.
     """
 
     closure: model.Closure
     operator: Operator
     degrees: Array
-    p: Array | float
+    p: Rates
     beta: Array | float
 
     @cached_property
@@ -58,11 +57,33 @@ class System:
         first = systems[0]
         return cls(
             first.closure,
-            first.operator.stack([system.operator for system in systems]),
+            SideBySide(tuple(system.operator for system in systems)),
             first.degrees,
             np.array(np.broadcast_arrays(*(np.atleast_1d(system.p) for system in systems))),
             np.array([[system.beta] for system in systems]),
         )
+
+    def shared(self, times: Array) -> Array:
+        """Give times an axis of length 1 for the systems, if there are several side by side."""
+        return times if len(self.shape) == 1 else times[:, None]
+
+    @cached_property
+    def shortest_time(self) -> float:
+        """The shortest time in which anything happens."""
+        advertising = np.max(self.p)
+        neighbours_degree = self.operator.apply(self.degrees + np.zeros_like(self.p))
+        word_of_mouth = np.max(self.beta * neighbours_degree)
+        # A hub's hazard starts as β k p t²/2, from its contacts who answer the advertising.
+        hub_response = np.sqrt(advertising * np.max(self.beta) * self.degrees[-1])
+        return float(1 / max(advertising, word_of_mouth, hub_response))
+
+    @cached_property
+    def smallest_size(self) -> float:
+        """The size of z after `shortest_time`. All that follows grows from that start."""
+        initial_velocity = self.velocity(self.shortest_time, np.zeros(self.shape))
+        speeds = np.atleast_1d(np.abs(initial_velocity).max(axis=-1))  # One for each system.
+        moving = speeds[speeds > 0]
+        return self.shortest_time * float(moving.min() if len(moving) else 1)
 
     def local(self, time: Array | float, z: Array) -> tuple[Array | float, ...]:
         """Return the arguments that the formulas for one class take."""
@@ -82,14 +103,14 @@ class System:
         }
 
     @cached_property
-    def velocity(self) -> Callable[[Any, Array], Array]:
+    def velocity(self) -> Callable[[Array | float, Array], Array]:
         """dz/dt as a function of t and z. The integrator spends its time here."""
         constants = {p: self.p, k: self.degrees, beta: self.beta}
         message = bound(self.closure.message, constants, t, model.state)
         drift, gather, spread = self.code.drift, self.operator.gather, self.operator.spread
         link_rate, ceiling = self.beta, self.closure.ceiling
 
-        def velocity(time: Any, z: Array) -> Array:
+        def velocity(time: Array | float, z: Array) -> Array:
             x = spread(z) if ceiling == np.inf else np.minimum(spread(z), ceiling)
             return drift(link_rate, z, gather(message(time, x)))
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
@@ -21,8 +22,31 @@ METHODS = ("increments", "cumulative", "density", "regression")
 _market, _sold = sp.symbols("m Y", real=True)
 
 
+class Estimate(NamedTuple):
+    """The parameters as the search sees them. Logarithms keep p and the market above 0."""
+
+    log_p: float
+    q: float
+    log_market: float
+
+
+class Expectation(NamedTuple):
+    """The sales in each period, and their derivatives by the fields of an `Estimate`."""
+
+    sales: Array
+    by_log_p: Array
+    by_q: Array
+    by_log_market: Array
+
+    @property
+    def slopes(self) -> Array:
+        """The derivatives, indexed [parameter, period]."""
+        return np.array([self.by_log_p, self.by_q, self.by_log_market])
+
+
 @cache
 def _with_derivatives(formula: sp.Expr, *more: sp.Expr) -> tuple[sp.Expr, ...]:
+    """Return the formula, its derivatives by ln p and by q, and `more`."""
     return formula, p * formula.diff(p), formula.diff(q), *more
 
 
@@ -41,32 +65,34 @@ class SalesModel:
             return classic(advertising, imitation)
         return solve(self.network, advertising, imitation, self.closure)
 
-    def _shares(self, point: Array, times: Array) -> Array:
-        advertising, imitation, density = np.exp(point[0]), point[1], self.method == "density"
+    def _shares(self, advertising: float, imitation: float, times: Array) -> Array:
+        """Return F, or f for the method "density", and its derivatives by ln p and q, as rows."""
+        density = self.method == "density"
         if self.network is None:
             formulas = _with_derivatives(bass.rate if density else bass.adopted)
             return np.array(numeric(formulas, t, p, q)(times, advertising, imitation))
         system = build_system(self.network, advertising, imitation, self.closure)
-        rows = response(system, times, group_weights(self.network, self.degree), density)
-        rows[2] *= link_rate(1, self.network.mean_degree)
-        return rows
+        weights = group_weights(self.network, self.degree)
+        value, by_log_p, by_beta = response(system, times, weights, density)
+        return np.array([value, by_log_p, by_beta * link_rate(1, self.network.mean_degree)])
 
-    def sales(self, point: Array, periods: int) -> Array:
-        """Return rows of the sales in each period, and their derivative by each parameter."""
-        shares = self._shares(point, np.arange(1.0, periods + 1))
-        rows = np.exp(point[2]) * (
-            shares if self.method == "density" else np.diff(shares, prepend=0)
-        )
-        return np.array([*rows, rows[0]])
+    def sales(self, estimate: Estimate, periods: int) -> Expectation:
+        """Return what the curve expects in the first `periods`."""
+        log_p, imitation, log_market = estimate
+        shares = self._shares(np.exp(log_p), imitation, np.arange(1.0, periods + 1))
+        per_period = shares if self.method == "density" else np.diff(shares, prepend=0)
+        sales, by_log_p, by_q = np.exp(log_market) * per_period
+        return Expectation(sales, by_log_p, by_q, by_log_market=sales)
 
-    def explain(self, point: Array, observed: Array) -> Array:
+    def explain(self, estimate: Estimate, observed: Array) -> Expectation:
         """Like `sales`, but Bass's regression works from the sales so far."""
         if self.method != "regression":
-            return self.sales(point, len(observed))
+            return self.sales(estimate, len(observed))
         expected = _market * bass.growth.subs(bass.F, _sold / _market)
         formulas = _with_derivatives(expected, _market * expected.diff(_market))
-        values = observed.cumsum() - observed, np.exp(point[0]), point[1], np.exp(point[2])
-        return np.array(numeric(formulas, _sold, p, q, _market)(*values))
+        sold_before = observed.cumsum() - observed
+        values = sold_before, np.exp(estimate.log_p), estimate.q, np.exp(estimate.log_market)
+        return Expectation(*numeric(formulas, _sold, p, q, _market)(*values))
 
     def compared(self, sales: Array) -> Array:
         """Return what least squares is run on."""

@@ -1,18 +1,24 @@
 """Ways to apply P(h|k) to one value for each class.
 
-Classes run along the last axis. Leading axes, of the values and of an operator's own arrays,
-broadcast.
+A matrix of low rank is applied in two stages: `gather` reduces the classes' values to a few sums,
+and `spread` hands those out to the classes again. The solver's unknowns are the gathered numbers.
+
+Classes run along the last axis. A `SideBySide` operator holds several networks, and then the axis
+before the last runs over them.
 """
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
-from functools import cached_property
-from typing import Any, Self
+from functools import cache, cached_property
+from itertools import groupby
+from typing import Self, cast
 
 import numpy as np
 
 from bassym._checks import Array
+from bassym.networks.representative import RepresentativeDegrees
 
 
 class Operator(ABC):
@@ -30,34 +36,59 @@ class Operator(ABC):
     def dense(self) -> Array:
         """Return the matrix, indexed [h, k]."""
 
-    @classmethod
-    def stack(cls, operators: Sequence[Any]) -> Self:
-        """Join operators of this kind and size along a new first axis."""
-        parts = (
-            [getattr(each, field.name) for each in operators] for field in fields(operators[0])
-        )
-        return cls(*map(np.array, parts))
-
     def apply(self, values: Array) -> Array:
         """Return Σ_h P(h|k) values_h for every k."""
         return np.broadcast_to(self.spread(self.gather(values)), values.shape)
 
+    def for_few_classes(self) -> "Operator":
+        """Return the same matrix in a form that is quick when small, and that can be stacked."""
+        return self
+
+    @classmethod
+    def stack(cls, operators: Sequence[Self]) -> Self:
+        """Join operators of this kind and size along a new first axis."""
+        names = [field.name for field in fields(cls)]  # type: ignore[arg-type]
+        return cls(*(np.array([getattr(each, name) for each in operators]) for name in names))
+
+
+class SmoothOperator(Operator):
+    """A P(h|k) that is given by a formula, so that its effect is smooth in k."""
+
+    @property
+    def has_boundary_layer(self) -> bool:
+        """Whether that effect changes quickly near the highest degree."""
+        return False
+
+    @abstractmethod
+    def restricted(self, degrees: RepresentativeDegrees) -> Operator:
+        """Return the operator from values at the kept classes to sums at those classes."""
+
 
 @dataclass(frozen=True, eq=False)
 class Dense(Operator):
-    """A stored matrix."""
+    """A stored matrix. In a stack, each matrix may serve several systems in a row."""
 
     matrix: Array
 
+    @classmethod
+    def stack(cls, operators: Sequence[Self]) -> Self:
+        # A sweep tries many rates on each network, and one product for them all is much quicker.
+        repeats = math.gcd(*(len(list(run)) for _, run in groupby(operators, key=id)))
+        return super().stack(operators[::repeats])
+
     def gather(self, values: Array) -> Array:
-        return values @ self.matrix
+        if self.matrix.ndim == 2:
+            return values.dot(self.matrix)
+        matrices, (systems, classes) = len(self.matrix), values.shape[-2:]
+        by_matrix = values.reshape(*values.shape[:-2], matrices, systems // matrices, classes)
+        return (by_matrix @ self.matrix).reshape(values.shape)
 
     def dense(self) -> Array:
         return self.matrix
 
 
 @dataclass(frozen=True, eq=False)
-class Uncorrelated(Operator):
+class Uncorrelated(SmoothOperator):
     """Rank one: every column holds the link shares."""
 
     link_shares: Array
@@ -74,9 +105,12 @@ class Uncorrelated(Operator):
     def dense(self) -> Array:
         return np.repeat(self.link_shares[:, None], len(self.link_shares), axis=1)
 
+    def restricted(self, degrees: RepresentativeDegrees) -> Operator:
+        return Uncorrelated(degrees.condensed(self.link_shares))
+
 
 @dataclass(frozen=True, eq=False)
-class LowRank(Operator):
+class LowRank(SmoothOperator):
     """P(h|k) = Σ_r left[r, h] right[r, k]."""
 
     left: Array
@@ -90,3 +124,35 @@ class LowRank(Operator):
 
     def dense(self) -> Array:
         return np.maximum(self.left.T @ self.right, 0)
+
+    def restricted(self, degrees: RepresentativeDegrees) -> Operator:
+        return LowRank(degrees.condensed(self.left), self.right[:, degrees.kept])
+
+
+@dataclass(frozen=True, eq=False)
+class SideBySide(SmoothOperator):
+    """Several networks' operators of one smooth kind and size, stacked when first applied."""
+
+    operators: tuple[Operator, ...]
+
+    @cached_property
+    def _stacked(self) -> Operator:
+        operators = [operator.for_few_classes() for operator in self.operators]
+        return type(operators[0]).stack(operators)
+
+    def gather(self, values: Array) -> Array:
+        return self._stacked.gather(values)
+
+    def spread(self, gathered: Array) -> Array:
+        return self._stacked.spread(gathered)
+
+    def dense(self) -> Array:
+        return np.array([operator.dense() for operator in self.operators])
+
+    @property
+    def has_boundary_layer(self) -> bool:
+        return cast(SmoothOperator, self.operators[0]).has_boundary_layer
+
+    def restricted(self, degrees: RepresentativeDegrees) -> Operator:
+        once_each = cache(lambda operator: operator.restricted(degrees))
+        return SideBySide(tuple(map(once_each, self.operators)))

@@ -1,4 +1,9 @@
-"""A random simple graph with a given P(k) and P(h|k)."""
+"""A random simple graph with a given P(k) and P(h|k).
+
+The people in each class, and then the links between each two classes, are rounded to whole numbers.
+Link ends are dealt out at random, as in the configuration model. Loops and repeated edges are then
+removed by swapping ends within a class, which keeps every count.
+"""
 
 from typing import Protocol
 

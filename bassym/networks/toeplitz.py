@@ -1,23 +1,29 @@
-"""The paper's matrices, applied without being stored."""
+"""The paper's matrices, applied without being stored.
 
-from collections.abc import Sequence
+Off the diagonal an entry depends only on |h − k|, up to the weights that closure brings in. A sum
+over h is then two convolutions, which an FFT does in O(N log N). A property test ties this file to
+`Recipe.entry`, the expression that the theorems are about.
+"""
+
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
-from typing import Any, Self
 
 import numpy as np
-from scipy import fft, linalg
+from scipy import fft
 
 from bassym._checks import Array
-from bassym.networks.operators import Operator
+from bassym.networks.operators import Dense, Operator, SmoothOperator
+from bassym.networks.representative import RepresentativeDegrees
 
-SMALLEST_FFT = 400
-_DECADES_PER_BLOCK = 5
+SMALLEST_FFT = 400  # With fewer classes, the stored matrix is quicker.
+_ENTRIES_AT_ONCE = 2**21  # 17 MB.
+_DECADES_PER_BLOCK = 5  # Leaves 11 of a float's 16 digits to the smallest weight in a block.
 
 
 @dataclass(frozen=True, eq=False)
-class Toeplitz(Operator):
+class Toeplitz(SmoothOperator):
     """P(h|k) is band[k − h] for h < k, diagonal[k] at h = k, and mirrored by closure for h > k.
 
     Attributes
@@ -27,51 +33,51 @@ class Toeplitz(Operator):
     weights : ndarray
         k P(k), up to a factor, monotone in k.
     diagonal : ndarray
-    scale : ndarray or float
+    scale : float
         What the whole matrix is divided by.
     """
 
     band: Array
     weights: Array
     diagonal: Array
-    scale: Array | float = 1.0
+    scale: float = 1.0
 
-    @classmethod
-    def stack(cls, operators: Sequence[Any]) -> Self:
-        """Join operators that share a band and have fewer than `SMALLEST_FFT` classes."""
-        rows = ((each.weights, each.diagonal, [each.scale]) for each in operators)
-        return cls(operators[0].band, *map(np.array, zip(*rows, strict=True)))
+    @property
+    def has_boundary_layer(self) -> bool:
+        return True  # The kernel is cut off at the highest degree.
 
     def gather(self, values: Array) -> Array:
-        if len(self.band) >= SMALLEST_FFT:
-            below, above = self._convolve(values, values * self.weights)
-        elif self.weights.ndim == 1:
-            return values.dot(self._small_matrix)
-        else:
-            below = values @ self._triangle
-            above = (values * self.weights) @ self._triangle.T
-        above /= self.weights
-        below += above
-        below += self.diagonal * values
-        below /= self.scale
-        return below
+        if len(self.band) < SMALLEST_FFT:
+            return self._stored.gather(values)
+        below, above = self._convolve(values, values * self.weights)
+        return (below + above / self.weights + self.diagonal * values) / self.scale
 
     def dense(self) -> Array:
-        matrix = linalg.toeplitz(self.band)
-        lower = np.tri(len(matrix), dtype=bool)
-        np.multiply(matrix, self.weights[:, None], out=matrix, where=lower)
-        np.divide(matrix, self.weights, out=matrix, where=lower)
-        np.fill_diagonal(matrix, self.diagonal)
-        matrix /= self.scale
-        return matrix
+        return self._for_own_degrees(np.arange(len(self.band))).T
+
+    def for_few_classes(self) -> Operator:
+        return self._stored
+
+    def restricted(self, degrees: RepresentativeDegrees) -> Operator:
+        parts = math.ceil(len(degrees.kept) * degrees.size / _ENTRIES_AT_ONCE)
+        rows = map(self._for_own_degrees, np.array_split(degrees.kept, parts))
+        return Dense(np.concatenate([*map(degrees.condensed, rows)]).T)
+
+    def _for_own_degrees(self, classes: Array) -> Array:
+        """Return P(h|k) for k in `classes` and every h, indexed [k, h]."""
+        size = len(self.band)
+        # Row k is the window of band[N − 1], …, band[1], band[0], band[1], … that centres on h = k.
+        both_sides = np.concatenate([self.band[:0:-1], self.band]) / self.scale
+        rows = np.lib.stride_tricks.sliding_window_view(both_sides, size)[size - 1 - classes]
+        above = np.arange(size) > classes[:, None]
+        np.multiply(rows, self.weights, out=rows, where=above)
+        np.divide(rows, self.weights[classes, None], out=rows, where=above)
+        rows[np.arange(len(classes)), classes] = self.diagonal[classes] / self.scale
+        return rows
 
     @cached_property
-    def _small_matrix(self) -> Array:
-        return self.dense()
-
-    @cached_property
-    def _triangle(self) -> Array:
-        return linalg.toeplitz(np.zeros_like(self.band), self.band)
+    def _stored(self) -> Dense:
+        return Dense(self.dense())
 
     @cached_property
     def _blocks(self) -> list[tuple[int, int]]:

@@ -1,6 +1,11 @@
-"""The equal-cost advertising that maximises adoption by a deadline."""
+"""The equal-cost advertising that maximises adoption by a deadline.
 
-from collections.abc import Callable
+At the optimum, every class that is advertised to has the same marginal gain per unit of cost, and
+no other class has more. Two moves alternate until that holds. Water-filling takes each class's gain
+to fall exponentially with its own rate, and levels them all in one step. L-BFGS-B then learns how
+the classes stand in for each other, which that picture leaves out.
+"""
+
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,69 +14,157 @@ from scipy.optimize import Bounds, minimize
 
 from bassym import _checks
 from bassym._checks import SMALLEST_RATE, Array
+from bassym._progress import Progress, progress
 from bassym.dynamics.sensitivity import marginal_gains
 from bassym.dynamics.solver import build_system
+from bassym.dynamics.system import System
 from bassym.errors import warn
 from bassym.networks.network import Network
 from bassym.studies.advertising import hub_advertising
 
 _MOST_ROUNDS = 10
+_FILLS_PER_ROUND = 2
+_QUASI_NEWTON_LIMITS = {"maxfun": 100, "maxls": 10, "gtol": 0}
+
+# A change in adoption is negligible near the solver's accuracy, which is relative to the smaller
+# of the shares that have and have not adopted.
+_RELATIVE_ACCURACY, _ABSOLUTE_ACCURACY = 1e-8, 1e-11
+_STALLED_ROUND = 10  # A round that gains fewer negligible amounts than this is the last.
+_STALLED_STEP = 0.03  # Likewise for a step of L-BFGS-B, of which many small ones add up.
+
+_SMALLEST_RELATIVE_GAIN = 1e-30  # Keeps the logarithm of a saturated class's gain finite.
+# A gain falls at most as fast as exp(−p × deadline). This is the least fraction of that to assume.
+_SLOWEST_DECAY = 1e-3
 
 
 class _Plan(NamedTuple):
-    """Rates, with each class's marginal gain and the relative rate at which that gain falls."""
+    """Rates for each class, and what they achieve.
+
+    Attributes
+    ----------
+    adopted : float
+        The share that has adopted at the deadline.
+    rates : ndarray
+    gains : ndarray
+        What one more unit of cost would add to `adopted`, if spent on each class.
+    decays : ndarray
+        −d(ln gain)/d(rate): how fast each class's gain falls as its own rate rises.
+    """
 
     adopted: float
     rates: Array
     gains: Array
-    falls: Array
+    decays: Array
+
+    @property
+    def negligible(self) -> float:
+        return _RELATIVE_ACCURACY * min(self.adopted, 1 - self.adopted) + _ABSOLUTE_ACCURACY
 
 
-Assess = Callable[[Array], _Plan]
+def _best(*plans: _Plan) -> _Plan:
+    return max(plans, key=lambda plan: plan.adopted)
 
 
-def _water_fill(levels: Array, falls: Array, shares: Array, budget: float) -> Array:
-    """Return max(0, (levels − λ)/falls), with the λ that spends the budget."""
+class _Problem(NamedTuple):
+    system: System
+    shares: Array
+    budget: float
+    deadline: float
+    counter: Progress
+
+    def assess(self, rates: Array) -> _Plan:
+        self.counter.advance()
+        margins = marginal_gains(replace(self.system, p=rates), self.shares, self.deadline)
+        floor = _SMALLEST_RELATIVE_GAIN * margins.gains.max() + 1e-300
+        gains = np.maximum(margins.gains, floor)
+        decays = np.clip(margins.curvatures / gains, _SLOWEST_DECAY * self.deadline, self.deadline)
+        return _Plan(margins.adopted, rates, gains, decays)
+
+    def mean_gain(self, plan: _Plan) -> float:
+        """Return the marginal gain where the budget is now spent."""
+        return (self.shares * plan.rates) @ plan.gains / self.budget
+
+    def most_left_to_gain(self, plan: _Plan) -> float:
+        """Bound the improvement, by concavity: move the whole budget to the best class."""
+        return self.budget * (plan.gains[self.shares > 0].max() - self.mean_gain(plan))
+
+
+def _water_fill(levels: Array, decays: Array, shares: Array, budget: float) -> Array:
+    """Return the rates max(0, (levels − λ)/decays), with the λ that spends the budget.
+
+    Think of the budget as water poured over steps that lie `depths` below the highest level.
+    """
     order = np.argsort(-levels)
-    depths, widths = levels[order[0]] - levels, (shares / falls)[order]
-    lines = (budget + (widths * depths[order]).cumsum()) / widths.cumsum()
-    rates = np.maximum(lines[lines > depths[order]][-1] - depths, 0) / falls
+    depths, widths = levels[order[0]] - levels, (shares / decays)[order]
+    # How far λ lies below the highest level, if the first 1, 2, 3, … classes get anything.
+    drops = (budget + (widths * depths[order]).cumsum()) / widths.cumsum()
+    drop = drops[drops > depths[order]][-1]
+    rates = np.maximum(drop - depths, 0) / decays
     return rates * budget / (rates @ shares)
 
 
-def _level_gains(plan: _Plan, assess: Assess, shares: Array, budget: float) -> _Plan:
+def _level_the_gains(problem: _Problem, plan: _Plan) -> _Plan:
     """Move each class to where its gain, falling exponentially, would equal the others'."""
-    peopled = shares > 0
-    for _ in range(2):
-        levels, goal = np.log(plan.gains) + plan.falls * plan.rates, np.zeros(len(shares))
-        goal[peopled] = _water_fill(levels[peopled], plan.falls[peopled], shares[peopled], budget)
-        if (trial := assess(goal)).adopted < plan.adopted:
+    peopled = problem.shares > 0
+    for _ in range(_FILLS_PER_ROUND):
+        log_gains_at_zero = np.log(plan.gains) + plan.decays * plan.rates
+        rates = np.zeros(len(peopled))
+        rates[peopled] = _water_fill(
+            log_gains_at_zero[peopled],
+            plan.decays[peopled],
+            problem.shares[peopled],
+            problem.budget,
+        )
+        trial = problem.assess(rates)
+        if trial.adopted < plan.adopted:
             break
         plan = trial
     return plan
 
 
-def _climb(plan: _Plan, assess: Assess, shares: Array, budget: float, negligible: float) -> _Plan:
-    """Run L-BFGS-B, which learns how the classes stand in for each other."""
+def _quasi_newton(problem: _Problem, plan: _Plan, negligible: float) -> _Plan:
+    """Run L-BFGS-B. It takes only bounds, so any rates are scaled to the budget before use."""
+    shares, peopled = problem.shares, problem.shares > 0
     # In these units every class has about the same curvature, however rare it is.
-    units = np.sqrt(shares * plan.gains * plan.falls / plan.adopted)
-    units = np.where(shares > 0, units + 1e-150, np.inf)
-    best = plan
+    units = np.sqrt(shares * plan.gains * plan.decays / plan.adopted)
+    units = np.where(peopled, units + 1e-150, np.inf)
+    records = [plan]  # SciPy returns its last point, which need not be its best.
 
-    def loss(point: Array) -> tuple[float, Array]:
-        nonlocal best
-        efforts = point / units
-        if not (cost := efforts @ shares / budget):
+    def loss_and_slopes(point: Array) -> tuple[float, Array]:
+        unscaled = point / units
+        overspend = unscaled @ shares / problem.budget
+        if overspend == 0:
             return 0, -shares / units
-        trial = assess(efforts / cost)
-        best = max(best, trial, key=lambda plan: plan.adopted)
-        slopes = shares * (trial.gains - (shares * trial.rates) @ trial.gains / budget) / cost
+        trial = problem.assess(unscaled / overspend)
+        if trial.adopted > records[-1].adopted:
+            records.append(trial)
+        slopes = shares * (trial.gains - problem.mean_gain(trial)) / overspend
         return -trial.adopted / plan.adopted, -slopes / units / plan.adopted
 
-    start = plan.rates * np.where(shares > 0, units, 0)
-    options = {"ftol": 0.03 * negligible / plan.adopted, "gtol": 0, "maxfun": 100, "maxls": 10}
-    minimize(loss, start, jac=True, method="L-BFGS-B", bounds=Bounds(0, np.inf), options=options)
-    return best
+    start = plan.rates * np.where(peopled, units, 0)
+    options = {"ftol": _STALLED_STEP * negligible / plan.adopted, **_QUASI_NEWTON_LIMITS}
+    minimize(
+        loss_and_slopes,
+        start,
+        jac=True,
+        method="L-BFGS-B",
+        bounds=Bounds(0, np.inf),
+        options=options,
+    )
+    return records[-1]
+
+
+def _improved(problem: _Problem, plan: _Plan) -> _Plan:
+    for _ in range(_MOST_ROUNDS):
+        before = plan
+        plan = _best(plan, _level_the_gains(problem, plan))
+        if problem.most_left_to_gain(plan) < before.negligible:
+            return plan
+        plan = _quasi_newton(problem, plan, before.negligible)
+        if plan.adopted - before.adopted < _STALLED_ROUND * before.negligible:
+            return plan
+    warn("The search was still improving when it stopped, so a slightly better plan may exist.")
+    return plan
 
 
 def best_advertising(
@@ -110,26 +203,11 @@ def best_advertising(
     """
     p, by = _checks.rate("p", p), _checks.positive("by", by, 1 / SMALLEST_RATE)
     system, shares = build_system(network, p, q, closure), network.probabilities
-    peopled = shares > 0
-
-    def assess(rates: Array) -> _Plan:
-        adopted, gains, bends = marginal_gains(replace(system, p=rates), shares, by)
-        gains = np.maximum(gains, 1e-30 * gains.max() + 1e-300)
-        return _Plan(adopted, rates, gains, np.clip(bends / gains, 1e-3 * by, by))
-
-    def worth(plan: _Plan) -> float:
-        return plan.adopted
-
-    plan = max(map(assess, (p * peopled, hub_advertising(network, p))), key=worth)
-    for _ in range(_MOST_ROUNDS):
-        before = plan.adopted
-        negligible = 1e-8 * min(before, 1 - before) + 1e-11
-        plan = max(plan, _level_gains(plan, assess, shares, p), key=worth)
-        if p * plan.gains[peopled].max() - (shares * plan.rates) @ plan.gains < negligible:
-            break  # Even moving the whole budget to the best class would gain nothing.
-        plan = max(plan, _climb(plan, assess, shares, p, negligible), key=worth)
-        if plan.adopted - before < 10 * negligible:
-            break
-    else:
-        warn("The search was still improving when it stopped, so a slightly better plan may exist.")
+    with progress("Planning", "plans") as counter:
+        problem = _Problem(system, shares, budget=p, deadline=by, counter=counter)
+        uniform, on_hubs = (
+            problem.assess(p * (shares > 0)),
+            problem.assess(hub_advertising(network, p)),
+        )
+        plan = _improved(problem, _best(uniform, on_hubs))
     return np.where(plan.rates < SMALLEST_RATE, 0, plan.rates)

@@ -2,8 +2,8 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from itertools import islice, product
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby, islice, product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,57 +13,93 @@ from bassym import _checks
 from bassym._checks import Array
 from bassym._progress import progress
 from bassym.dynamics.parallel import check_jobs, in_batches
+from bassym.dynamics.peaks import Peak
 from bassym.dynamics.solution import Solution
 from bassym.dynamics.solver import build_system, group_weights
 from bassym.dynamics.system import System
 from bassym.errors import InputError, SolverError, warn
 from bassym.networks.families import build_power_law, mixing_fault
-from bassym.networks.toeplitz import SMALLEST_FFT, Toeplitz
+from bassym.networks.network import Network
+from bassym.networks.validation import MAX_CLASSES
 from bassym.studies.advertising import advertise
 
 MAX_COMBINATIONS = 100_000
 INPUTS = ("gamma", "max_degree", "mixing", "alpha", "p", "q", "advertising", "closure", "degree")
+_NETWORK_INPUTS = INPUTS[:4]
 RESULTS = ("peak_time", "peak_height", "width", "steepness", "hub_peak_time")
 
-_ROWS_PER_BATCH = 200
-_CLASSES_SIDE_BY_SIDE = 10_000
+_ROWS_PER_BATCH = 200  # Of 100 classes or fewer. A row with more counts for more.
+_CLASSES_PER_ROW = 100
+_CLASSES_SIDE_BY_SIDE = 10_000  # With more, the arrays no longer fit in the processor's cache.
+_LARGEST_SIDE_BY_SIDE = 1_000  # If their reduction fails, such networks are stored as matrices.
+_STIFF_RATIO = 1e3  # From this q/p on, the edge closure needs a Jacobian of its own.
+_DECADES_OF_PACE = 3  # Systems share their steps, so their time scales should be alike.
 
 
 class _Job(NamedTuple):
+    """A row of the table, its equations, and each class's share of everyone and of the hubs."""
+
     row: dict[str, Any]
     system: System
-    weights: Array
+    shares: Array
 
     @property
-    def kind(self) -> tuple[Any, ...] | None:
-        """What must be equal for systems to be solved side by side; None to go alone."""
-        system, row = self.system, self.row
-        stiff = row["closure"] == "edge" and row["q"] > 1e3 * row["p"]
-        if stiff or len(system.degrees) >= SMALLEST_FFT:
-            return None
-        band = (row["mixing"], row["alpha"]) if isinstance(system.operator, Toeplitz) else None
-        # Systems share their steps, so their time scales should be alike.
-        pace = round(math.log10(row["p"] + row["q"]) / 3)
-        return row["closure"], type(system.operator), len(system.degrees), band, pace
+    def kind(self) -> tuple[object, ...]:
+        """What must be equal for systems to be solved side by side."""
+        row = self.row
+        pace = round(math.log10(row["p"] + row["q"]) / _DECADES_OF_PACE)
+        return (
+            row["closure"],
+            type(self.system.operator),
+            len(self.system.degrees),
+            pace,
+            self.goes_alone,
+        )
+
+    @property
+    def goes_alone(self) -> bool:
+        is_stiff = self.row["closure"] == "edge" and self.row["q"] > _STIFF_RATIO * self.row["p"]
+        return is_stiff or len(self.system.degrees) > _LARGEST_SIDE_BY_SIDE
+
+    def record(self, everyone: Peak | None, hubs: Peak | None) -> None:
+        if everyone:
+            self.row["peak_time"], self.row["peak_height"] = everyone.time, everyone.height
+            self.row["width"], self.row["steepness"] = everyone.width, everyone.steepness
+        if hubs:
+            self.row["hub_peak_time"] = hubs.time
 
 
-def _prepare(row: dict[str, Any]) -> _Job:
-    network = build_power_law(row["gamma"], row["max_degree"], row["mixing"], row["alpha"], 1)
+def _jobs(rows: list[dict[str, Any]]) -> Iterator[_Job]:
+    """Set up each row that is valid, and note the error in each that is not."""
+    # Rows in a run often have the same network. Values may be of any type, so compare identities.
+    for _, run in groupby(rows, key=lambda row: [id(row[name]) for name in _NETWORK_INPUTS]):
+        network = None
+        for row in run:
+            try:
+                if network is None:
+                    network = build_power_law(**{n: row[n] for n in _NETWORK_INPUTS}, min_degree=1)
+                yield _prepare(row, network)
+            except InputError as error:
+                row["error"] = str(error)
+
+
+def _prepare(row: dict[str, Any], network: Network) -> _Job:
     row["warning"] = mixing_fault(network, row["mixing"])
     row["degree"] = row["max_degree"] if row["degree"] is None else row["degree"]
     rates = advertise(network, _checks.rate("p", row["p"]), row["advertising"])
-    weights = np.array([group_weights(network, degree) for degree in (None, row["degree"])])
-    return _Job(row, build_system(network, rates, row["q"], row["closure"]), weights)
+    shares = np.array([group_weights(network, degree) for degree in (None, row["degree"])])
+    return _Job(row, build_system(network, rates, row["q"], row["closure"]), shares)
 
 
 def _solve(jobs: Sequence[_Job]) -> None:
     """Fill in the jobs' rows. If they fail together, find out which one it was."""
+    system, shares = jobs[0].system, jobs[0].shares
+    if len(jobs) > 1:
+        system = System.side_by_side([job.system for job in jobs])
+        shares = np.stack([job.shares for job in jobs], axis=1)
     try:
-        if len(jobs) == 1:
-            peaks = Solution(jobs[0].system).peaks(jobs[0].weights)
-        else:
-            together = Solution(System.side_by_side([job.system for job in jobs]))
-            peaks = together.peaks(np.stack([job.weights for job in jobs], axis=1))
+        solution = Solution(system)
+        peaks = solution.peaks(solution.weights_for(shares))
     except SolverError as error:
         if len(jobs) == 1:
             jobs[0].row["error"] = str(error)
@@ -71,28 +107,19 @@ def _solve(jobs: Sequence[_Job]) -> None:
             for job in jobs:
                 _solve([job])
         return
-    for job, total, hub in zip(jobs, peaks, peaks[len(jobs) :], strict=False):
-        if total:
-            marks = total.time, total.height, total.width, total.steepness
-            job.row.update(zip(RESULTS, marks, strict=False))
-        if hub:
-            job.row["hub_peak_time"] = hub.time
+    for n, job in enumerate(jobs):
+        job.record(everyone=peaks[n], hubs=peaks[len(jobs) + n])
 
 
 def _solve_batch(combinations: Sequence[tuple[Any, ...]]) -> list[dict[str, Any]]:
     blank = dict.fromkeys(RESULTS, math.nan) | {"error": "", "warning": ""}
     rows = [dict(zip(INPUTS, values, strict=True)) | blank for values in combinations]
     waiting: dict[object, list[_Job]] = defaultdict(list)
-    for row in rows:
-        try:
-            job = _prepare(row)
-        except InputError as error:
-            row["error"] = str(error)
-            continue
-        kind = job.kind
-        waiting[kind].append(job)
-        if kind is None or len(waiting[kind]) * len(job.system.degrees) >= _CLASSES_SIDE_BY_SIDE:
-            _solve(waiting.pop(kind))
+    for job in _jobs(rows):
+        group = waiting[job.kind]
+        group.append(job)
+        if job.goes_alone or len(group) * len(job.system.degrees) >= _CLASSES_SIDE_BY_SIDE:
+            _solve(waiting.pop(job.kind))
     for group in waiting.values():
         _solve(group)
     return rows
@@ -115,9 +142,8 @@ def _batches(combinations: Iterable[tuple[Any, ...]]) -> list[list[tuple[Any, ..
             batches.append([])
             load = 0
         size = values[INPUTS.index("max_degree")]
-        load += (
-            max(size / 100, 1) if isinstance(size, int | float | np.number) and size < 1e9 else 1
-        )
+        is_usable = isinstance(size, int | float | np.number) and size <= MAX_CLASSES
+        load += max(size / _CLASSES_PER_ROW, 1) if is_usable else 1
         batches[-1].append(values)
     return batches
 

@@ -67,3 +67,25 @@ def test_people_beyond_the_reach_of_advertising():
     network = bs.Network([1, 3], [0.75, 0.25])
     curve = bs.solve(network, [0, 0.03], 0.4, "edge")
     assert curve.adopted(np.inf, degree=1) == pytest.approx(0.5)
+
+
+@pytest.mark.parametrize("mixing", MIXINGS)
+@pytest.mark.parametrize(("gamma", "size"), [(2.5, 15), (3, 15), (2.5, 60), (2.5, 600)])
+def test_the_weakest_advertising_that_is_allowed(gamma, size, mixing):
+    # The last to adopt wait for advertising, so their time scales exactly as 1/p.
+    network = bs.power_law(gamma, size, mixing)
+    scaled = [p * bs.solve(network, p, 0.4, "edge").time_to(0.99) for p in (1e-10, 1e-20, 1e-60)]
+    assert scaled[1:] == pytest.approx([scaled[0]] * 2, rel=1e-5)
+
+
+def test_a_stiff_stored_matrix_with_many_classes():
+    network = bs.power_law(2.5, 300, "assortative")
+    stored = bs.Network(network.degrees, network.probabilities, network.conditional)
+    weak, weaker = (bs.solve(stored, p, 0.4, "edge").time_to(0.99) for p in (1e-9, 1e-12))
+    assert weaker == pytest.approx(1000 * weak, rel=1e-5)
+
+
+def test_a_ring_at_the_limit_of_floating_point():
+    # For pt ≪ 1 the formula is 1 − exp(−pq t²/2).
+    curve = bs.solve(bs.Network([2], [1]), 1e-16, 0.4, "edge")
+    assert curve.peak().time == pytest.approx((1e-16 * 0.4) ** -0.5, rel=1e-6)

@@ -123,7 +123,7 @@ class ClassChart:
         last = len(network.degrees) - 1
         chosen = np.unique(np.linspace(0, last, _MOST_CLASS_LINES).round().astype(int))
         times = times_for(curve)
-        rates = curve.rates_by_class(times, chosen)
+        rates = curve.rates_by_class(times, network.degrees[chosen])
         degree = int(network.degrees[-1]) if degree is None else degree
         size = 1.0
         if self.of_everyone:

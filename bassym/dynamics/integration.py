@@ -1,0 +1,113 @@
+"""Integrate a system from the launch until nothing changes any more.
+
+A diffusion's features are wide in proportion to when they occur, so each panel of the trajectory
+doubles the time. That covers any rates in a few dozen panels. A panel whose polynomial does not
+resolve the solution is integrated again in halves.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from bassym._checks import Array
+from bassym._progress import progress
+from bassym.dynamics.stepping import Equations, step_through, tolerance_for
+from bassym.dynamics.system import System
+from bassym.dynamics.trajectory import (
+    Trajectory,
+    coefficients_through,
+    panel_times,
+    truncation_errors,
+)
+from bassym.errors import SolverError
+
+_STILL_WAITING = 1e-13  # A class with fewer left than this has finished.
+_STILL_MOVING = 1e-8  # A class that gains less than this while the time doubles has stopped.
+
+# The stepper starts afresh on each stretch of panels. One is enough for the paper's rates.
+_DOUBLINGS_PER_STRETCH = 18
+_MOST_STRETCHES = 40  # Together they span more than the allowed rates do.
+
+_FEWEST_CLASSES_FOR_A_BAR = 1_000  # With fewer, a solve is short and counting would slow it.
+
+_MOST_HALVINGS = 8
+_NOISE_MARGIN = 20  # The stepper's own errors reach the last coefficients, at a few tolerances.
+
+
+class Panel(NamedTuple):
+    end: float
+    coefficients: Array
+
+    @property
+    def final_state(self) -> Array:
+        return self.coefficients.sum(axis=-2)  # Each Chebyshev polynomial is 1 at the end.
+
+
+def resolved_panels(equations: Equations, z: Array, edges: Array, halvings: int = 0) -> list[Panel]:
+    """Integrate across `edges` from `z`, and again in halves where a panel is too long."""
+    if halvings > _MOST_HALVINGS:
+        raise SolverError(f"The curve changes too sharply to resolve after t = {edges[0]:g}.")
+    times = panel_times(edges)
+    values = step_through(equations, z, times.ravel()).reshape(*times.shape, *z.shape)
+    coefficients, starts = coefficients_through(values), values[:, 0].copy()
+    sizes = np.abs(values[:, -1]).max(axis=-1) + equations.smallest_size
+    del values  # With many unknowns it is the largest array of a solve.
+
+    errors = (truncation_errors(coefficients) / sizes).reshape(len(times), -1).max(axis=1)
+    panels = []
+    for n, error in enumerate(errors):
+        if error <= _NOISE_MARGIN * tolerance_for(z.shape[-1]):
+            panels.append(Panel(edges[n + 1], coefficients[n]))
+        else:
+            halves = np.linspace(edges[n], edges[n + 1], 3)
+            panels += resolved_panels(equations, starts[n], halves, halvings + 1)
+    return panels
+
+
+def _has_settled(system: System, panels: list[Panel]) -> bool:
+    """Whether everyone who is advertised to has adopted, and the rest have stopped adopting."""
+    earlier, last = (system.adopted(panel.end, panel.final_state) for panel in panels[-2:])
+    waiting = (1 - last) * (system.p > 0)
+    return waiting.max() < _STILL_WAITING and (last - earlier).max() < _STILL_MOVING
+
+
+def _first_stretch(system: System) -> Array:
+    doublings = _DOUBLINGS_PER_STRETCH
+    if system.damping.any():
+        # A damped system grows stiff while it waits for advertising. LSODA copes with that if it
+        # has followed the solution from the launch, and not if it starts afresh.
+        weakest = np.min(system.p, where=system.p > 0, initial=np.inf)
+        doublings = max(doublings, math.ceil(math.log2(_done_by(weakest) / system.shortest_time)))
+    return np.append(0, system.shortest_time * 2.0 ** np.arange(doublings + 1))
+
+
+def _done_by(advertising: float) -> float:
+    """Return the time by which advertising alone, at this rate, has reached everyone."""
+    return -math.log(_STILL_WAITING) / advertising
+
+
+def integrate(system: System, until: float = np.inf) -> Trajectory:
+    """Solve from the launch until the diffusion is over, or at least to the time `until`."""
+    with progress("Solving", "evaluations") as counter:
+        velocity = system.velocity
+        if len(system.degrees) > _FEWEST_CLASSES_FOR_A_BAR:
+            velocity = counter.counting(velocity)
+        return _integrate(system, Equations(velocity, system.smallest_size), until)
+
+
+def _integrate(system: System, equations: Equations, until: float) -> Trajectory:
+    if weakest := np.min(system.p):
+        until = min(until, _done_by(weakest))
+    doublings = 2.0 ** np.arange(_DOUBLINGS_PER_STRETCH + 1)
+    edges, z = _first_stretch(system), np.zeros(system.shape)
+    panels: list[Panel] = []
+    for _ in range(_MOST_STRETCHES):
+        panels_needed = max(int(edges.searchsorted(until)), 1)
+        edges = edges[: panels_needed + 1]
+        panels += resolved_panels(equations, z, edges)
+        if edges[-1] >= until or _has_settled(system, panels):
+            ends, coefficients = zip(*panels, strict=True)
+            return Trajectory(np.array([0, *ends]), np.array(coefficients))
+        edges, z = edges[-1] * doublings, panels[-1].final_state
+    raise SolverError(f"The diffusion is still going on at t = {edges[0]:g}.")

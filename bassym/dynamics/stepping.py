@@ -1,0 +1,136 @@
+"""Step a system of differential equations through given times, with SciPy.
+
+LSODA does nearly all of the work, and turns to an implicit method when it notices stiffness. It
+notices by the way errors die out, so it misses the stiffness of a solution that is already in
+balance. Then SciPy's BDF takes over, which is always implicit but runs in Python.
+
+An implicit step needs the Jacobian. A full one costs an evaluation for each unknown, and O(n³) to
+factorise. But the edge closure is stiff only once the well-connected have adopted, and then only
+the lowest degrees still affect each other. So the Jacobian is exact among the first unknowns, and
+diagonal for the rest. That changes how fast a step converges, not what it converges to.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import count
+
+import numpy as np
+from scipy import sparse
+from scipy.integrate import ODEintWarning, odeint, solve_ivp
+
+from bassym._checks import Array
+from bassym.errors import SolverError, silenced
+
+_TOLERANCE = 5e-10  # Gives F to about 1e-8.
+_COUPLED_UNKNOWNS = 50
+_NUDGE = 1e-8  # The relative change in z from which a derivative is estimated: √(rounding error).
+_MOST_BDF_CALLS = 100_000  # Some seconds of work, and far more than a case that succeeds needs.
+
+Velocity = Callable[[float, Array], Array]
+
+
+def tolerance_for(unknowns: int) -> float:
+    """LSODA bounds the worst unknown's error, so with many the typical error is far less."""
+    return _TOLERANCE * min(max(unknowns / 10, 1), 10)
+
+
+@dataclass(frozen=True)
+class Equations:
+    """dz/dt = velocity(t, z).
+
+    Attributes
+    ----------
+    velocity : callable
+        z has unknowns along its last axis. Any axis before that runs over separate systems.
+    smallest_size : float
+        An error is measured against z, or against this where z is smaller.
+    """
+
+    velocity: Velocity
+    smallest_size: float
+
+
+@dataclass(frozen=True)
+class _Flat:
+    """Equations as SciPy takes them: one vector of unknowns, and a banded Jacobian."""
+
+    velocity: Velocity
+    coupled: int
+    rtol: float
+    atol: float
+
+    @property
+    def half_band(self) -> int:
+        return self.coupled - 1
+
+    def jacobian(self, time: float, z: Array) -> Array:
+        """Return ∂velocity_i/∂z_j at [half_band + i − j, j]."""
+        here, coupled = self.velocity(time, z), self.coupled
+        nudges = -_NUDGE * np.maximum(np.abs(z), self.atol)  # Downwards, as z may have a ceiling.
+
+        def response(unknowns: slice) -> Array:
+            nudged = z.copy()
+            nudged[unknowns] += nudges[unknowns]
+            return self.velocity(time, nudged) - here
+
+        bands = np.zeros((2 * self.half_band + 1, len(z)))
+        for j in range(coupled):
+            rows = slice(self.half_band - j, self.half_band - j + coupled)
+            bands[rows, j] = response(slice(j, j + 1))[:coupled] / nudges[j]
+        rest = slice(coupled, None)
+        bands[self.half_band, rest] = response(rest)[rest] / nudges[rest]
+        return bands
+
+
+def step_through(equations: Equations, z: Array, times: Array) -> Array:
+    """Return z at each of the `times`, along a new first axis, given `z` at the first."""
+    shape, rtol = z.shape, tolerance_for(z.shape[-1])
+
+    def of_all_systems(time: float, flat: Array) -> Array:
+        return equations.velocity(time, flat.reshape(shape)).ravel()
+
+    atol = rtol * equations.smallest_size
+    if z.ndim == 1:
+        flat = _Flat(equations.velocity, min(z.size, _COUPLED_UNKNOWNS), rtol, atol)
+    else:
+        flat = _Flat(of_all_systems, 1, rtol, atol)
+    values = _by_lsoda(flat, z.ravel(), times)
+    if values is None:
+        values = _by_bdf(flat, z.ravel(), times)
+    if not np.isfinite(values).all():
+        raise SolverError(f"The integration gave NaN or infinity after t = {times[0]:g}.")
+    return values.reshape(len(times), *shape)
+
+
+def _by_lsoda(flat: _Flat, z: Array, times: Array) -> Array | None:
+    options = {"rtol": flat.rtol, "atol": flat.atol, "Dfun": flat.jacobian}
+    options |= {"ml": flat.half_band, "mu": flat.half_band}
+    with silenced(ODEintWarning):
+        values, report = odeint(flat.velocity, z, times, tfirst=True, full_output=True, **options)
+    return values if report["message"] == "Integration successful." else None
+
+
+def _by_bdf(flat: _Flat, z: Array, times: Array) -> Array:
+    calls = count()
+
+    def velocity(time: float, z: Array) -> Array:
+        if next(calls) > _MOST_BDF_CALLS:
+            raise SolverError(f"The integration makes no headway at t = {time:g}.")
+        return flat.velocity(time, z)
+
+    def jacobian(time: float, z: Array) -> sparse.dia_array:
+        offsets = np.arange(flat.half_band, -flat.half_band - 1, -1)
+        return sparse.dia_array((flat.jacobian(time, z), offsets), shape=(z.size, z.size))
+
+    distinct, places = np.unique(times, return_inverse=True)
+    options = {"rtol": flat.rtol, "atol": flat.atol}
+    try:
+        jac = jacobian if z.size > flat.coupled else None
+        result = solve_ivp(velocity, distinct[[0, -1]], z, "BDF", distinct, jac=jac, **options)
+    except SolverError:
+        raise
+    except (ValueError, RuntimeError) as error:  # From factorising a matrix with NaN in it.
+        raise SolverError(f"The integration failed after t = {times[0]:g}: {error}") from error
+    if not result.success:
+        raise SolverError(f"The integration failed after t = {times[0]:g}: {result.message}")
+    return result.y.T[places]

@@ -1,0 +1,140 @@
+"""Find the least-squares estimate, with no starting values.
+
+The squared error has long, curved valleys and more than one minimum. So a grid of curves of every
+width and peak time is scored first, each with the market that suits it best, and the best few are
+polished by SciPy's trust-region method, with exact derivatives.
+"""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from bassym._checks import Array
+from bassym._progress import progress
+from bassym.errors import SolverError
+from bassym.fitting.sales_models import Estimate, Expectation, SalesModel
+
+# Rates are per period, and the market is a multiple of the sales so far.
+LOWEST = Estimate(log_p=np.log(1e-15), q=0, log_market=-5)
+HIGHEST = Estimate(log_p=np.log(20), q=20, log_market=np.log(1e6))
+_OFF_THE_BOUNDS = 1e-3  # The method needs to start strictly inside them.
+
+NEGLIGIBLE_IMITATION = 1e-6  # A smaller q × periods changes no sales figure visibly.
+
+# The grid, from curves five times as wide as the data to ones that fit in a period.
+_SLOWEST_OVER_THE_DATA, _FASTEST_PER_PERIOD, _SPEEDS = 0.2, 5, 14
+_PEAK_POSITIONS = np.linspace(-0.3, 1.8, 15)  # As fractions of the data's length.
+
+# On a network each curve costs a solve, so the classic fit gives the starts. Hubs speed a
+# diffusion up, which is why most of the multiples of its q are below 1.
+_Q_MULTIPLES = np.array([0.02, 0.1, 0.3, 1, 3])
+_LOWEST_STARTING_LOG_P = -12  # Below this the edge closure is stiff, and so slow.
+_Q_IF_NONE_IS_SEEN = 0.1  # Over the whole data. Multiples of 0 would all be the same start.
+
+
+class _Effort(NamedTuple):
+    starts: int
+    tolerance: float
+    most_evaluations: int
+
+
+_CLOSED_FORM = _Effort(starts=4, tolerance=1e-14, most_evaluations=3000)
+_ON_A_NETWORK = _Effort(starts=2, tolerance=1e-10, most_evaluations=400)  # The solver's accuracy.
+
+
+class Scored(NamedTuple):
+    squared_error: float
+    estimate: Estimate
+
+
+def _by_error(scored: Scored) -> float:
+    return scored.squared_error
+
+
+class Search:
+    """Least squares on sales that sum to 1, which makes the result free of their unit."""
+
+    def __init__(self, model: SalesModel, observed: Array, log_market: float | None = None) -> None:
+        self.model, self.observed, self.known_log_market = model, observed, log_market
+        self.periods, self.target = len(observed), model.compared(observed)
+        self.effort = _CLOSED_FORM if model.network is None else _ON_A_NETWORK
+
+    def best(self) -> Scored:
+        """Return the least squared error, and where it is."""
+        with progress("Fitting", "curves") as self._counter:
+            starts = sorted((self._scored(*rates) for rates in self._grid()), key=_by_error)
+            polished = [self._polished(start.estimate) for start in starts[: self.effort.starts]]
+        squared_error, estimate = min(polished, key=_by_error)
+        if squared_error == np.inf:
+            raise SolverError("The fit did not converge. These data may not follow a Bass curve.")
+        if estimate.q * self.periods <= NEGLIGIBLE_IMITATION:
+            estimate = estimate._replace(q=0.0)
+        return Scored(squared_error, estimate)
+
+    def _grid(self) -> Iterator[tuple[float, float]]:
+        """Yield values of ln p and q to start from."""
+        if self.model.network is not None:
+            classic = Search(self.model.simplified(), self.observed, self.known_log_market)
+            log_p, q, _ = classic.best().estimate
+            for multiple in _Q_MULTIPLES:
+                yield (
+                    max(log_p, _LOWEST_STARTING_LOG_P),
+                    (q + _Q_IF_NONE_IS_SEEN / self.periods) * multiple,
+                )
+            return
+        speeds = np.geomspace(_SLOWEST_OVER_THE_DATA / self.periods, _FASTEST_PER_PERIOD, _SPEEDS)
+        for speed, position in product(speeds, _PEAK_POSITIONS):
+            # The speed is p + q, and the peak is at ln(q/p)/(p + q).
+            log_p = np.log(speed) - np.logaddexp(0, speed * position * self.periods)
+            yield max(log_p, LOWEST.log_p), max(speed - np.exp(log_p), 0)
+
+    def _scored(self, log_p: float, q: float) -> Scored:
+        """Score these rates, with the market that is best for them."""
+        self._counter.advance()
+        per_person = self.model.sales(Estimate(log_p, q, log_market=0), self.periods).sales
+        shape = self.model.compared(per_person)
+        log_market = self.known_log_market
+        if log_market is None:
+            market = shape @ self.target / max(shape @ shape, np.finfo(float).tiny)
+            log_market = np.log(
+                np.clip(market, np.exp(LOWEST.log_market), np.exp(HIGHEST.log_market))
+            )
+        squared_error = np.sum((np.exp(log_market) * shape - self.target) ** 2)
+        return Scored(squared_error, Estimate(log_p, q, log_market))
+
+    def _polished(self, start: Estimate) -> Scored:
+        free = 3 if self.known_log_market is None else 2  # The market comes last.
+
+        def completed(values: Array | tuple[float, ...]) -> Estimate:
+            return Estimate(*values, *start[free:])
+
+        @lru_cache(maxsize=1)  # SciPy asks for the residuals and then their slopes at each point.
+        def expectation(*values: float) -> Expectation:
+            self._counter.advance()
+            return self.model.explain(completed(values), self.observed)
+
+        def residuals(values: Array) -> Array:
+            return self.model.compared(expectation(*values).sales) - self.target
+
+        def slopes(values: Array) -> Array:
+            return self.model.compared(expectation(*values).slopes[:free]).T
+
+        lowest, highest = np.array(LOWEST), np.array(HIGHEST)
+        inside = np.clip(start, lowest + _OFF_THE_BOUNDS / self.periods, highest - _OFF_THE_BOUNDS)
+        typical_step = Estimate(log_p=1, q=start.q + 1 / self.periods, log_market=1)
+        result = least_squares(
+            residuals,
+            inside[:free],
+            slopes,
+            bounds=(lowest[:free], highest[:free]),
+            x_scale=typical_step[:free],
+            ftol=self.effort.tolerance,
+            xtol=self.effort.tolerance,
+            gtol=1e-15,  # The slopes are tiny in a flat valley, which is no reason to stop.
+            max_nfev=self.effort.most_evaluations,
+        )
+        return Scored(2 * result.cost if result.success else np.inf, completed(result.x))
