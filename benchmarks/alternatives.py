@@ -1,26 +1,37 @@
 """What a careful researcher would do without bassym."""
 
+from functools import lru_cache
+
 import EoN
 import networkx as nx
 import numpy as np
 from scipy.integrate import solve_ivp
 
+SOURCE = "advertising"
+
+
+@lru_cache(maxsize=1)
+def _with_a_source(graph: nx.Graph, p: float, q: float) -> nx.Graph:
+    joined = nx.Graph()
+    joined.add_edges_from(graph.edges, rate=q * len(graph) / (2 * graph.number_of_edges()))
+    joined.add_edges_from(((SOURCE, node) for node in graph), rate=p)
+    return joined
+
 
 def eon_adopted(graph: nx.Graph, p: float, q: float, times: np.ndarray, seed: int) -> np.ndarray:
-    """Return F at `times` in one run of EoN's event-driven simulator."""
-    advertising, imitation = nx.DiGraph(), nx.DiGraph()
-    advertising.add_edge("S", "A", rate=p)
-    imitation.add_edge(("A", "S"), ("A", "A"), rate=q * len(graph) / (2 * graph.number_of_edges()))
-    events, adopted = EoN.fast_simple_contagion(
-        graph,
-        advertising,
-        imitation,
-        dict.fromkeys(graph, "S"),
-        ["A"],
-        tmax=np.inf,
+    """Return F at `times` in one run of EoN's quickest route.
+
+    That is an epidemic from which nobody recovers, started by a node that is linked to everyone.
+    """
+    events, _, infected, _ = EoN.fast_SIR(
+        _with_a_source(graph, p, q),
+        tau=1,
+        gamma=0,
+        initial_infecteds=[SOURCE],
+        transmission_weight="rate",
         rng=np.random.default_rng(seed),
     )
-    return adopted[np.searchsorted(events, times, side="right") - 1] / len(graph)
+    return (infected[np.searchsorted(events, times, side="right") - 1] - 1) / len(graph)
 
 
 def dense_network(gamma: float, size: int, mixing: str) -> tuple[np.ndarray, ...]:

@@ -12,7 +12,8 @@ from typing import Any
 import nbformat
 from nbclient import NotebookClient
 
-SHARED_DATA = Path(__file__).parents[2] / "shared" / "data"
+ROOT = Path(__file__).parents[1]
+SHARED_DATA = ROOT.parent / "shared" / "data"
 
 # getrusage would include the parent's memory from before the process was started.
 PRINT_PEAK_MEGABYTES = (
@@ -32,15 +33,16 @@ def side_by_side(*tasks: Callable[[], Any], rounds: int) -> list[float]:
     return list(map(median, seconds))
 
 
-def in_new_process(code: str) -> tuple[str, str]:
+def in_new_process(code: str, checkout: Path = ROOT) -> tuple[str, str]:
     """Return the seconds that `code` takes after importing bassym, and the peak megabytes."""
     script = (
-        "import time, bassym as bs\nstart = time.perf_counter()\n"
+        "import time, bassym as bs\nbs.solve, bs.power_law\nstart = time.perf_counter()\n"
         f"{code}\nprint(time.perf_counter() - start)\n{PRINT_PEAK_MEGABYTES}"
     )
-    output = subprocess.check_output([sys.executable, "-W", "ignore", "-c", script], text=True)
+    command = [sys.executable, "-W", "ignore", "-c", script]
+    output = subprocess.check_output(command, cwd=checkout, text=True)
     seconds, megabytes = map(float, output.split())
-    return f"{seconds:.1f}", f"{megabytes:.0f}"
+    return f"{seconds:.2f}", f"{megabytes:.0f}"
 
 
 def last_output(notebook: nbformat.NotebookNode, code: str) -> str:

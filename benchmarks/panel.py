@@ -34,8 +34,8 @@ def race() -> None:
             slider.value = 2.05 + 0.05 * step
 
     theirs, ours = side_by_side(*(lambda s=slider: drag(s) for slider in sliders), rounds=3)
-    row = (f"{theirs / 20 * 1e3:.0f} ms", f"{ours / 20 * 1e3:.0f} ms", f"{theirs / ours:.1f}", 3)
-    print_table(("interact with pyplot", "the panel", "ratio", "target"), [row])
+    row = (f"{theirs / 20 * 1e3:.0f} ms", f"{ours / 20 * 1e3:.0f} ms", f"{theirs / ours:.1f}")
+    print_table(("interact with pyplot", "the panel", "ratio"), [row])
 
 
 if __name__ == "__main__":

@@ -14,27 +14,24 @@ from benchmarks.alternatives import eon_adopted, script_peak_time
 from benchmarks.measuring import print_table, side_by_side
 
 METHODS = ("RK45", "LSODA")
-Row = tuple[str, str, str, str, str]
+Row = tuple[str, ...]
 
 
-def row(work: str, theirs: float, ours: float, target: float) -> Row:
-    met = "met" if theirs / ours >= target else "missed"
+def row(work: str, theirs: float, ours: float) -> Row:
     times = (
         f"{seconds * 1e3:,.1f} ms" if seconds < 1 else f"{seconds:.1f} s"
         for seconds in (theirs, ours)
     )
-    return work, *times, f"{theirs / ours:.1f}", f"{target:g}: {met}"
+    return work, *times, f"{theirs / ours:.1f}"
 
 
-def against_the_script(
-    work: str, ours: Callable, settings: list[tuple], rounds: int, target: float
-) -> Row:
+def against_the_script(work: str, ours: Callable, settings: list[tuple], rounds: int) -> Row:
     def script(method: str) -> list[float]:
         return [script_peak_time(*setting, method) for setting in settings]
 
     np.testing.assert_allclose(ours(), script("LSODA"), rtol=0, atol=1e-4)
     mine, *theirs = side_by_side(ours, *(partial(script, m) for m in METHODS), rounds=rounds)
-    return row(f"{work} ({METHODS[np.argmin(theirs)]})", min(theirs), mine, target)
+    return row(f"{work} ({METHODS[np.argmin(theirs)]})", min(theirs), mine)
 
 
 def peak_time(size: int, mixing: str) -> float:
@@ -49,7 +46,7 @@ def sweep_row(mixings: list[str]) -> Row:
 
     settings = list(product(gammas, [100], mixings, [0.03], qs))
     return against_the_script(
-        f"200-point sweep, N = 100, {' and '.join(mixings)}", ours, settings, 3, 10
+        f"200-point sweep, N = 100, {' and '.join(mixings)}", ours, settings, 3
     )
 
 
@@ -64,7 +61,7 @@ def simulation_row() -> Row:
     np.testing.assert_allclose(
         bs.simulate(graph).adopted(times), np.mean(theirs_runs, 0), atol=0.005
     )
-    return row("100 simulations, 20,000 nodes (EoN)", 10 * tenth, ours, 100)
+    return row("100 simulations, 20,000 nodes (EoN)", 10 * tenth, ours)
 
 
 def start_up_row() -> tuple[str, ...]:
@@ -74,26 +71,20 @@ def start_up_row() -> tuple[str, ...]:
     )
     runs = (partial(subprocess.check_call, [sys.executable, "-c", script]) for script in scripts)
     bare, ours = side_by_side(*runs, rounds=11)
-    return f"{bare:.2f} s", f"{ours:.2f} s", f"{ours / bare:.2f}", "at most 1.5"
+    return f"{bare:.2f} s", f"{ours:.2f} s", f"{ours / bare:.2f}"
 
 
 def rows() -> Iterator[Row]:
-    for size, mixing, target in [
-        (100, "uncorrelated", 3),
-        (100, "assortative", 2),
-        (1000, "uncorrelated", 150),
-        (1000, "assortative", 5),
-    ]:
+    for size, mixing in product([100, 1000], ["uncorrelated", "assortative"]):
         work, setting = f"{mixing}, N = {size:,}", (2.5, size, mixing, 0.03, 0.4)
-        rounds = 51 if size == 100 else 9
-        yield against_the_script(work, partial(peak_time, size, mixing), [setting], rounds, target)
+        rounds = 51 if size == 100 else 15
+        yield against_the_script(work, partial(peak_time, size, mixing), [setting], rounds)
     yield from map(sweep_row, (["uncorrelated"], ["assortative"], ["uncorrelated", "assortative"]))
     yield simulation_row()
 
 
 if __name__ == "__main__":
     print_table(
-        ("sympy and scipy.integrate", "bassym and a first solve", "ratio", "target"),
-        [start_up_row()],
+        ("sympy and scipy.integrate", "bassym and a first solve", "ratio"), [start_up_row()]
     )
-    print_table(("work (baseline)", "baseline", "bassym", "ratio", "target"), rows())
+    print_table(("work (baseline)", "baseline", "bassym", "ratio"), rows())

@@ -13,9 +13,9 @@ dependencies:
   - networkx>=3.3
   - numpy>=2.0
   - openpyxl>=3.1
-  - pandas>=2.2
+  - pandas>=2.2.2
   - pillow>=10
-  - scipy>=1.15
+  - scipy>=1.17
   - sympy>=1.13
   - tqdm>=4.66
   - xlrd>=2.0.1

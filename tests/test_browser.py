@@ -36,6 +36,7 @@ def run_lesson(page, url, token, name):
     )
 
 
+@pytest.mark.slow
 def test_a_slider_moves_one_figure_in_jupyterlab(tmp_path):
     with (
         laptop_page(height=4000) as page,

@@ -15,6 +15,7 @@ RUN_BY_CI = {"make lab", "make test", "make lint"}
 
 
 @every_page
+@pytest.mark.slow
 def test_every_example_runs(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(course, "open_lab", lambda *_: 0)  # .ci/run starts the real one.

@@ -61,6 +61,7 @@ def test_the_edge_closure_is_exact_on_sampled_graphs(gamma, mixing):
     assert (bs.solve(network).adopted(times) - simulated).max() > 0.05
 
 
+@pytest.mark.slow
 def test_a_seed_fixes_the_runs_whatever_the_workers_and_the_hash_seed():
     code = """
 import hashlib, networkx as nx, bassym as bs

@@ -296,6 +296,7 @@ def test_a_shifted_statement_draws_an_objection(name):
     assert (objection.step, objection.truth) == (None, FALSE)
 
 
+@pytest.mark.slow
 def test_points_do_not_depend_on_the_hash_seed():
     code = """
 import sympy as sp

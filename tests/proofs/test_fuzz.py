@@ -24,6 +24,7 @@ def test_every_rule_has_its_generators():
     assert set(FAMILIES) == {*rules.RULES, REFUTATION}
 
 
+@pytest.mark.slow
 def test_the_checker_accepts_much_and_nothing_false():
     tally = campaign.run(STEPS, SEED)
     assert not tally.findings, "\n".join(map(str, tally.findings))

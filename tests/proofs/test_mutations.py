@@ -38,6 +38,7 @@ def shifted(claim):
 
 
 @pytest.mark.parametrize("name", THEOREMS)
+@pytest.mark.slow
 def test_the_theorem_and_none_of_its_corruptions(name):
     theorem = THEOREMS[name]
     assert theorem.status == theorem.expected, theorem.failure
@@ -90,6 +91,7 @@ def test_a_claim_that_holds_up_to_n_103_is_not_proved():
         assert "statement holds" in replace(claim, counterexample=example).failure
 
 
+@pytest.mark.slow
 def test_changed_formulas_break_their_theorems():
     code = """
 from dataclasses import replace

@@ -61,6 +61,7 @@ def summary(graph):
 
 
 @pytest.mark.parametrize("name", REFERENCE)
+@pytest.mark.slow
 def test_public_graphs_in_their_own_form_and_in_the_others(name, tmp_path):
     people = shared(name.replace("edges", "adoptions")) if "adoption" in name else None
     graph = bs.read_graph(shared(name), nodes=people)

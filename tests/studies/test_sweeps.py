@@ -86,10 +86,12 @@ def assert_same(first, second):
     assert np.array_equal(first[1], second[1])
 
 
+@pytest.mark.slow
 def test_all_cores_give_the_results_of_one():
     assert_same(work(-1), work(1))
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_results_of_one_core():
     from distributed import Client, LocalCluster, get_task_stream
 

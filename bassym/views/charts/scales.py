@@ -16,5 +16,8 @@ def add_colour_bar(ax: Axes, mappable: Any, label: str) -> Any:
 
 def rescale(bar: Any, low: float, high: float, ticks: MaxNLocator) -> None:
     if bar.mappable.get_clim() != (low, high):
-        bar.mappable.set_clim(low, high)
+        # Matplotlib 3.9 would react to `low` alone, and widen a range that is empty for a moment.
+        with bar.mappable.norm.callbacks.blocked():
+            bar.mappable.set_clim(low, high)
+        bar.mappable.changed()
     bar.locator = ticks
