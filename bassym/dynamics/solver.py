@@ -141,8 +141,8 @@ def solve(
 
     Notes
     -----
-    An uncorrelated network reduces to one equation, at O(N) a step. The paper's A and D matrices
-    cost O(N log N) a step, and any other P(h|k) costs O(N²).
+    A large power law is solved on a few hundred representative degrees at most, so its cost hardly
+    grows with N. A stored P(h|k) costs O(N²) a step.
 
     Examples
     --------

@@ -23,7 +23,7 @@ from bassym.errors import SolverError, silenced
 
 _TOLERANCE = 5e-10  # Gives F to about 1e-8.
 _COUPLED_UNKNOWNS = 50
-_NUDGE = 1e-8  # The relative change in z from which a derivative is estimated: √(rounding error).
+_NUDGE = 1e-6  # The relative change in z for a derivative. Less drowns in rounding noise.
 _MOST_BDF_CALLS = 100_000  # Some seconds of work, and far more than a case that succeeds needs.
 
 Velocity = Callable[[float, Array], Array]
@@ -66,7 +66,7 @@ class _Flat:
     def jacobian(self, time: float, z: Array) -> Array:
         """Return ∂velocity_i/∂z_j at [half_band + i − j, j]."""
         here, coupled = self.velocity(time, z), self.coupled
-        nudges = -_NUDGE * np.maximum(np.abs(z), self.atol)  # Downwards, as z may have a ceiling.
+        nudges = _NUDGE * np.maximum(np.abs(z), self.atol)
 
         def response(unknowns: slice) -> Array:
             nudged = z.copy()

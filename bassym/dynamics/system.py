@@ -111,10 +111,19 @@ class System:
         link_rate, ceiling = self.beta, self.closure.ceiling
 
         def velocity(time: Array | float, z: Array) -> Array:
-            x = spread(z) if ceiling == np.inf else np.minimum(spread(z), ceiling)
-            return drift(link_rate, z, gather(message(time, x)))
+            return drift(link_rate, z, gather(message(time, spread(z))))
 
-        return velocity
+        def velocity_near_a_ceiling(time: Array | float, z: Array) -> Array:
+            x = spread(z)
+            if x.max(initial=0) <= ceiling:
+                return drift(link_rate, z, gather(message(time, x)))
+            # The solver's x can pass the ceiling by its tolerance. Cutting the message off there
+            # would make a corner, at which an implicit method stalls, so it is mirrored instead.
+            held = np.minimum(x, ceiling)
+            mirrored = 2 * message(time, held) - message(time, 2 * held - x)
+            return drift(link_rate, z, gather(mirrored))
+
+        return velocity if ceiling == np.inf else velocity_near_a_ceiling
 
     def adopted(self, time: Array | float, z: Array) -> Array:
         """G for each class."""

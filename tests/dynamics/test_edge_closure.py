@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -5,6 +7,7 @@ from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
 import bassym as bs
+from bassym.dynamics import stepping
 from tests.dynamics.test_solver import powers_of_ten
 from tests.support import MIXINGS, ring
 
@@ -89,3 +92,14 @@ def test_a_ring_at_the_limit_of_floating_point():
     # For pt ≪ 1 the formula is 1 − exp(−pq t²/2).
     curve = bs.solve(bs.Network([2], [1]), 1e-16, 0.4, "edge")
     assert curve.peak().time == pytest.approx((1e-16 * 0.4) ** -0.5, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("gamma", "alpha", "p"), [(2.76, 3, 2e-12), (5, 0.01, 1e-16), (4, 0.5, 1e-6)]
+)
+def test_chains_of_degree_two_need_no_second_method(gamma, alpha, p, monkeypatch):
+    # Everyone adopts long before advertising ends, and x then sits at its ceiling.
+    monkeypatch.setattr(stepping, "_by_bdf", lambda *_: pytest.fail("LSODA gave up"))
+    with warnings.catch_warnings(action="ignore", category=bs.BassymWarning):
+        network = bs.power_law(gamma, 100, "assortative", alpha, min_degree=2)
+    assert bs.solve(network, p, 0.4, "edge").adopted(1 / p) == pytest.approx(1)
