@@ -4,6 +4,7 @@ import itertools
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import closing
 
+from bassym._progress import progress
 from tests.proofs.fuzz.judge import FAMILIES, Case, Tally, judge
 
 # Each round has one case of every family. A worker gets this many rounds at a time.
@@ -29,9 +30,10 @@ def _judged(cases, jobs):
 def run(steps, seed, jobs=1, on_finding=None):
     """Judge cases until the checker has come to this many steps."""
     total, cases = Tally(), itertools.islice(_cases(seed), MOST_CASES_PER_STEP * steps)
-    with closing(_judged(cases, jobs)) as tallies:
+    with closing(_judged(cases, jobs)) as tallies, progress("Fuzzing", "steps", steps) as counter:
         for tally in tallies:
             total.add(tally)
+            counter.advance(tally.tried.total())
             for finding in tally.findings if on_finding else ():
                 on_finding(finding)
             if total.tried.total() >= steps:

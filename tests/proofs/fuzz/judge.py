@@ -1,7 +1,9 @@
 """One case through the checker, and what the checker accepts through the evaluator."""
 
+import signal
 import traceback
 from collections import Counter
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
@@ -90,11 +92,30 @@ TURNED_AWAY = "refused before any step"
 UNWRITTEN = "could not be written"
 
 
+# Of processor time. A case takes a hundredth of a second, but SymPy can loop on a random Piecewise.
+MOST_SECONDS = 20
+
+
+@contextmanager
+def _time_limit():
+    def give_up(*_):
+        raise TimeoutError(f"no answer in {MOST_SECONDS} s")
+
+    before = signal.signal(signal.SIGVTALRM, give_up)
+    signal.setitimer(signal.ITIMER_VIRTUAL, MOST_SECONDS, 1)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.signal(signal.SIGVTALRM, before)
+
+
 def judge(case):
     """Return the tally of one case."""
     tally = Tally()
     try:
-        theorem = case.theorem()
+        with _time_limit():
+            theorem = case.theorem()
     except Exception as error:
         tally.cases[UNWRITTEN] += 1
         if _is_a_bug(error):
@@ -103,7 +124,8 @@ def judge(case):
     # A cited theorem goes first, since the checker goes through a theorem's steps only once.
     for each in [*(step.hint[0] for step in theorem.steps if step.rule == "lemma"), theorem]:
         try:
-            status, reached, accepted = _checked(each)
+            with _time_limit():
+                status, reached, accepted = _checked(each)
         except Exception as error:
             tally.findings.append(_crash(case, error))
             break
