@@ -73,8 +73,8 @@ class Solution:
     def in_parts(self, times: Array) -> Iterator[Array]:
         """Split times along their first axis, so that few values are worked out at once."""
         times = np.minimum(times, _END_OF_TIME)
-        curves = math.prod(np.broadcast_shapes(times.shape[1:], self.system.shape[:-1]))
-        values_per_row = curves * len(self.system.degrees)
+        groups = times.shape[1] if times.ndim > 1 else 1
+        values_per_row = groups * math.prod(self.system.shape[:-1]) * len(self.system.degrees)
         rows = max(1, _VALUES_AT_ONCE // values_per_row)
         for start in range(0, max(len(times), 1), rows):
             yield times[start : start + rows]
@@ -92,19 +92,23 @@ class Solution:
         z = self.trajectory.at(times)
         velocity = self._velocity(times, z)
         acceleration = self.system.acceleration(times[..., None], z, velocity)
-        if (balanced := self._is_balanced(times)).any():
+        if self._is_any_balanced(times):
             smooth = self.trajectory.derivative.derivative.at(times)
-            acceleration = np.where(balanced, smooth, acceleration)
+            acceleration = np.where(self._is_balanced(times), smooth, acceleration)
         return Course(*self.system.course(times[..., None], z, velocity, acceleration))
 
     def _velocity(self, times: Array, z: Array) -> Array:
         velocity = self.system.velocity(times[..., None], z)
-        if (balanced := self._is_balanced(times)).any():
-            return np.where(balanced, self.trajectory.derivative.at(times), velocity)
+        if self._is_any_balanced(times):
+            smooth = self.trajectory.derivative.at(times)
+            return np.where(self._is_balanced(times), smooth, velocity)
         return velocity
 
     def _is_balanced(self, times: Array) -> Array:
         return self.system.damping * times[..., None] > _RELAXATION_TIMES
+
+    def _is_any_balanced(self, times: Array) -> bool:
+        return self.system.is_damped and bool(self._is_balanced(times).any())
 
 
 @dataclass(frozen=True)
@@ -124,10 +128,10 @@ class _Groups:
     def _averaged(self, times: Array) -> Course:
         """Take times indexed [time, group, (system)], and return values indexed [time, curve]."""
         parts = [
-            [np.vecdot(values, self.weights) for values in self.solution.course_by_class(part)]
+            np.vecdot(self.solution.course_by_class(part), self.weights)
             for part in self.solution.in_parts(times)
         ]
-        shape = len(times), math.prod(self.weights.shape[:-1])
+        curves = math.prod(self.weights.shape[:-1])
         return Course(
-            *(np.concatenate(pieces).reshape(shape) for pieces in zip(*parts, strict=True))
+            *np.concatenate(parts, axis=1).reshape(len(Course._fields), len(times), curves)
         )

@@ -146,3 +146,7 @@ class System:
     def damping(self) -> Array:
         """The rate at which the drift pulls z back to its balance."""
         return -self.code.drift(self.beta, np.ones(1), 0.0) * np.ones(1)
+
+    @cached_property
+    def is_damped(self) -> bool:
+        return bool(self.damping.any())
