@@ -1,5 +1,6 @@
 # Every public name. lazy-loader reads this list, and so do type checkers.
 
+from . import models as models
 from . import proofs as proofs
 from . import symbolic as symbolic
 from .dynamics.closed_form import classic as classic
@@ -16,6 +17,7 @@ from .fitting.early_warning import hub_lead as hub_lead
 from .fitting.early_warning import infer_from_peak as infer_from_peak
 from .fitting.fitted import Fit as Fit
 from .fitting.least_squares import fit as fit
+from .models.model import Model as Model
 from .networks.families import power_law as power_law
 from .networks.network import Network as Network
 from .proofs.catalogue import prove as prove

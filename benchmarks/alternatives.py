@@ -73,3 +73,48 @@ def script_peak_time(
     top = total.argmax()
     left, middle, right = total[top - 1 : top + 2]
     return times[top] + times[1] * (left - right) / (2 * (left - 2 * middle + right))
+
+
+def eon_churn_users(
+    graph: nx.Graph, times: np.ndarray, seed: int, p: float, q: float, delta: float
+) -> np.ndarray:
+    """Return the share of users at `times`, in one run of EoN's simulator for any such model."""
+    alone, together = nx.DiGraph(), nx.DiGraph()
+    alone.add_edge("new", "user", rate=p)
+    alone.add_edge("user", "former", rate=delta)
+    beta = q * len(graph) / (2 * graph.number_of_edges())
+    together.add_edge(("user", "new"), ("user", "user"), rate=beta)
+    start, random = dict.fromkeys(graph, "new"), np.random.default_rng(seed)
+    events, users = EoN.fast_simple_contagion(
+        graph, alone, together, start, ["user"], tmax=times[-1], rng=random
+    )
+    return users[np.searchsorted(events, times, side="right") - 1] / len(graph)
+
+
+def script_churn_users(
+    gamma: float,
+    size: int,
+    mixing: str,
+    times: np.ndarray,
+    method: str,
+    p: float,
+    q: float,
+    delta: float,
+) -> np.ndarray:
+    """Integrate the churn model with a dense matrix. The third state is left out, as it can be."""
+    k, shares, matrix = dense_network(gamma, size, mixing)
+    coupling = q / (k @ shares) * k[:, None] * matrix.T
+
+    def rates(t: float, y: np.ndarray) -> np.ndarray:
+        new, users = y[:size], y[size:]
+        flow = new * (p + coupling @ users)
+        return np.concatenate([-flow, flow - delta * users])
+
+    def jacobian(t: float, y: np.ndarray) -> np.ndarray:
+        by_new, by_users = np.diag(p + coupling @ y[size:]), y[:size, None] * coupling
+        return np.block([[-by_new, -by_users], [by_new, by_users - delta * np.eye(size)]])
+
+    options = {"jac": jacobian} if method == "LSODA" else {}
+    start = np.repeat([1.0, 0.0], size)
+    y = solve_ivp(rates, times[[0, -1]], start, method, times, rtol=1e-8, atol=1e-10, **options).y
+    return shares @ y[size:]

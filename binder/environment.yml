@@ -11,6 +11,7 @@ dependencies:
   - matplotlib>=3.9
   - mpmath>=1.3
   - networkx>=3.3
+  - numba>=0.61
   - numpy>=2.0
   - openpyxl>=3.1
   - pandas>=2.2.2

@@ -8,7 +8,7 @@ import bassym as bs
 from tests.support import ROOT
 
 BASE = {"errors", "_checks", "_edges", "_progress"}
-CHAIN = ["symbolic", "networks", "dynamics", "fitting", "studies", "views", "cli"]
+CHAIN = ["symbolic", "networks", "dynamics", "fitting", "models", "studies", "views", "cli"]
 MAY_IMPORT = {name: set(CHAIN[:n]) for n, name in enumerate(CHAIN)}
 MAY_IMPORT |= {"proofs": {"symbolic"}, "readers": set(), **dict.fromkeys(BASE, frozenset())}
 for name in CHAIN[3:]:

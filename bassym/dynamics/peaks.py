@@ -6,7 +6,7 @@ root, and the highest wins. The half-height times are the roots nearest to it on
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from typing import NamedTuple, Protocol
@@ -100,13 +100,20 @@ class _Samples(NamedTuple):
     slopes: Array
 
 
-def find_peaks(curves: Curves, edges: Array) -> list[Peak | None]:
+def find_peaks(
+    curves: Curves, edges: Array, corners: Sequence[float] | Array = ()
+) -> list[Peak | None]:
     """Return each curve's highest rate, or None if that is at the launch.
 
-    `edges` are the boundaries of the panels that resolve the curves.
+    `edges` are the boundaries of the panels that resolve the curves. At `corners`, such as the two
+    sides of a jump, the rate may be highest without a turn of its slope.
     """
-    samples = _sample(curves, edges)
+    samples = _sample(curves, edges, corners)
     time, height = _highest_turn(curves, samples)
+    for n in samples.times.searchsorted(corners) if len(corners) else ():
+        is_higher = samples.rates[n] > height * (1 + _ROUNDING)
+        time = np.where(is_higher, samples.times[n], time)
+        height = np.where(is_higher, samples.rates[n], height)
     if not time.any():
         return [None] * len(time)
     rise, fall = _half_height_times(curves, samples, time, height)
@@ -114,12 +121,12 @@ def find_peaks(curves: Curves, edges: Array) -> list[Peak | None]:
     return [Peak(time, *rest) if time > 0 else None for time, *rest in marks]
 
 
-def _sample(curves: Curves, edges: Array) -> _Samples:
+def _sample(curves: Curves, edges: Array, corners: Sequence[float] | Array) -> _Samples:
     at_edges = curves.at_shared_times(edges)
     lengths = np.diff(edges)[:, None]
     fractions = np.arange(1, _SAMPLES_PER_PANEL) / _SAMPLES_PER_PANEL
     worth_a_look = ~_flat_panels(at_edges, lengths).all(axis=1)
-    inner = (edges[:-1, None] + lengths * fractions)[worth_a_look].ravel()
+    inner = np.append((edges[:-1, None] + lengths * fractions)[worth_a_look], corners)
     inside = curves.at_shared_times(inner)
 
     times = np.append(edges, inner)

@@ -108,9 +108,8 @@ class Simulation:
         >>> 0.4 < low < high < 0.8
         True
         """
-        times, level = _checks.times(t), _checks.positive("level", level, 1)
-        ends = np.quantile(self._shares(times, degree), [(1 - level) / 2, (1 + level) / 2], axis=0)
-        return shaped(ends[0], times), shaped(ends[1], times)
+        times = _checks.times(t)
+        return band_of(self._shares(times, degree), level, times)
 
     def span(self) -> float:
         """Return a time by which there is little left to see."""
@@ -125,18 +124,33 @@ class Simulation:
         )
 
 
+def band_of(shares: Array, level: float, times: Array) -> tuple[Values, Values]:
+    """Return the shares between which `level` of the runs, along the first axis, lie."""
+    level = _checks.positive("level", level, 1)
+    low, high = np.quantile(shares, [(1 - level) / 2, (1 + level) / 2], axis=0)
+    return shaped(low, times), shaped(high, times)
+
+
+def random_for(entropy: int, run: int) -> np.random.Generator:
+    """Return one run's own random numbers, which do not depend on which worker draws them."""
+    return np.random.default_rng(np.random.SeedSequence(entropy, spawn_key=(run,)))
+
+
+def not_a_node(where: str, stranger: object, nodes: Sequence[Hashable]) -> InputError:
+    """Return the error for a label that the graph does not have."""
+    twin = next((node for node in nodes if str(node) == str(stranger)), None)
+    hint = f"Its labels look like {brief(nodes[0])}."
+    hint = hint if twin is None else f"It has {twin!r}, which is of another type."
+    return InputError(f"{where} {brief(stranger)}, which is not a node of the graph. {hint}")
+
+
 def by_node(name: str, values: Any, nodes: Sequence[Hashable]) -> list[Any]:
     """Return a mapping's values in the order of `nodes`, which must be exactly its keys."""
     table, known = dict(values.items()), set(nodes)
     if len(table) != len(values):
         raise InputError(f"{name} lists a node more than once. Keep one value for each.")
     if strangers := [key for key in table if key not in known]:
-        twin = next((node for node in nodes if str(node) == str(strangers[0])), None)
-        hint = f"Its labels look like {brief(nodes[0])}."
-        hint = hint if twin is None else f"It has {twin!r}, which is of another type."
-        raise InputError(
-            f"{name} has the key {brief(strangers[0])}, which is not a node of the graph. {hint}"
-        )
+        raise not_a_node(f"{name} has the key", strangers[0], nodes)
     if missing := [node for node in nodes if node not in table]:
         raise InputError(
             f"{name} has no value for {len(missing):,} of the nodes, such as {brief(missing[0])}. "
@@ -176,8 +190,7 @@ def _run(numbers: range, mean_delays: sparse.csr_array, entropy: int) -> Array:
     delays, source = mean_delays.copy(), mean_delays.shape[0] - 1
     times = np.empty((len(numbers), source))
     for row, number in zip(times, numbers, strict=True):
-        random = np.random.default_rng(np.random.SeedSequence(entropy, spawn_key=(number,)))
-        random.standard_exponential(out=delays.data)
+        random_for(entropy, number).standard_exponential(out=delays.data)
         delays.data *= mean_delays.data
         row[:] = dijkstra(delays, indices=source, min_only=True)[:-1]
     return times
@@ -236,7 +249,7 @@ def simulate(
         )
     rates = _node_rates(p, links)
     _checks.someone_starts(rates)
-    mean_delays = _delay_graph(links, rates, link_rate(q, 2 * len(links.pairs) / size))
+    mean_delays = _delay_graph(links, rates, float(link_rate(q, 2 * len(links.pairs) / size)))
     step = min(max(_DRAWS_PER_BATCH // mean_delays.nnz, 1), _MOST_RUNS_PER_BATCH)
     batches = [range(start, min(start + step, runs)) for start in range(0, runs, step)]
     times = np.empty((runs, size))

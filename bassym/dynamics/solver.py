@@ -24,13 +24,13 @@ def group_weights(network: Network, degree: Degree) -> Array:
     return weights / weights.sum() if weights.any() else chosen / chosen.sum()
 
 
-def link_rate(q: float, mean_degree: float) -> float:
+def link_rate(q: Rates, mean_degree: float) -> Rates:
     """Return β, the rate of imitation along one link."""
     if mean_degree:
         return numeric(model.link_rate, symbols.q, symbols.mean_degree)(q, mean_degree)
-    if q:
+    if np.any(q):
         warn("Nobody has a link, so q has no effect and people adopt through advertising alone.")
-    return 0.0
+    return 0.0 * q
 
 
 def class_rates(network: Network, p: ArrayLike) -> Rates:

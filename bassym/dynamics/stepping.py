@@ -13,6 +13,7 @@ diagonal for the rest. That changes how fast a step converges, not what it conve
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -24,14 +25,17 @@ from bassym.errors import SolverError, silenced
 _TOLERANCE = 5e-10  # Gives F to about 1e-8.
 _COUPLED_UNKNOWNS = 50
 _NUDGE = 1e-6  # The relative change in z for a derivative. Less drowns in rounding noise.
+_MOST_STEPS, _MOST_ROUGH_STEPS = 500, 5_000  # Between two of the times, before LSODA gives up.
 _MOST_BDF_CALLS = 100_000  # Some seconds of work, and far more than a case that succeeds needs.
 
 Velocity = Callable[[float, Array], Array]
 
 
-def tolerance_for(unknowns: int) -> float:
-    """LSODA bounds the worst unknown's error, so with many the typical error is far less."""
-    return _TOLERANCE * min(max(unknowns / 10, 1), 10)
+class BandedJacobian(NamedTuple):
+    """`at(t, z)` holds ∂velocity_i/∂z_j at [half_band + i − j, j]."""
+
+    half_band: int
+    at: Callable[[float, Array], Array]
 
 
 @dataclass(frozen=True)
@@ -42,58 +46,74 @@ class Equations:
     ----------
     velocity : callable
         z has unknowns along its last axis. Any axis before that runs over separate systems.
-    smallest_size : float
+    smallest_size : float or ndarray
         An error is measured against z, or against this where z is smaller.
+    jacobian : BandedJacobian, optional
+        The stiff part of the Jacobian, for a system too large for the estimate to be complete.
+    tolerance : float, optional
+        The relative error of a step, by default one that suits the number of unknowns.
+    is_rough : bool
+        Whether the velocity may have corners and ripples that nothing has announced.
     """
 
     velocity: Velocity
-    smallest_size: float
+    smallest_size: float | Array
+    jacobian: BandedJacobian | None = None
+    tolerance: float | None = None
+    is_rough: bool = False
+
+    def tolerance_for(self, unknowns: int) -> float:
+        """LSODA bounds the worst unknown's error, so with many the typical error is far less."""
+        return self.tolerance or _TOLERANCE * min(max(unknowns / 10, 1), 10)
 
 
-@dataclass(frozen=True)
-class _Flat:
-    """Equations as SciPy takes them: one vector of unknowns, and a banded Jacobian."""
+class _Flat(NamedTuple):
+    """Equations as SciPy takes them, with one vector of unknowns."""
 
     velocity: Velocity
-    coupled: int
+    jacobian: BandedJacobian
     rtol: float
-    atol: float
+    atol: float | Array
+    most_steps: int
 
-    @property
-    def half_band(self) -> int:
-        return self.coupled - 1
 
-    def jacobian(self, time: float, z: Array) -> Array:
-        """Return ∂velocity_i/∂z_j at [half_band + i − j, j]."""
-        here, coupled = self.velocity(time, z), self.coupled
-        nudges = _NUDGE * np.maximum(np.abs(z), self.atol)
+def _estimated_jacobian(velocity: Velocity, coupled: int, floor: float | Array) -> BandedJacobian:
+    """Take differences: in full among the first unknowns, and as row sums for the rest."""
+    half_band = coupled - 1
+
+    def at(time: float, z: Array) -> Array:
+        here, nudges = velocity(time, z), _NUDGE * np.maximum(np.abs(z), floor)
 
         def response(unknowns: slice) -> Array:
             nudged = z.copy()
             nudged[unknowns] += nudges[unknowns]
-            return self.velocity(time, nudged) - here
+            return velocity(time, nudged) - here
 
-        bands = np.zeros((2 * self.half_band + 1, len(z)))
+        bands = np.zeros((2 * half_band + 1, len(z)))
         for j in range(coupled):
-            rows = slice(self.half_band - j, self.half_band - j + coupled)
+            rows = slice(half_band - j, half_band - j + coupled)
             bands[rows, j] = response(slice(j, j + 1))[:coupled] / nudges[j]
         rest = slice(coupled, None)
-        bands[self.half_band, rest] = response(rest)[rest] / nudges[rest]
+        bands[half_band, rest] = response(rest)[rest] / nudges[rest]
         return bands
+
+    return BandedJacobian(half_band, at)
 
 
 def step_through(equations: Equations, z: Array, times: Array) -> Array:
     """Return z at each of the `times`, along a new first axis, given `z` at the first."""
-    shape, rtol = z.shape, tolerance_for(z.shape[-1])
+    shape, rtol = z.shape, equations.tolerance_for(z.shape[-1])
 
     def of_all_systems(time: float, flat: Array) -> Array:
         return equations.velocity(time, flat.reshape(shape)).ravel()
 
-    atol = rtol * equations.smallest_size
-    if z.ndim == 1:
-        flat = _Flat(equations.velocity, min(z.size, _COUPLED_UNKNOWNS), rtol, atol)
-    else:
-        flat = _Flat(of_all_systems, 1, rtol, atol)
+    atol, jacobian = rtol * equations.smallest_size, equations.jacobian
+    velocity = equations.velocity if z.ndim == 1 else of_all_systems
+    if jacobian is None or z.size <= _COUPLED_UNKNOWNS:
+        coupled = min(z.size, _COUPLED_UNKNOWNS) if z.ndim == 1 else 1
+        jacobian = _estimated_jacobian(velocity, coupled, atol)
+    most_steps = _MOST_ROUGH_STEPS if equations.is_rough else _MOST_STEPS
+    flat = _Flat(velocity, jacobian, rtol, atol, most_steps)
     values = _by_lsoda(flat, z.ravel(), times)
     if values is None:
         values = _by_bdf(flat, z.ravel(), times)
@@ -103,8 +123,9 @@ def step_through(equations: Equations, z: Array, times: Array) -> Array:
 
 
 def _by_lsoda(flat: _Flat, z: Array, times: Array) -> Array | None:
-    options = {"rtol": flat.rtol, "atol": flat.atol, "Dfun": flat.jacobian}
-    options |= {"ml": flat.half_band, "mu": flat.half_band}
+    half_band, jacobian = flat.jacobian
+    options: dict[str, object] = {"rtol": flat.rtol, "atol": flat.atol, "mxstep": flat.most_steps}
+    options |= {"Dfun": jacobian, "ml": half_band, "mu": half_band}
     with silenced(ODEintWarning):
         values, report = odeint(flat.velocity, z, times, tfirst=True, full_output=True, **options)
     return values if report["message"] == "Integration successful." else None
@@ -119,13 +140,13 @@ def _by_bdf(flat: _Flat, z: Array, times: Array) -> Array:
         return flat.velocity(time, z)
 
     def jacobian(time: float, z: Array) -> sparse.dia_array:
-        offsets = np.arange(flat.half_band, -flat.half_band - 1, -1)
-        return sparse.dia_array((flat.jacobian(time, z), offsets), shape=(z.size, z.size))
+        offsets = np.arange(flat.jacobian.half_band, -flat.jacobian.half_band - 1, -1)
+        return sparse.dia_array((flat.jacobian.at(time, z), offsets), shape=(z.size, z.size))
 
     distinct, places = np.unique(times, return_inverse=True)
     options = {"rtol": flat.rtol, "atol": flat.atol}
     try:
-        jac = jacobian if z.size > flat.coupled else None
+        jac = jacobian if z.size > flat.jacobian.half_band + 1 else None
         result = solve_ivp(velocity, distinct[[0, -1]], z, "BDF", distinct, jac=jac, **options)
     except SolverError:
         raise

@@ -18,6 +18,8 @@ POINTS_PER_PANEL = 19
 _ORDERS = np.arange(POINTS_PER_PANEL)
 _POINTS = chebyshev.chebpts2(POINTS_PER_PANEL)
 _DIFFERENTIATE = np.pad(chebyshev.chebder(np.eye(POINTS_PER_PANEL)), ((0, 1), (0, 0)))
+# The highest order is below the tolerance, and is dropped to leave room for the one gained.
+_INTEGRATE = np.pad(chebyshev.chebint(np.eye(POINTS_PER_PANEL - 1), lbnd=-1), ((0, 0), (0, 1)))
 _TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(_POINTS, POINTS_PER_PANEL - 1))
 
 
@@ -82,3 +84,12 @@ class Trajectory:
         """dz/dt, from the polynomials."""
         half_lengths = np.diff(self.edges).reshape(-1, *[1] * (self.coefficients.ndim - 1)) / 2
         return Trajectory(self.edges, _DIFFERENTIATE @ self.coefficients / half_lengths)
+
+    @cached_property
+    def integral(self) -> "Trajectory":
+        """The integral of z from the launch."""
+        half_lengths = np.diff(self.edges).reshape(-1, *[1] * (self.coefficients.ndim - 1)) / 2
+        coefficients = _INTEGRATE @ self.coefficients * half_lengths
+        over_each_panel = coefficients.sum(axis=-2)
+        coefficients[1:, ..., 0, :] += over_each_panel.cumsum(axis=0)[:-1]
+        return Trajectory(self.edges, coefficients)

@@ -26,6 +26,15 @@ def _looks_like_a_running_total(observed: Array) -> bool:
     return error_as_total < error_as_sales
 
 
+def poor_fit(r_squared: float) -> Iterator[str]:
+    """Yield a warning if much of the sales is left unexplained."""
+    if r_squared < POOR_R_SQUARED:
+        yield (
+            f"The fit is poor (R² = {r_squared:.2f}): noise, seasons or several waves of adoption "
+            "leave much unexplained."
+        )
+
+
 def diagnostics(result: Fit, degree: Degree, market_known: bool, cumulative: bool) -> Iterator[str]:
     """Yield each warning that applies. `degree` says whom the series counts."""
     observed, peak = result.sales.to_numpy(), result.curve.peak(degree)
@@ -42,10 +51,6 @@ def diagnostics(result: Fit, degree: Degree, market_known: bool, cumulative: boo
         yield "Sales only fall, or show no sign of imitation, so q sits at 0."
     elif peak is None:
         yield "Sales only fall, so there is no peak after the launch, and they say little about q."
-    if result.r_squared < POOR_R_SQUARED:
-        yield (
-            f"The fit is poor (R² = {result.r_squared:.2f}): noise, seasons or several waves of "
-            "adoption leave much unexplained."
-        )
+    yield from poor_fit(result.r_squared)
     if market_known and result.market < observed.sum() * (1 - _ROUNDING):
         yield f"The market is {result.market:g}, yet {observed.sum():g} have adopted already."

@@ -11,11 +11,10 @@ from bassym import _checks
 from bassym._checks import Array
 from bassym.fitting.sales import Sales, label_text
 from bassym.fitting.sales_models import Estimate, SalesModel
-from bassym.fitting.uncertainty import Uncertainty
+from bassym.fitting.uncertainty import Uncertainty, r_squared
 
 MAX_FORECAST = 10_000
 
-_FLAT_SALES = 1e-12  # Keeps R² finite if the sales do not vary at all.
 _RELATIVE_SHIFT = 1e-3  # For central differences, far above the error of a peak time.
 
 
@@ -67,8 +66,7 @@ class Fit:
         residuals = observed - expected
         self.sales = pd.Series(sales.values, sales.labels(), name=sales.name)
         self.fitted = pd.Series(expected * self._sold, self.sales.index, name="fitted")
-        spread = np.sum((observed - observed.mean()) ** 2)
-        self.r_squared = float(1 - residuals @ residuals / max(spread, _FLAT_SALES))
+        self.r_squared = r_squared(observed, expected)
 
         self._free = 2 if market else 3  # The market is the last parameter.
         self._uncertainty = Uncertainty(model, expected, residuals, slopes[: self._free])
@@ -155,15 +153,8 @@ class Fit:
         """
         periods, seen = _checks.whole("periods", periods, 1, MAX_FORECAST), len(self.sales)
         whole_curve = self._model.sales(self._estimate, seen + periods)
-        expected = np.maximum(whole_curve.sales[seen:], 0)
-        from_estimates = self._uncertainty.variance_along(whole_curve.slopes[: self._free, seen:])
-        from_noise = self._uncertainty.noise * expected
-        half_width = self._uncertainty.critical_value(level) * np.sqrt(from_estimates + from_noise)
-        columns = {
-            "forecast": expected,
-            "lower": np.maximum(expected - half_width, 0),
-            "upper": expected + half_width,
-        }
+        expected, slopes = whole_curve.sales[seen:], whole_curve.slopes[: self._free, seen:]
+        columns = self._uncertainty.forecast(expected, slopes, level)
         return pd.DataFrame(columns, self._data.labels(periods)[seen:]) * self._sold
 
     def _summary(self) -> _Summary:

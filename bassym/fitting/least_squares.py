@@ -1,19 +1,14 @@
 """Fit the Bass model to sales by least squares."""
 
-import numpy as np
-
 from bassym import _checks
 from bassym.errors import InputError, warn
 from bassym.fitting.diagnostics import diagnostics
 from bassym.fitting.fitted import Fit
 from bassym.fitting.sales import SeriesLike, clean_sales
 from bassym.fitting.sales_models import METHODS, SalesModel
-from bassym.fitting.search import Search
+from bassym.fitting.search import Search, known_log_market
 from bassym.networks.network import Network, check_network
 from bassym.symbolic.model import CLOSURES
-
-# A given market outside these multiples of the sales so far is surely in another unit.
-_SMALLEST_MARKET, _LARGEST_MARKET = 1e-2, 1e12
 
 
 def _model(
@@ -90,11 +85,7 @@ def fit(
     market = None if market is None else _checks.positive("market", market)
     sales = clean_sales(series, cumulative, keep_zeros, fewest=3 if market else 4)
     total = sales.values.sum()
-    if market and not _SMALLEST_MARKET < market / total < _LARGEST_MARKET:
-        raise InputError(
-            f"market is {market:g}, but the sales sum to {total:g}. Use one unit for both."
-        )
-    log_market = np.log(market / total) if market else None
+    log_market = known_log_market(market, total)
     estimate = Search(model, sales.values / total, log_market).best().estimate
     result = Fit(model, sales, estimate, market)
     result.warnings = tuple(diagnostics(result, model.degree, market is not None, cumulative))

@@ -15,12 +15,14 @@ from scipy.optimize import least_squares
 
 from bassym._checks import Array
 from bassym._progress import progress
-from bassym.errors import SolverError
+from bassym.errors import InputError, SolverError
 from bassym.fitting.sales_models import Estimate, Expectation, SalesModel
 
 # Rates are per period, and the market is a multiple of the sales so far.
 LOWEST = Estimate(log_p=np.log(1e-15), q=0, log_market=-5)
 HIGHEST = Estimate(log_p=np.log(20), q=20, log_market=np.log(1e6))
+# A given market outside these multiples is surely in another unit.
+_SMALLEST_MARKET, _LARGEST_MARKET = 1e-2, 1e12
 _OFF_THE_BOUNDS = 1e-3  # The method needs to start strictly inside them.
 
 NEGLIGIBLE_IMITATION = 1e-6  # A smaller q × periods changes no sales figure visibly.
@@ -53,6 +55,23 @@ class Scored(NamedTuple):
 
 def _by_error(scored: Scored) -> float:
     return scored.squared_error
+
+
+def known_log_market(market: float | None, sold: float) -> float | None:
+    """Return the logarithm of a given market, as a multiple of the sales so far."""
+    if market is None:
+        return None
+    if not _SMALLEST_MARKET < market / sold < _LARGEST_MARKET:
+        raise InputError(
+            f"market is {market:g}, but the sales sum to {sold:g}. Use one unit for both."
+        )
+    return np.log(market / sold)
+
+
+def best_log_market(shape: Array, target: Array) -> float:
+    """Return the logarithm of the allowed multiple of `shape` that is nearest to `target`."""
+    market = shape @ target / max(shape @ shape, np.finfo(float).tiny)
+    return np.log(np.clip(market, np.exp(LOWEST.log_market), np.exp(HIGHEST.log_market)))
 
 
 class Search:
@@ -99,10 +118,7 @@ class Search:
         shape = self.model.compared(per_person)
         log_market = self.known_log_market
         if log_market is None:
-            market = shape @ self.target / max(shape @ shape, np.finfo(float).tiny)
-            log_market = np.log(
-                np.clip(market, np.exp(LOWEST.log_market), np.exp(HIGHEST.log_market))
-            )
+            log_market = best_log_market(shape, self.target)
         squared_error = np.sum((np.exp(log_market) * shape - self.target) ** 2)
         return Scored(squared_error, Estimate(log_p, q, log_market))
 

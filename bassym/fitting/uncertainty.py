@@ -18,7 +18,14 @@ from bassym.fitting.sales_models import SalesModel
 
 _SMALLEST_SINGULAR_VALUE = 1e-14  # Of a matrix with unit rows: the rounding error.
 _NEGLIGIBLE_SLOPE = 1e-100  # Keeps a parameter that changes nothing from dividing by 0.
+_FLAT_SALES = 1e-12  # Keeps R² finite if the sales do not vary at all.
 _LEAST_LEFT_OVER = 1e-6  # Of a period's variance, where the fit passes exactly through it.
+
+
+def r_squared(observed: Array, expected: Array) -> float:
+    """Return the part of the variation in sales, which sum to 1, that the model explains."""
+    residuals, spread = observed - expected, np.sum((observed - observed.mean()) ** 2)
+    return float(1 - residuals @ residuals / max(spread, _FLAT_SALES))
 
 
 def pseudo_inverse(slopes: Array) -> Array:
@@ -30,7 +37,7 @@ def pseudo_inverse(slopes: Array) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Uncertainty:
-    """The errors of the free parameters, in the order of an `Estimate`.
+    """The errors of the free parameters, in the order of the rows of `slopes`.
 
     Attributes
     ----------
@@ -103,6 +110,14 @@ class Uncertainty:
         """Return the variance of quantities with these derivatives, indexed [parameter, ...]."""
         used = len(slopes)
         return np.abs(np.sum(slopes * (self.covariance[:used, :used] @ slopes), axis=0))
+
+    def forecast(self, expected: Array, slopes: Array, level: float) -> dict[str, Array]:
+        """Put a band around later periods' sales, for the estimates' errors and their own noise."""
+        expected = np.maximum(expected, 0)
+        variance = self.variance_along(slopes) + self.noise * expected
+        half_width = self.critical_value(level) * np.sqrt(variance)
+        lower, upper = np.maximum(expected - half_width, 0), expected + half_width
+        return {"forecast": expected, "lower": lower, "upper": upper}
 
     def critical_value(self, level: float) -> float:
         """Return how many standard errors an interval reaches to each side."""

@@ -76,7 +76,8 @@ def build_power_law(
         name += f", α = {alpha:g}"
     else:
         operator = _by_tilt(link_shares(degrees, probabilities))
-    return Network.from_parts(degrees.astype(np.int64), probabilities, operator, name)
+    call = f"bs.power_law({gamma!r}, {max_degree}, {mixing!r}, {alpha!r}, {min_degree})"
+    return Network.from_parts(degrees.astype(np.int64), probabilities, operator, name, call)
 
 
 def mixing_fault(network: Network, mixing: str) -> str:

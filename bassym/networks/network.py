@@ -1,7 +1,7 @@
 """The Network class.
 
 Besides what docs/api.md lists, the rest of the package may use a network's `operator`, `name`,
-`link_shares` and `correlation`, and build one with `from_parts` or `from_links`.
+`call`, `link_shares` and `correlation`, and build one with `from_parts` or `from_links`.
 """
 
 from functools import cached_property
@@ -58,6 +58,7 @@ class Network:
     mean_degree: float
     operator: Operator
     name: str
+    call: str | None
 
     def __init__(
         self, degrees: ArrayLike, probabilities: ArrayLike, conditional: ArrayLike | None = None
@@ -126,24 +127,46 @@ class Network:
 
     @classmethod
     def from_parts(
-        cls, degrees: Array, probabilities: Array, operator: Operator, name: str
+        cls,
+        degrees: Array,
+        probabilities: Array,
+        operator: Operator,
+        name: str,
+        call: str | None = None,
     ) -> Self:
-        """Assemble parts that are valid by construction. Nothing is checked."""
+        """Assemble parts that are valid by construction. Nothing is checked.
+
+        `call` is Python that builds the same network, if that is short.
+        """
         network = object.__new__(cls)
-        network._fill(degrees, probabilities, operator, name)
+        network._fill(degrees, probabilities, operator, name, call)
         return network
 
-    def _fill(self, degrees: Array, probabilities: Array, operator: Operator, name: str) -> None:
+    def _fill(
+        self,
+        degrees: Array,
+        probabilities: Array,
+        operator: Operator,
+        name: str,
+        call: str | None = None,
+    ) -> None:
         vars(self).update(
             degrees=frozen(degrees),
             probabilities=frozen(probabilities),
             mean_degree=float(degrees @ probabilities),
             operator=operator,
             name=name,
+            call=call,
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return self.from_parts, (self.degrees, self.probabilities, self.operator, self.name)
+        return self.from_parts, (
+            self.degrees,
+            self.probabilities,
+            self.operator,
+            self.name,
+            self.call,
+        )
 
     def __setattr__(self, name: str, value: object = None) -> NoReturn:
         raise AttributeError(f"A Network is immutable; build a new one to change {name}.")
@@ -197,8 +220,9 @@ class Network:
             return Network(self.degrees, self.probabilities)
         validation.check_stored_size(len(self.degrees))
         matrix = entropy.conditional_with(r, self.degrees, self.link_shares)
+        call = self.call and f"{self.call}.with_assortativity({r!r})"
         return Network.from_parts(
-            self.degrees, self.probabilities, Dense(matrix), "maximum entropy"
+            self.degrees, self.probabilities, Dense(matrix), "maximum entropy", call
         )
 
     @cached_property

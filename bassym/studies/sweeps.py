@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby, islice, product
+from itertools import groupby, product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,19 +11,17 @@ import pandas as pd
 
 from bassym import _checks
 from bassym._checks import Array
-from bassym._progress import progress
-from bassym.dynamics.parallel import check_jobs, in_batches
+from bassym.dynamics.grids import axis_values, check_combinations, table_of
 from bassym.dynamics.peaks import Peak
 from bassym.dynamics.solution import Solution
 from bassym.dynamics.solver import build_system, group_weights
 from bassym.dynamics.system import System
-from bassym.errors import InputError, SolverError, warn
+from bassym.errors import InputError, SolverError
 from bassym.networks.families import build_power_law, mixing_fault
 from bassym.networks.network import Network
 from bassym.networks.validation import MAX_CLASSES
 from bassym.studies.advertising import advertise
 
-MAX_COMBINATIONS = 100_000
 INPUTS = ("gamma", "max_degree", "mixing", "alpha", "p", "q", "advertising", "closure", "degree")
 _NETWORK_INPUTS = INPUTS[:4]
 RESULTS = ("peak_time", "peak_height", "width", "steepness", "hub_peak_time")
@@ -125,14 +123,6 @@ def _solve_batch(combinations: Sequence[tuple[Any, ...]]) -> list[dict[str, Any]
     return rows
 
 
-def _values(name: str, given: Any) -> list[Any]:
-    if isinstance(given, str) or not np.iterable(given):
-        return [given]
-    if not (values := list(islice(given, MAX_COMBINATIONS + 1))):
-        raise InputError(f"{name} is empty, so there is nothing to sweep. Give at least one value.")
-    return values
-
-
 def _batches(combinations: Iterable[tuple[Any, ...]]) -> list[list[tuple[Any, ...]]]:
     """Split the work in a way that does not depend on the workers, so neither do the results."""
     batches: list[list[tuple[Any, ...]]] = [[]]
@@ -186,17 +176,6 @@ def sweep(
     [4.42, 4.12, 5.03]
     """
     given = gamma, max_degree, mixing, alpha, p, q, advertising, closure, degree
-    axes, jobs = [*map(_values, INPUTS, given)], check_jobs(n_jobs)
-    if math.prod(map(len, axes)) > MAX_COMBINATIONS:
-        raise InputError(
-            f"There are more than {MAX_COMBINATIONS:,} combinations. Use fewer values."
-        )
-    with progress("Sweeping", "curves", math.prod(map(len, axes))) as counter:
-        done = in_batches(_solve_batch, _batches(product(*axes)), jobs, counter)
-        table = pd.DataFrame([row for rows in done for row in rows])
-    for column in ("error", "warning"):
-        if notes := [*filter(None, table[column])]:
-            warn(
-                f"{len(notes)} of {len(table)} rows have a note in {column!r}, such as: {notes[0]}"
-            )
-    return table
+    axes = [*map(axis_values, INPUTS, given)]
+    check_combinations(axes)
+    return table_of(_solve_batch, _batches(product(*axes)), n_jobs)

@@ -2,14 +2,17 @@
 
 from bassym.symbolic.codegen import numeric
 from bassym.symbolic.explicit import equations, matrix, probabilities, system
+from bassym.symbolic.states import contacts, everyone
 from bassym.symbolic.symbols import N, alpha, beta, epsilon, gamma, h, k, p, q, t
 
 __all__ = [
     "N",
     "alpha",
     "beta",
+    "contacts",
     "epsilon",
     "equations",
+    "everyone",
     "gamma",
     "h",
     "k",

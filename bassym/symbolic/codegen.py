@@ -1,13 +1,30 @@
 """From SymPy expressions to NumPy functions."""
 
 from collections.abc import Callable
-from functools import lru_cache, partial
+from functools import lru_cache, partial, partialmethod, reduce
 from typing import Any
 
 import numpy as np
+import scipy
 import sympy as sp
 from sympy.codegen.cfunctions import expm1, log1p
 from sympy.printing.numpy import NumPyPrinter
+
+
+class _BroadcastingPrinter(NumPyPrinter):
+    """Lets the arguments of And, Or, Min and Max differ in shape, as a time and the degrees do."""
+
+    def _pair_by_pair(self, function: str, operation: sp.Basic) -> str:
+        name = self._module_format(f"numpy.{function}")
+        return reduce(lambda x, y: f"{name}({x}, {y})", map(self._print, operation.args))
+
+    _print_And = partialmethod(_pair_by_pair, "logical_and")
+    _print_Or = partialmethod(_pair_by_pair, "logical_or")
+    _print_Min = partialmethod(_pair_by_pair, "minimum")
+    _print_Max = partialmethod(_pair_by_pair, "maximum")
+
+    def _print_erf(self, call: sp.Expr) -> str:
+        return f"{self._module_format('scipy.special.erf')}({self._print(call.args[0])})"
 
 
 def _is_one_minus_exp(node: sp.Basic) -> bool:
@@ -56,8 +73,8 @@ def numeric(expression: sp.Basic | tuple[sp.Basic, ...], *arguments: sp.Symbol) 
     return sp.lambdify(
         names,
         list(stable) if isinstance(expression, tuple) else stable,
-        modules=[{"numpy": np}],
-        printer=NumPyPrinter(),
+        modules=[{"numpy": np, "scipy": scipy}],
+        printer=_BroadcastingPrinter(),
         cse=True,
         docstring_limit=0,
     )

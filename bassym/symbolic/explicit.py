@@ -8,6 +8,7 @@ from bassym import _checks
 from bassym.errors import InputError
 from bassym.symbolic import classic, model, symbols
 from bassym.symbolic import mixing as families
+from bassym.symbolic.states import latex_text
 from bassym.symbolic.symbols import N, beta, epsilon, h, k, mean_degree, p, t
 
 MAX_EXACT_CLASSES = 120
@@ -21,7 +22,7 @@ class Equations(dict[str, sp.Basic]):
 
     def _repr_latex_(self) -> str:
         rows = (
-            rf"&\text{{{name}}} & {sp.latex(eq.lhs)} &= {sp.latex(eq.rhs)}"
+            rf"&{latex_text(name)} & {sp.latex(eq.lhs)} &= {sp.latex(eq.rhs)}"
             for name, eq in self.items()
         )
         return r"$$\begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}$$"

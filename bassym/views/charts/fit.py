@@ -10,6 +10,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from bassym._checks import Array
 from bassym.fitting.fitted import Fit
 from bassym.fitting.sales import label_text
+from bassym.models.fitted import ModelFit
 from bassym.views.charts import style
 
 
@@ -26,7 +27,7 @@ class FitChart:
         (self._ahead,) = ax.plot([], [], "--", color=style.BLUE, lw=2, label="forecast, 95% band")
         self._band: Any = ax.fill([0], [0], color=style.SKY, alpha=0.35, lw=0)[0]
 
-    def show(self, fit: Fit, periods: int, later: Array | None = None) -> None:
+    def show(self, fit: Fit | ModelFit, periods: int, later: Array | None = None) -> None:
         """Forecast `periods` ahead. `later` are sales that the fit has not seen."""
         forecast, seen = fit.forecast(periods), len(fit.sales)
         places = np.arange(seen + periods)

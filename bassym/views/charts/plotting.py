@@ -10,12 +10,16 @@ from bassym.dynamics.curve import Curve, Degree
 from bassym.dynamics.simulation import Simulation
 from bassym.errors import InputError
 from bassym.fitting.fitted import MAX_FORECAST, Fit
+from bassym.models.fitted import ModelFit
+from bassym.models.paths import Paths
+from bassym.models.runs import Runs
 from bassym.networks.network import Network
 from bassym.views.charts import style
 from bassym.views.charts.curves import ClassChart, CurveChart
 from bassym.views.charts.fit import FitChart
 from bassym.views.charts.networks import KnnChart, MatrixChart
 from bassym.views.charts.simulation import draw_simulation
+from bassym.views.charts.states import QUANTITIES, StatesChart, draw_runs
 from bassym.views.charts.sweep import draw_sweep
 
 _KINDS: dict[type, tuple[str, ...]] = {
@@ -23,6 +27,9 @@ _KINDS: dict[type, tuple[str, ...]] = {
     Network: ("knn", "matrix"),
     Simulation: ("band",),
     Fit: ("forecast",),
+    Paths: QUANTITIES,
+    Runs: ("band",),
+    ModelFit: ("forecast",),
     pd.DataFrame: ("lines", "heatmap"),
 }
 
@@ -51,20 +58,21 @@ def plot(
     label: str | None = None,
     unit: str = "year",
     x: str | None = None,
-    y: str = "peak_time",
+    y: str | None = None,
 ) -> Axes:
     """Draw a curve, a network, a simulation, a fit or the table from a sweep.
 
     Parameters
     ----------
-    result : Curve, Network, Simulation, Fit or pandas.DataFrame
-        A simulation is drawn under both closures, and a fit with its forecast.
+    result : Curve, Network, Simulation, Fit, pandas.DataFrame, or any result of a Model
+        A simulation is drawn under both closures, or a model's under its mean field. A fit is drawn
+        with its forecast.
     ax : matplotlib.axes.Axes, optional
         Where to draw; by default a new pyplot figure. Curves on the same axes get new colours.
     kind : str, optional
         For a curve: "rate" (the default, with the peak and its width at half height), "adopted"
         or "classes". For a network: "knn" (the default) or "matrix". For a sweep: "lines" (the
-        default) or "heatmap".
+        default) or "heatmap". For a model's solution: "shares" (the default) or "inflow".
     degree : int or range, optional
         The class to draw, or to pick out among the "classes".
     label : str, optional
@@ -73,7 +81,7 @@ def plot(
         The unit of time, in the singular, for the axis labels.
     x, y : str, optional
         For a sweep: the input along the bottom, by default the one with the most values, and the
-        result to show.
+        result to show, by default the peak time.
 
     Returns
     -------
@@ -98,6 +106,10 @@ def plot(
         KnnChart(ax).show(result, label or result.name)
     elif kind == "matrix":
         MatrixChart(ax).show(result)
+    elif isinstance(result, Paths):
+        StatesChart(ax, kind, unit).show(result, degree, label=label)
+    elif isinstance(result, Runs):
+        draw_runs(ax, result, degree, unit)
     elif kind == "band":
         draw_simulation(ax, result, degree, unit)
     elif kind == "forecast":

@@ -29,17 +29,21 @@ _LABELS = {
 }
 
 
-def _label(column: str, unit: str) -> str:
+def _label(column: str, unit: str, is_of_a_model: bool) -> str:
+    if is_of_a_model:  # Its names are the user's own, whatever they mean in the paper.
+        return style.plain(column)
     return _LABELS.get(column, column).format(style.plain(unit))
 
 
 def _name(column: str, value: Any) -> str:
     if isinstance(value, str):
         return style.plain({"hubs": "hub advertising"}.get(value, value))
-    return f"{style.SHORT_NAMES.get(column, column)} = {value:g}"
+    return style.plain(f"{style.SHORT_NAMES.get(column, column)} = {value:g}")
 
 
-def _lines(ax: Axes, table: pd.DataFrame, x: str, y: str, others: list[str], unit: str) -> None:
+def _lines(
+    ax: Axes, table: pd.DataFrame, x: str, y: str, others: list[str], labels: dict[str, str]
+) -> None:
     groups = list(table.groupby(others, sort=False)) if others else [((), table)]
     if len(groups) > len(_LINES):
         raise InputError(
@@ -50,34 +54,51 @@ def _lines(ax: Axes, table: pd.DataFrame, x: str, y: str, others: list[str], uni
         marker = _MARKERS[n % len(_MARKERS)] if len(rows) <= 50 else ""
         name = ", ".join(map(_name, others, values))
         ax.plot(rows[x], rows[y], _LINES[n][0] + marker, color=_LINES[n][1], ms=4, label=name)
-    ax.set(xlabel=_label(x, unit), ylabel=_label(y, unit))
+    ax.set(xlabel=labels[x], ylabel=labels[y])
     ax.spines[["top", "right"]].set_visible(False)
     if others:
         style.legend(ax, "best", columns=1 + len(groups) // 8)
 
 
-def _heat_map(ax: Axes, table: pd.DataFrame, x: str, y: str, others: list[str], unit: str) -> None:
+def _heat_map(
+    ax: Axes, table: pd.DataFrame, x: str, y: str, others: list[str], labels: dict[str, str]
+) -> None:
     if len(others) != 1:
         raise InputError(
             f"A heat map needs exactly two inputs that vary, but these do: {[x, *others]}."
         )
     grid = table.drop_duplicates([x, *others]).pivot(index=others[0], columns=x, values=y)
     mesh = ax.pcolormesh(np.array(grid.columns), np.array(grid.index), grid, shading="nearest")
-    ax.figure.colorbar(mesh, ax=ax, label=_label(y, unit))
-    ax.set(xlabel=_label(x, unit), ylabel=_label(others[0], unit))
+    ax.figure.colorbar(mesh, ax=ax, label=labels[y])
+    ax.set(xlabel=labels[x], ylabel=labels[others[0]])
 
 
-def draw_sweep(ax: Axes, table: pd.DataFrame, kind: str, x: str | None, y: str, unit: str) -> None:
+def draw_sweep(
+    ax: Axes, table: pd.DataFrame, kind: str, x: str | None, y: str | None, unit: str
+) -> None:
     """Draw the result `y` against the input `x`, by default the one with the most values."""
-    if not {*INPUTS, *RESULTS, "error"} <= set(table.columns):
+    is_of_a_model = "inputs" in table.attrs
+    inputs, results = table.attrs.get("inputs", INPUTS), table.attrs.get("results", RESULTS)
+    if not inputs or not {*inputs, *results, "error"} <= set(table.columns):
         raise InputError("This table does not have the columns of one from sweep.")
     table = table[table["error"] == ""].infer_objects()
     if table.empty:
         raise InputError("The table has no row without an error.")
-    counts = {name: table[name].nunique() for name in INPUTS}
-    if (table["degree"] == table["max_degree"]).all():
+    for name in inputs:
+        table[name] = _comparable(table[name])
+    counts = {name: table[name].nunique() for name in inputs}
+    if not is_of_a_model and (table["degree"] == table["max_degree"]).all():
         counts["degree"] = 1
-    x = max(counts, key=counts.__getitem__) if x is None else _checks.choice("x", x, INPUTS)
-    others = [name for name in INPUTS if counts[name] > 1 and name != x]
-    draw = _lines if kind == "lines" else _heat_map
-    draw(ax, table, x, _checks.choice("y", y, RESULTS), others, unit)
+    x = max(counts, key=counts.__getitem__) if x is None else _checks.choice("x", x, inputs)
+    y = results[0] if y is None else _checks.choice("y", y, results)
+    others = [name for name in inputs if counts[name] > 1 and name != x]
+    labels = {name: _label(name, unit, is_of_a_model) for name in (*inputs, y)}
+    (_lines if kind == "lines" else _heat_map)(ax, table, x, y, others, labels)
+
+
+def _comparable(column: pd.Series) -> pd.Series:
+    """Number the arrays of a parameter that has a value for each class."""
+    if not any(isinstance(value, list | tuple | np.ndarray) for value in column):
+        return column
+    numbers, _ = pd.factorize(column.map(lambda value: tuple(np.ravel(value))))
+    return pd.Series([f"{column.name}, set {n + 1}" for n in numbers], column.index)

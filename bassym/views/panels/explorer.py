@@ -1,6 +1,5 @@
 """The slider panel for the model's parameters."""
 
-import html
 import math
 from collections.abc import Iterable
 from typing import Any
@@ -11,18 +10,18 @@ from bassym import _checks
 from bassym.dynamics.closed_form import classic
 from bassym.dynamics.curve import Curve
 from bassym.dynamics.solver import solve
-from bassym.errors import InputError
+from bassym.models.model import Model
 from bassym.networks.families import MAX_EXPONENT, power_law
 from bassym.studies.advertising import ADVERTISING, advertise
 from bassym.symbolic.mixing import MIXINGS, recipe_for
 from bassym.symbolic.model import CLOSURES
 from bassym.views.charts.curves import ClassChart, CurveChart
 from bassym.views.charts.networks import KnnChart, MatrixChart
-from bassym.views.charts.style import SHORT_NAMES
-from bassym.views.panels.panel import Panel, slider
+from bassym.views.panels.model import ModelExplorer, explore_model
+from bassym.views.panels.panel import chosen_charts, chosen_names, slider
+from bassym.views.panels.pinning import PinningPanel
 
 CHARTS = ("rate", "classes", "matrix", "knn", "adopted")
-_MOST_PINS = 3
 _MOST_CLASSES = 1000
 
 
@@ -32,7 +31,7 @@ def _menu(label: str, value: Any, options: Iterable[str]) -> widgets.Dropdown:
     return widgets.Dropdown(description=label, value=value, options=names)
 
 
-def _rate_sliders(p: float, q: float) -> dict[str, widgets.Widget]:
+def _rate_sliders(p: float = 0.03, q: float = 0.4) -> dict[str, widgets.Widget]:
     return {
         "p": slider("advertising p", _checks.rate("p", p), 0.001, 0.2, 0.001),
         "q": slider("imitation q", _checks.rate("q", q), 0.0, 1.5, 0.01),
@@ -70,7 +69,7 @@ def _reading(name: str, value: float, digits: str, absent: str) -> str:
     return f"{name} = <b>{value:{digits}}</b>" if not math.isnan(value) else f"{name}: {absent}"
 
 
-class Explorer(Panel):
+class Explorer(PinningPanel[Curve]):
     """The panel that `explore` returns.
 
     Attributes
@@ -84,11 +83,12 @@ class Explorer(Panel):
     """
 
     curve: Curve
-    code: str
-    children: tuple[widgets.Widget, ...]
+    _only_for_drawing = ("degree",)
 
     def __init__(self, controls: dict[str, Any], shown: list[str], charts: list[str]) -> None:
-        super().__init__(controls, len(charts), shown)
+        super().__init__(
+            controls, len(charts), shown, can_pin=bool({"rate", "adopted"} & {*charts})
+        )
         makers = {
             "rate": CurveChart,
             "adopted": lambda ax: CurveChart(ax, quantity="adopted"),
@@ -100,11 +100,6 @@ class Explorer(Panel):
             name: makers[name](ax)  # type: ignore[operator]
             for name, ax in zip(charts, self._axes, strict=True)
         }
-        self._pins: list[tuple[dict[str, Any], Curve]] = []
-        self._listing = widgets.HTML()
-        self.children = (*self.children, widgets.Accordion([self._listing], titles=["Python"]))
-        if {"rate", "adopted"} & set(charts):
-            self._add_button("Pin curve", self.pin)
         if "max_degree" in controls:
             controls["max_degree"].unobserve(self.refresh, "value")
             controls["max_degree"].observe(self._resize, "value")
@@ -133,14 +128,9 @@ class Explorer(Panel):
         return solve(network, advertise(network, p, now["advertising"]), q, now["closure"]), code
 
     def _draw(self) -> str:
-        # Sliders step in binary fractions, and γ = 1 must be exactly 1 to give the paper's D.
-        now: dict[str, Any] = {
-            name: float(f"{value:.12g}") if isinstance(value, float) else value
-            for name, value in self.settings.items()
-        }
+        now = self._as_typed()
         self.curve, code = self._solve(now)
-        self._drawn, self.code = now, f"import bassym as bs\n\n{code}"
-        self._listing.value = f'<pre style="line-height: 1.4">{html.escape(self.code)}</pre>'
+        self._show(now, self.curve, f"import bassym as bs\n\n{code}")
         curve, network = self.curve, self.curve.network
         others = [("classic Bass", classic(now["p"], now["q"]))] if network else []
         for name, chart in self._charts.items():
@@ -162,47 +152,20 @@ class Explorer(Panel):
             readings.append(_reading("Δ", peak.steepness, ".3g", "starts above half height"))
         return " &ensp;·&ensp; ".join(readings)
 
-    @property
-    def pinned(self) -> list[tuple[str, Curve]]:
-        """The pinned curves, each named by how it differs from the one on show."""
-
-        def label(then: dict[str, Any]) -> str:
-            changes = [
-                value if isinstance(value, str) else f"{SHORT_NAMES.get(name, name)} = {value:g}"
-                for name, value in then.items()
-                if name != "degree" and value != self._drawn[name]
-            ]
-            listed = ", ".join(changes[:2]) + (", …" if len(changes) > 2 else "")
-            return f"pinned: {listed}" if changes else "pinned"
-
-        return [(label(then), curve) for then, curve in self._pins]
-
-    def pin(self) -> None:
-        """Keep the curve on show for comparison. The three latest are kept."""
-        if hasattr(self, "curve"):
-            self._pins = [*self._pins, (self._drawn, self.curve)][-_MOST_PINS:]
-        self.refresh()
-
-    def reset(self) -> None:
-        """Put every control back where it started, and drop the pinned curves."""
-        self._pins = []
-        super().reset()
-
-
-def _names(name: str, given: Iterable[str] | str, options: Iterable[str]) -> list[str]:
-    names = [given] if isinstance(given, str) else given
-    return list(dict.fromkeys(_checks.choice(f"An entry of {name}", n, [*options]) for n in names))
-
 
 def explore(
-    controls: Iterable[str] | None = None,
-    charts: Iterable[str] = CHARTS[:4],
+    controls: Iterable[str] | Model | None = None,
+    charts: Iterable[str] | None = None,
     *,
-    p: float = 0.03,
-    q: float = 0.4,
+    p: float | None = None,
+    q: float | None = None,
     **start: Any,
-) -> Explorer:
-    """Open a panel of sliders for the Bass model on a power-law network.
+) -> Explorer | ModelExplorer:
+    """Open a panel of sliders for the Bass model on a power-law network, or for a `Model`.
+
+    `explore(model, network=None, until=40, start=None, **values)` takes the arguments of the
+    model's `solve`, and makes a slider for each parameter that has one value. Its charts are
+    "shares" and "inflow", and its `paths` is the solution on show.
 
     Parameters
     ----------
@@ -210,9 +173,10 @@ def explore(
         Which controls to show, by default all: "p", "q", "gamma", "max_degree", "mixing",
         "alpha", "advertising", "degree" (the watched class) and "closure".
     charts : list of str
-        Any of "rate", "classes", "matrix", "knn" and "adopted".
+        Any of "rate", "classes", "matrix", "knn" and "adopted"; by default the first four.
     p, q, **start
-        Starting values, by the controls' names. `max_degree` may be at most 1,000.
+        Starting values, by the controls' names. p is 0.03 and q is 0.4 by default, and
+        `max_degree` may be at most 1,000.
 
     Returns
     -------
@@ -226,11 +190,12 @@ def explore(
     >>> round(panel.curve.peak().time, 2)
     5.03
     """
-    every = _rate_sliders(p, q) | _network_controls(**start)
-    shown = _names("controls", every if controls is None else controls, every)
-    if not (chosen := _names("charts", charts, CHARTS)):
-        raise InputError(f"charts is empty; name at least one of {', '.join(CHARTS)}.")
-    return Explorer(every, shown, chosen)
+    rates: dict[str, Any] = {name: rate for name, rate in (("p", p), ("q", q)) if rate is not None}
+    if isinstance(controls, Model):
+        return explore_model(controls, charts, **rates, **start)
+    every = _rate_sliders(**rates) | _network_controls(**start)
+    shown = chosen_names("controls", every if controls is None else controls, every)
+    return Explorer(every, shown, chosen_charts(CHARTS[:4] if charts is None else charts, CHARTS))
 
 
 def explore_classic(p: float = 0.03, q: float = 0.4) -> Explorer:

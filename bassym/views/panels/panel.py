@@ -3,7 +3,7 @@
 import html
 import threading
 from base64 import b64encode
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from io import BytesIO
 from typing import Any
@@ -16,6 +16,7 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 from PIL import Image
 
+from bassym import _checks
 from bassym.errors import InputError, SolverError, collected_warnings
 
 _WIDTH, _ROW_HEIGHT, _DPI = 900, 250, 90
@@ -31,6 +32,19 @@ def slider(label: str, value: float, low: float, high: float, step: float) -> wi
     digits = "d" if isinstance(step, int) else ".3g"
     bounds = {"min": min(low, value), "max": max(high, value), "step": step}
     return kind(value=value, description=label, readout_format=digits, **bounds)
+
+
+def chosen_names(name: str, given: Iterable[str] | str, options: Iterable[str]) -> list[str]:
+    """Return one name or several from `options`, each once."""
+    names = [given] if isinstance(given, str) else given
+    return list(dict.fromkeys(_checks.choice(f"An entry of {name}", n, [*options]) for n in names))
+
+
+def chosen_charts(given: Iterable[str] | str, options: tuple[str, ...]) -> list[str]:
+    """Return at least one of a panel's charts."""
+    if not (chosen := chosen_names("charts", given, options)):
+        raise InputError(f"charts is empty; name at least one of {', '.join(options)}.")
+    return chosen
 
 
 class Panel(widgets.VBox):

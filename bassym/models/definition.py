@@ -1,0 +1,162 @@
+"""A model's states, transitions and parameters, checked once when it is defined."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from numbers import Real
+from typing import NamedTuple
+
+import sympy as sp
+
+from bassym import _checks
+from bassym._checks import brief
+from bassym.errors import InputError
+from bassym.symbolic.states import OfState, check_state_name
+from bassym.symbolic.symbols import beta, k, q, t
+
+MAX_STATES = 20
+MAX_TRANSITIONS = 100
+MAX_PARTS = 500  # Of one rate's formula.
+
+BUILT_IN = {symbol.name: symbol for symbol in (t, k, beta)}
+
+# Parameters are passed by keyword beside these arguments, and head columns beside these ones.
+RESERVED = {
+    *("self", "network", "graph", "until", "start", "runs", "seed", "n_jobs", "weight", "directed"),
+    *("series", "state", "free", "method", "cumulative", "market", "keep_zeros"),
+    *("controls", "charts", "error", "warning"),
+}
+
+# What a rate may be made of. The simulation must be able to bound each of these over an interval.
+FUNCTIONS = (
+    *(sp.exp, sp.log, sp.sin, sp.cos, sp.tanh, sp.atan, sp.erf, sp.floor, sp.ceiling, sp.Mod),
+    *(sp.Abs, sp.sign, sp.Min, sp.Max, sp.Heaviside, sp.Piecewise),
+)
+_STRUCTURE = (sp.Add, sp.Mul, sp.Pow, sp.Symbol, sp.Tuple, sp.Rel, sp.And, sp.Or, sp.Not)
+
+
+class Transition(NamedTuple):
+    """The rate at which one person moves from `source` to `target`."""
+
+    source: str
+    target: str
+    rate: sp.Expr
+
+    def __str__(self) -> str:
+        return f"{self.source!r} → {self.target!r}"
+
+    @property
+    def parameters(self) -> set[str]:
+        """The names that need a value. β stands for q/⟨k⟩, and so needs q."""
+        names = {s.name for s in self.rate.free_symbols if not isinstance(s, OfState)}
+        return names - BUILT_IN.keys() | ({q.name} if beta.name in names else set())
+
+
+@dataclass(frozen=True)
+class Definition:
+    """States in the order in which they were first named, and parameters in alphabetical order."""
+
+    states: tuple[str, ...]
+    transitions: tuple[Transition, ...]
+    parameters: tuple[str, ...]
+    whole: frozenset[str]  # The parameters whose symbols were declared integers,
+    never_negative: frozenset[str]  # and those declared positive or non-negative.
+
+    @property
+    def symbols(self) -> tuple[sp.Symbol, ...]:
+        """The parameters and then β: all that a call gives a value to."""
+        return *map(parameter, self.parameters), beta
+
+    @property
+    def entered(self) -> tuple[str, ...]:
+        """The states to which some transition leads."""
+        targets = {each.target for each in self.transitions}
+        return tuple(state for state in self.states if state in targets)
+
+    def position(self, state: object) -> int:
+        """Return where a state that a user names is in `states`."""
+        return self.states.index(_checks.choice("state", state, self.states))
+
+    def user_of(self, name: str) -> Transition:
+        """Return the first transition whose rate has this parameter."""
+        return next(each for each in self.transitions if name in each.parameters)
+
+
+def parameter(name: str) -> sp.Symbol:
+    """Return the one symbol that stands for this name, however the user declared it."""
+    return BUILT_IN.get(name) or sp.Symbol(name, real=True)
+
+
+def read_definition(rates: Mapping[tuple[str, str], sp.Expr | float]) -> Definition:
+    """Check the first argument of `Model`."""
+    if not isinstance(rates, Mapping) or not rates:
+        raise InputError(
+            f"A model is a dict from pairs of states to rates, such as "
+            f'{{("new", "user"): p + beta * contacts("user")}}, but this is {brief(rates)}.'
+        )
+    _checks.whole("The number of transitions", len(rates), 1, MAX_TRANSITIONS)
+    written = [_transition(pair, rate) for pair, rate in rates.items()]
+    states = tuple(dict.fromkeys(state for each in written for state in (each.source, each.target)))
+    _checks.whole("The number of states", len(states), 2, MAX_STATES)
+    for transition in written:
+        _check_names(transition, states)
+
+    declared = {s for each in written for s in each.rate.free_symbols if not isinstance(s, OfState)}
+    same_names = {symbol: parameter(symbol.name) for symbol in declared}
+    return Definition(
+        states,
+        tuple(each._replace(rate=each.rate.xreplace(same_names)) for each in written),
+        parameters=tuple(sorted(set().union(*(each.parameters for each in written)))),
+        whole=frozenset(symbol.name for symbol in declared if symbol.is_integer),
+        never_negative=frozenset(symbol.name for symbol in declared if symbol.is_nonnegative),
+    )
+
+
+def _transition(pair: object, rate: object) -> Transition:
+    if not isinstance(pair, tuple) or len(pair) != 2:
+        raise InputError(f'{brief(pair)} must be a pair of states, such as ("new", "user").')
+    source, target = map(check_state_name, pair)
+    about = f"The rate of {source!r} → {target!r}"
+    if source == target:
+        raise InputError(f"{source!r} → {target!r} leads nowhere. Name two different states.")
+    if isinstance(rate, Real) and not isinstance(rate, bool | sp.Expr):
+        rate = sp.Float(_checks.number(about, rate))
+    if isinstance(rate, str):
+        raise InputError(
+            f"{about} is the text {brief(rate)}, but it must be a SymPy expression. Drop the "
+            "quotes, and import its symbols from bassym.symbolic or make them with sympy.Symbol."
+        )
+    if not isinstance(rate, sp.Expr):
+        raise InputError(
+            f"{about} is {brief(rate)}, but it must be a number or a SymPy expression. For a "
+            "condition, write Piecewise((rate, condition), (0, True))."
+        )
+    if rate.is_number and rate.is_negative:
+        raise InputError(f"{about} is {rate}, but a rate cannot be negative.")
+    for count, part in enumerate(sp.preorder_traversal(rate), 1):
+        if count > MAX_PARTS:
+            raise InputError(f"{about} has more than {MAX_PARTS} parts. Write a shorter formula.")
+        is_a_constant = part in (sp.true, sp.false) or (
+            part.is_Atom and part.is_number and part.is_real
+        )
+        if not (is_a_constant or isinstance(part, _STRUCTURE + FUNCTIONS)):
+            known = ", ".join(function.__name__ for function in FUNCTIONS)
+            raise InputError(
+                f"{about} has {brief(part)} in it, but a rate is made of finite real numbers, "
+                f"symbols, arithmetic, powers and {known}."
+            )
+    return Transition(source, target, rate)
+
+
+def _check_names(transition: Transition, states: tuple[str, ...]) -> None:
+    for symbol in transition.rate.atoms(OfState):
+        _checks.choice(f"In the rate of {transition}, the state in {symbol}", symbol.name, states)
+    if clashes := sorted(transition.parameters & RESERVED):
+        raise InputError(
+            f"The rate of {transition} has a parameter called {clashes[0]!r}, which is also an "
+            "argument of a model's methods, or a column of its tables. Give it another name."
+        )
+    if "time" in (transition.source, transition.target):
+        raise InputError(
+            f"{transition} has a state called 'time', which is also a column of a result's table. "
+            "Give it another name."
+        )

@@ -1,0 +1,352 @@
+"""The exact random process of a model on a graph: Gillespie's method with thinning, in numba.
+
+Each person has an upper bound on the total rate at which they leave their state. The bounds sit in
+a sum tree, so drawing the next candidate, or changing one bound, costs O(log n). A candidate moves
+with the chance rate/bound. That is exact for any true bounds (Lewis and Shedler, 1979).
+
+The bounds hold in a *window*: up to some time, and while the number of people in each state stays
+in some range. Within a window, an event changes only the bounds of that person and their contacts.
+When the window is left, or wastes too many candidates, all bounds are worked out afresh. If no rate
+depends on the time or on everyone, the bounds are the rates, and there is just one window.
+
+This is the only module that imports numba.
+"""
+
+from collections.abc import Callable
+from functools import lru_cache
+from typing import NamedTuple
+
+import numba
+import numpy as np
+import sympy as sp
+from numba import types
+from numba.extending import register_jitable
+
+from bassym._checks import Array
+from bassym.models import bounds
+from bassym.models.definition import Definition
+from bassym.symbolic.states import contacts, everyone
+from bassym.symbolic.symbols import k, t
+
+FINISHED, BAD_RATE, TOO_MANY_EVENTS = range(3)
+
+_SHARE_MARGIN = 0.25  # A window lets a state's count move by this part of itself, or of the rest.
+_NARROWEST_WINDOW = 2.0**-46  # Of the whole time: a few dozen rounding errors.
+_WATCHFUL_WINDOW = 1 / 64  # Of the whole time, while some rate might be negative.
+_SPARE_REJECTIONS = 20  # A window may waste one candidate a person, which is what a new one costs.
+_WORK_PER_EVENT = 100  # Rejections and new bounds count against the limit too, at this discount.
+_NEGATIVE_BY_ROUNDING = -1e-15
+_BISECTIONS = 30
+
+for _operation in bounds.OPERATIONS.values():
+    register_jitable(error_model="numpy")(_operation)
+
+_ROW, _TABLE = types.float64[::1], types.float64[:, ::1]
+_RATE_BOUNDS = types.UniTuple(types.float64, 2)(
+    *(types.int64,) * 3, types.float64, types.float64, _ROW, _ROW, _TABLE, _TABLE
+)
+
+
+@lru_cache(maxsize=64)
+def compiled_rates(definition: Definition) -> Callable:
+    """Compile the bounds on any transition's rate. Values are arguments, so once is enough."""
+    transition, person, degree_class = sp.symbols("transition person degree_class", integer=True)
+    first, last = sp.symbols("first last", real=True)
+    lowest, highest, counts, values = (
+        sp.IndexedBase(name, real=True) for name in ("lowest", "highest", "counts", "values")
+    )
+    varying = {t: (first, last)}
+    fixed = {symbol: values[degree_class, n] for n, symbol in enumerate((k, *definition.symbols))}
+    for n, state in enumerate(definition.states):
+        varying[everyone(state)] = lowest[n], highest[n]
+        fixed[contacts(state)] = counts[person, n]
+    *earlier, final = (bounds.bounded(each.rate, varying, fixed) for each in definition.transitions)
+    branches = [(calls, sp.Eq(transition, n)) for n, calls in enumerate(earlier)]
+    calls = sp.Piecewise(*branches, (final, True), evaluate=False)
+    arguments = transition, person, degree_class, first, last, lowest, highest, counts, values
+    return numba.cfunc(_RATE_BOUNDS, error_model="numpy")(bounds.lambdified(arguments, calls))
+
+
+class Process(NamedTuple):
+    """A model on a graph, as arrays. People, states, classes and transitions are numbered."""
+
+    starts: Array  # The contacts of person n are neighbours[starts[n] : starts[n + 1]].
+    neighbours: Array
+    classes: Array  # Each person's degree class.
+    values: Array  # [class, column]: the degree, and then each of `Definition.symbols`.
+    targets: Array  # The state to which each transition leads.
+    exits: Array  # [state, n]: the transitions that leave it, padded with −1.
+    watches: Array  # [state, other]: whether a rate out of one depends on contacts in the other.
+    is_pooled: Array  # For each state, whether some rate depends on everyone's share in it.
+    depends_on_time: bool
+    until: float
+
+
+class _Now(NamedTuple):
+    """Everything that changes during a run."""
+
+    states: Array
+    counts: Array  # [person, state]: their contacts in it.
+    totals: Array  # People in each state,
+    shares: Array  # and their share.
+    lowest: Array  # The window's range of shares.
+    highest: Array
+    tree: Array  # Node n holds the sum of 2n and 2n + 1. The second half holds people's bounds.
+
+
+_compiled = numba.njit(error_model="numpy")
+
+
+@_compiled
+def _set_bound(tree: Array, person: int, bound: float) -> None:
+    node = len(tree) // 2 + person
+    tree[node] = bound
+    while node > 1:
+        node //= 2
+        tree[node] = tree[2 * node] + tree[2 * node + 1]
+
+
+@_compiled
+def _draw_person(tree: Array, uniform: float) -> int:
+    node, position = 1, uniform * tree[1]
+    while node < len(tree) // 2:
+        node *= 2
+        if position >= tree[node] and tree[node + 1] > 0:
+            position -= tree[node]
+            node += 1
+    return node - len(tree) // 2
+
+
+@_compiled
+def _is_valid(rate: float) -> bool:
+    return _NEGATIVE_BY_ROUNDING <= rate < np.inf
+
+
+@_compiled
+def _rate(
+    rates: Callable, process: Process, now: _Now, transition: int, person: int, time: float
+) -> float:
+    degree_class = process.classes[person]
+    return rates(
+        transition,
+        person,
+        degree_class,
+        time,
+        time,
+        now.shares,
+        now.shares,
+        now.counts,
+        process.values,
+    )[1]
+
+
+@_compiled
+def _bound(
+    rates: Callable, process: Process, now: _Now, person: int, first: float, last: float
+) -> tuple[float, bool]:
+    """Return a bound on a person's total rate in the window, and whether a rate may be negative."""
+    total, is_suspect = 0.0, False
+    for n in range(process.exits.shape[1]):
+        transition = process.exits[now.states[person], n]
+        if transition >= 0:
+            low, high = rates(
+                transition, person, process.classes[person], first, last,
+                now.lowest, now.highest, now.counts, process.values,
+            )  # fmt: skip
+            total += 0.0 if high < 0 else high
+            is_suspect |= not (_is_valid(low) and _is_valid(high))
+    return total, is_suspect
+
+
+@_compiled
+def _invalid_transition(
+    rates: Callable, process: Process, now: _Now, person: int, time: float
+) -> int:
+    """Return a transition whose rate is negative, infinite or NaN for this person, or −1."""
+    for transition in process.exits[now.states[person]]:
+        if transition >= 0 and not _is_valid(_rate(rates, process, now, transition, person, time)):
+            return transition
+    return -1
+
+
+@_compiled
+def _fault(
+    rates: Callable, process: Process, now: _Now, person: int, earlier: float, time: float
+) -> tuple[int, int, float, float]:
+    """Return the person, the transition, its bad rate, and when that began after `earlier`."""
+    if _invalid_transition(rates, process, now, person, earlier) < 0:
+        for _ in range(_BISECTIONS):
+            middle = (earlier + time) / 2
+            if _invalid_transition(rates, process, now, person, middle) < 0:
+                earlier = middle
+            else:
+                time = middle
+    transition = _invalid_transition(rates, process, now, person, time)
+    if transition < 0:  # The rate is finite at this time, and has no bound just after it.
+        transition = _unbounded_transition(rates, process, now, person, time)
+        return person, transition, np.inf, time
+    return person, transition, _rate(rates, process, now, transition, person, time), time
+
+
+@_compiled
+def _unbounded_transition(
+    rates: Callable, process: Process, now: _Now, person: int, time: float
+) -> int:
+    exits, soon = process.exits[now.states[person]], time + 2 * _NARROWEST_WINDOW * process.until
+    for transition in exits[exits >= 0]:
+        _, high = rates(
+            transition, person, process.classes[person], time, soon,
+            now.shares, now.shares, now.counts, process.values,
+        )  # fmt: skip
+        if not high < np.inf:
+            return transition
+    return exits[0]
+
+
+@_compiled
+def _at_the_start(process: Process, states: Array) -> _Now:
+    people, kinds = len(states), len(process.exits)
+    counts, totals = np.zeros((people, kinds)), np.zeros(kinds)
+    for person in range(people):
+        totals[states[person]] += 1
+        for edge in range(process.starts[person], process.starts[person + 1]):
+            counts[process.neighbours[edge], states[person]] += 1
+    leaves = 1
+    while leaves < people:
+        leaves *= 2
+    shares = totals / people
+    return _Now(
+        states.copy(), counts, totals, shares, shares.copy(), shares.copy(), np.zeros(2 * leaves)
+    )
+
+
+@_compiled
+def _open_window(
+    rates: Callable, process: Process, now: _Now, first: float, last: float, margin: float
+) -> tuple[int, bool]:
+    """Work out all bounds. Return a person with a bad rate, or −1, and whether one may get it."""
+    people, leaves = len(now.states), len(now.tree) // 2
+    for state in range(len(now.totals)):
+        room = np.floor(margin * min(now.totals[state], people - now.totals[state]))
+        now.lowest[state] = (now.totals[state] - room) / people
+        now.highest[state] = (now.totals[state] + room) / people
+    any_suspect, is_narrowest = False, last - first <= _NARROWEST_WINDOW * process.until
+    is_narrowest |= not process.depends_on_time
+    for person in range(people):
+        bound, is_suspect = _bound(rates, process, now, person, first, last)
+        now.tree[leaves + person] = bound
+        if is_suspect:
+            any_suspect = True
+            is_unbounded = is_narrowest and margin * people < 1 and not bound < np.inf
+            if is_unbounded or _invalid_transition(rates, process, now, person, first) >= 0:
+                return person, True
+    for node in range(leaves - 1, 0, -1):
+        now.tree[node] = now.tree[2 * node] + now.tree[2 * node + 1]
+    return -1, any_suspect
+
+
+@_compiled
+def _move(
+    rates: Callable, process: Process, now: _Now, person: int, target: int, time: float, last: float
+) -> bool:
+    """Put a person in another state. Return whether the window still holds."""
+    source, holds = now.states[person], True
+    now.states[person] = target
+    for state, change in ((source, -1.0), (target, 1.0)):
+        now.totals[state] += change
+        now.shares[state] = now.totals[state] / len(now.states)
+        if process.is_pooled[state]:
+            holds &= now.lowest[state] <= now.shares[state] <= now.highest[state]
+    for edge in range(process.starts[person], process.starts[person + 1] + 1):
+        is_a_contact = edge < process.starts[person + 1]  # The person comes last.
+        other = process.neighbours[edge] if is_a_contact else person
+        if is_a_contact:
+            now.counts[other, source] -= 1
+            now.counts[other, target] += 1
+        state = now.states[other]
+        if not is_a_contact or process.watches[state, source] or process.watches[state, target]:
+            bound, is_suspect = _bound(rates, process, now, other, time, last)
+            _set_bound(now.tree, other, bound)
+            if is_suspect:  # The next window deals with it.
+                holds &= (
+                    bound < np.inf and _invalid_transition(rates, process, now, other, time) < 0
+                )
+    return holds
+
+
+@_compiled
+def _run(
+    rates: Callable, process: Process, states: Array, random: np.random.Generator, most_events: int
+) -> tuple[int, tuple[int, int, float, float], list[tuple[float, int, int]]]:
+    """Return how the run ended, any fault, and each event as (time, person, transition)."""
+    now, until, people = _at_the_start(process, states), process.until, len(states)
+    events = [(0.0, 0, 0) for _ in range(0)]
+    no_fault = (-1, -1, 0.0, 0.0)
+    time, checked, width, margin, work = 0.0, 0.0, until, _SHARE_MARGIN, 0
+    while True:
+        first, last = time, min(time + width, until)
+        culprit, any_suspect = _open_window(rates, process, now, first, last, margin)
+        if culprit >= 0:
+            return BAD_RATE, _fault(rates, process, now, culprit, checked, time), events
+        if time >= until:
+            return FINISHED, no_fault, events
+        checked, work = time, work + people
+        needs_watching = (
+            any_suspect and process.depends_on_time and width > _WATCHFUL_WINDOW * until
+        )
+        is_too_wide, rejections = needs_watching or not now.tree[1] < np.inf, 0
+
+        while not is_too_wide:
+            if len(events) + (work + rejections) // _WORK_PER_EVENT > most_events:
+                return TOO_MANY_EVENTS, (-1, -1, 0.0, time), events
+            wait = random.standard_exponential() / now.tree[1]
+            if not time + wait < last:
+                time = last
+                break
+            time += wait
+            person = _draw_person(now.tree, random.random())
+            luck = random.random() * now.tree[len(now.tree) // 2 + person]
+            chosen = -1
+            for n in range(process.exits.shape[1]):
+                transition = process.exits[now.states[person], n]
+                if transition >= 0:
+                    rate = _rate(rates, process, now, transition, person, time)
+                    if not _is_valid(rate):
+                        return BAD_RATE, _fault(rates, process, now, person, checked, time), events
+                    if 0 <= luck < rate:
+                        chosen = transition
+                    luck -= max(rate, 0.0)
+            if chosen < 0:
+                rejections += 1
+                is_too_wide = rejections > people + _SPARE_REJECTIONS
+                continue
+            events.append((time, person, chosen))
+            if not _move(rates, process, now, person, process.targets[chosen], time, last):
+                break
+
+        work += rejections
+        if is_too_wide:
+            margin /= 2
+            width = (last - first) / 2 if process.depends_on_time else until
+            width = max(width, _NARROWEST_WINDOW * until / 2)
+        else:
+            margin, width = min(2 * margin + 1 / people, _SHARE_MARGIN), min(2 * width, until)
+
+
+def run(
+    rates: Callable, process: Process, states: Array, random: np.random.Generator, most_events: int
+) -> tuple[int, tuple[int, int, float, float], Array, Array, Array]:
+    """Return how a run ended, any fault, and the events' times, people and transitions."""
+    outcome, fault, events = _run(rates, process, states, random, most_events)
+    times = np.empty(len(events))
+    people, transitions = np.empty(len(events), np.int32), np.empty(len(events), np.int8)
+    for n, (time, person, transition) in enumerate(events):
+        times[n], people[n], transitions[n] = time, person, transition
+    return outcome, fault, times, people, transitions
+
+
+try:
+    # The loop is the same for every model, so it is compiled once and kept beside this file.
+    run = numba.njit(error_model="numpy", cache=True, nogil=True)(run)
+except RuntimeError:  # There is no folder in which numba may write.
+    run = numba.njit(error_model="numpy", nogil=True)(run)

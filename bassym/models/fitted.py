@@ -1,0 +1,161 @@
+"""The result of fitting a model to sales."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+import pandas as pd
+
+from bassym import _checks
+from bassym._checks import Array
+from bassym._progress import progress
+from bassym.errors import InputError, warn
+from bassym.fitting.diagnostics import poor_fit
+from bassym.fitting.fitted import MAX_FORECAST
+from bassym.fitting.sales import Sales, SeriesLike, clean_sales, label_text
+from bassym.fitting.sales_models import SalesModel
+from bassym.fitting.search import known_log_market
+from bassym.fitting.uncertainty import Uncertainty, r_squared
+from bassym.models.fitting import METHODS, Problem, free_names
+from bassym.models.settings import Setting
+
+
+class ModelFit:
+    """What `Model.fit` returns. Time is in periods, from the start of the first one that was used.
+
+    Attributes
+    ----------
+    values : dict
+        Every parameter's value, fitted or given.
+    stderr : dict
+        The usual least-squares standard errors, of the free parameters and of "market".
+    market : float
+        The number of people, in the unit of the sales.
+    sales, fitted : pandas.Series
+        The data, and what the model expects for the same periods.
+    paths : Paths
+        The solution over those periods.
+    r_squared : float
+    warnings : tuple of str
+    """
+
+    def __init__(self, problem: Problem, sales: Sales, point: Array) -> None:
+        self._problem, self._data, self._point = problem, sales, point
+        self._sold, periods = sales.values.sum(), len(sales.values)
+        self.paths = problem.paths(point, periods)
+        self.values, self.market = self.paths.values, float(self._sold * np.exp(point[-1]))
+
+        expected = problem.sales(point, periods)
+        self.sales = pd.Series(sales.values, sales.labels(), name=sales.name)
+        self.fitted = pd.Series(expected * self._sold, self.sales.index, name="fitted")
+        self.r_squared = r_squared(problem.observed, expected)
+
+        residuals, slopes = problem.observed - expected, problem.slopes(point, periods)
+        self._uncertainty = Uncertainty(problem.comparison, expected, residuals, slopes)
+        errors = np.append(self._uncertainty.usual_errors, 0)[
+            : len(point)
+        ]  # A given market has none.
+        units = [*np.where(problem.is_logarithmic, problem.values(point), 1), self.market]
+        self.stderr = dict(zip([*problem.free, "market"], (errors * units).tolist(), strict=True))
+        self.warnings = tuple(self._diagnostics())
+
+    @property
+    def _estimates(self) -> dict[str, float]:
+        return {name: float(self.values[name]) for name in self._problem.free} | {
+            "market": self.market
+        }
+
+    def _diagnostics(self) -> Iterator[str]:
+        if loose := [
+            name for name, value in self._estimates.items() if self.stderr[name] > abs(value)
+        ]:
+            yield (
+                f"These data say little about {', '.join(loose)}: the standard error is larger "
+                "than the estimate. Free fewer parameters, or pass market= if you know it."
+            )
+        yield from poor_fit(self.r_squared)
+
+    def forecast(self, periods: int = 5, level: float = 0.95) -> pd.DataFrame:
+        """Continue the fitted curve, taking the model to be right.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Columns "forecast", "lower" and "upper". The band allows for the uncertainty of the
+            estimates and for each period's own noise.
+
+        Examples
+        --------
+        >>> import bassym as bs
+        >>> fit = bs.models.bass.fit([2, 5, 11, 20, 24, 19, 9], "adopter")
+        >>> fit.forecast(2)["forecast"].round().tolist()
+        [4.0, 2.0]
+        """
+        periods, seen = _checks.whole("periods", periods, 1, MAX_FORECAST), len(self.sales)
+        expected = self._problem.sales(self._point, seen + periods)[seen:]
+        slopes = self._problem.slopes(self._point, seen + periods)[:, seen:]
+        columns = self._uncertainty.forecast(expected, slopes, level)
+        return pd.DataFrame(columns, self._data.labels(periods)[seen:]) * self._sold
+
+    def summary(self) -> str:
+        """Return the estimates, their standard errors and any warnings as text.
+
+        Examples
+        --------
+        >>> import bassym as bs
+        >>> print(bs.models.bass.fit([2, 5, 11, 20, 24, 19, 9], "adopter").summary())
+        Entries to 'adopter', fitted to sales by the method 'increments'
+        ...
+        """
+        problem, labels = self._problem, [*map(label_text, self.sales.index)]
+        table = pd.DataFrame({"estimate": self._estimates, "std. error": self.stderr})
+        fixed = [
+            f"{name} = {value:g}" if np.ndim(value) == 0 else f"{name} by degree"
+            for name, value in self.values.items()
+            if name not in problem.free
+        ]
+        return "\n".join(
+            [
+                f"Entries to {problem.state!r}, fitted to {self.sales.name} by the method "
+                f"{problem.comparison.method!r}",
+                f"{len(labels)} periods, {labels[0]} to {labels[-1]}; R² = {self.r_squared:.4f}",
+                table.to_string(col_space=11, float_format="{:,.6g}".format),
+                *([f"Held fixed: {', '.join(fixed)}"] if fixed else []),
+                *(f"Warning: {message}" for message in self.warnings),
+            ]
+        )
+
+    __repr__ = summary
+
+
+def fit(
+    setting: Setting,
+    start: object,
+    series: SeriesLike,
+    state: str,
+    free: Iterable[str] | None,
+    method: str,
+    market: float | None,
+    cumulative: bool,
+    keep_zeros: bool,
+) -> ModelFit:
+    """Do the work of `Model.fit`."""
+    definition, names = setting.definition, free_names(setting, free)
+    state = definition.states[definition.position(state)]
+    if state not in definition.entered:
+        raise InputError(
+            f"No transition leads to {state!r}, so a series cannot count entries to it."
+        )
+    comparison = SalesModel(_checks.choice("method", method, METHODS))
+    _checks.flag("cumulative", cumulative)
+    market = None if market is None else _checks.positive("market", market)
+    if not (unknowns := len(names) + (market is None)):
+        raise InputError("free is empty and the market is given, so there is nothing to fit.")
+    sales = clean_sales(series, cumulative, keep_zeros, fewest=unknowns + 1)
+    total = sales.values.sum()
+    log_market = known_log_market(market, total)
+    problem = Problem(setting, start, state, names, comparison, sales.values / total, log_market)
+    with progress("Fitting", "steps") as counter:
+        result = ModelFit(problem, sales, problem.best(counter))
+    for message in result.warnings:
+        warn(message)
+    return result

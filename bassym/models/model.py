@@ -1,0 +1,318 @@
+"""The Model class: one definition, and all that follows from it."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from typing import TYPE_CHECKING, TypeAlias
+
+import numpy as np
+import sympy as sp
+from numpy.typing import ArrayLike
+
+from bassym._checks import Seed, brief
+from bassym._edges import GraphLike
+from bassym.errors import InputError
+from bassym.models import diagram, mean_field, solver, source
+from bassym.models.definition import read_definition
+from bassym.models.paths import Paths
+from bassym.models.settings import Setting, Values, checked_values, read_setting
+from bassym.networks.network import Network, check_network
+from bassym.networks.operators import Uncorrelated
+from bassym.symbolic.explicit import Equations
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from bassym.fitting.sales import SeriesLike
+    from bassym.models.fitted import ModelFit
+    from bassym.models.runs import Runs
+
+StartShares: TypeAlias = Mapping[str, ArrayLike] | None
+StartPeople: TypeAlias = Mapping[str, float | Iterable[Hashable]] | None
+
+# With one link each, a person meets someone drawn afresh from everyone.
+WELL_MIXED = Network.from_parts(
+    np.ones(1, dtype=int), np.ones(1), Uncorrelated(np.ones(1)), "well mixed"
+)
+
+
+class Model:
+    """A diffusion model: states, and the rate at which one person moves from one to another.
+
+    Parameters
+    ----------
+    rates : dict
+        From (state, state) to a number or a SymPy expression. People start in the first state
+        named. A rate may use the time `t`, the person's degree `k`, `contacts(state)` and
+        `everyone(state)`, all from `bassym.symbolic`. `beta` stands for q/⟨k⟩. Any other symbol is
+        a parameter, known by its name. At most 20 states and 100 transitions.
+    defaults : dict, optional
+        Values for parameters, by name. A call's own values override them.
+
+    Attributes
+    ----------
+    states, parameters : tuple of str
+    rates, defaults : dict
+    code : str
+        Python that defines this model.
+
+    Examples
+    --------
+    >>> from bassym.symbolic import beta, contacts, p
+    >>> churn = Model(
+    ...     {("new", "user"): p + beta * contacts("user"), ("user", "former"): sp.Symbol("delta")},
+    ...     defaults={"p": 0.03, "q": 0.4, "delta": 0.1},
+    ... )
+    >>> round(churn.solve(until=40).peak("user").time, 2)
+    5.99
+    """
+
+    def __init__(
+        self,
+        rates: Mapping[tuple[str, str], sp.Expr | float],
+        defaults: Mapping[str, ArrayLike] | None = None,
+    ) -> None:
+        self.definition = read_definition(rates)
+        if not isinstance(defaults, Mapping | None):
+            raise InputError(
+                f'defaults is {brief(defaults)}, but it must be a dict such as {{"p": 0.03}}.'
+            )
+        by_name = {str(name): value for name, value in (defaults or {}).items()}  # Or by symbol.
+        self._defaults = checked_values(self.definition, by_name)
+
+    @property
+    def states(self) -> tuple[str, ...]:
+        return self.definition.states
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return self.definition.parameters
+
+    @property
+    def rates(self) -> dict[tuple[str, str], sp.Expr]:
+        return {(each.source, each.target): each.rate for each in self.definition.transitions}
+
+    @property
+    def defaults(self) -> Values:
+        return dict(self._defaults)
+
+    @property
+    def code(self) -> str:
+        return source.python_source(self.definition, self._defaults)
+
+    def equations(self) -> Equations:
+        """Derive the equations for the share X_k of each degree class that is in each state.
+
+        Returns
+        -------
+        dict of str to sympy.Eq
+            One for each state, under its name, and then the meaning of their other symbols. These
+            are the expressions that `solve` runs.
+
+        Examples
+        --------
+        >>> import bassym as bs
+        >>> bs.models.churn.equations()["former"].rhs
+        X_k('user')*delta
+        """
+        return mean_field.equations(self.definition)
+
+    def setting(
+        self, network: Network | None, until: float | None, values: Mapping[str, ArrayLike]
+    ) -> Setting:
+        """Check a call's network, time and values, and fill in the defaults."""
+        population = WELL_MIXED if network is None else check_network(network)
+        return read_setting(self.definition, {**self._defaults, **values}, population, until)
+
+    def solve(
+        self,
+        network: Network | None = None,
+        until: float | None = None,
+        start: StartShares = None,
+        **values: ArrayLike,
+    ) -> Paths:
+        """Solve the mean-field equations.
+
+        Parameters
+        ----------
+        network : Network, optional
+            By default the population is well mixed, with k = ⟨k⟩ = 1. Classes × states may be at
+            most 50,000.
+        until : float
+            The last time.
+        start : dict, optional
+            The share of people in some states at t = 0: a number, or one for each degree class.
+            The rest are in the first state.
+        **values
+            For parameters: a number, or one for each degree class.
+
+        Returns
+        -------
+        Paths
+
+        Examples
+        --------
+        >>> import bassym as bs
+        >>> bs.models.churn.solve(bs.power_law(), until=10, delta=0.1)
+        <Paths: mean field, power law, γ = 2, uncorrelated; shares at t = 10: new 0.281, user 0.446,
+         former 0.273>
+        """
+        return solver.solve(self.setting(network, until, values), start)
+
+    def simulate(
+        self,
+        graph: GraphLike,
+        until: float | None = None,
+        start: StartPeople = None,
+        runs: int = 100,
+        seed: Seed = 0,
+        n_jobs: int = 1,
+        **values: ArrayLike,
+    ) -> "Runs":
+        """Run the exact random process on a graph, in continuous time.
+
+        Parameters
+        ----------
+        graph : networkx graph or SciPy sparse matrix
+            It is simplified as in `Network.from_graph`.
+        until : float
+            The last time.
+        start : dict, optional
+            For some states, a list of nodes, or a share of the people that is drawn afresh in each
+            run. The rest are in the first state.
+        runs : int
+            One run may have 10,000,000 events, and all together 40,000,000.
+        seed : int, numpy.random.Generator or None
+            A seed gives the same runs whatever `n_jobs` and the order of nodes and edges are.
+        n_jobs : int
+            The number of joblib workers; -1 for all cores.
+        **values
+            For parameters: a number, or one for each of the graph's degrees, in increasing order.
+
+        Returns
+        -------
+        Runs
+
+        Notes
+        -----
+        The first call compiles the model's rates, which serves for all values. An event then costs
+        O(k log n), for a person of degree k among n.
+
+        Examples
+        --------
+        >>> import bassym as bs, networkx as nx
+        >>> bs.models.churn.simulate(nx.cycle_graph(50), until=20, runs=10)
+        <Runs: 10 on 50 nodes, with ... events; mean shares at t = 20: ...>
+        """
+        from bassym.models import simulation  # This loads numba and networkx.
+
+        given = {**self._defaults, **values}
+        return simulation.simulate(self.definition, given, graph, until, start, runs, seed, n_jobs)
+
+    def sweep(
+        self,
+        network: Network | None = None,
+        until: float | None = None,
+        start: StartShares = None,
+        n_jobs: int = 1,
+        **values: ArrayLike,
+    ) -> "pd.DataFrame":
+        """Solve for every combination of the given values.
+
+        Parameters
+        ----------
+        network, until, start
+            As for `solve`.
+        n_jobs : int
+            The number of joblib workers; -1 for all cores.
+        **values
+            One value or a list, for at most 100,000 combinations. To give a value for each degree
+            class, put that array in a list.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each combination: the parameters; `user_peak_time` and `user_peak_height` for
+            the inflow to a state "user"; and `user_final`, its share at `until`. A combination
+            that fails has its reason in `error`, and a doubtful one in `warning`.
+
+        Examples
+        --------
+        >>> import bassym as bs
+        >>> table = bs.models.churn.sweep(until=40, delta=[0.1, 0.2])
+        >>> table["user_peak_time"].round(2).tolist()
+        [5.99, 5.69]
+        """
+        from bassym.models import sweeps  # This loads pandas.
+
+        population = WELL_MIXED if network is None else check_network(network)
+        return sweeps.sweep(
+            self.definition, self._defaults, values, population, until, start, n_jobs
+        )
+
+    def fit(
+        self,
+        series: "SeriesLike",
+        state: str,
+        free: Iterable[str] | None = None,
+        network: Network | None = None,
+        method: str = "increments",
+        *,
+        market: float | None = None,
+        cumulative: bool = False,
+        keep_zeros: bool = False,
+        start: StartShares = None,
+        **values: ArrayLike,
+    ) -> "ModelFit":
+        """Estimate some parameters, and the market, from sales. The unit of time is one period.
+
+        Parameters
+        ----------
+        series : list, array or pandas object
+            How many entered `state` in each of equally long periods.
+        state : str
+        free : list of str, optional
+            The parameters to fit, by default all. The others keep their values.
+        network, start
+            As for `solve`.
+        method : {"increments", "cumulative", "density"}
+            Least squares on each period's entries, on their running total, or on the inflow at
+            the end of each period.
+        market, cumulative, keep_zeros
+            As for `bassym.fit`. The market is the number of people, in the unit of the sales.
+        **values
+            For parameters. A free one starts from its value, and from a few points around it.
+
+        Returns
+        -------
+        ModelFit
+
+        Warns
+        -----
+        BassymWarning
+            If the fit is poor, or the data say little about an estimate.
+
+        Examples
+        --------
+        >>> import bassym as bs
+        >>> fit = bs.models.bass.fit([2, 5, 11, 20, 24, 19, 9], "adopter", free=["p", "q"])
+        >>> round(fit.values["q"], 2), round(fit.market)
+        (1.01, 96)
+        """
+        from bassym.models import fitted  # This loads pandas.
+
+        setting = self.setting(network, 1, values)  # The series sets the time.
+        return fitted.fit(
+            setting, start, series, state, free, method, market, cumulative, keep_zeros
+        )
+
+    def __repr__(self) -> str:
+        lines = [
+            f"  {each.source} → {each.target}: {each.rate}" for each in self.definition.transitions
+        ]
+        values = [
+            f"{name} = {source.literal(self._defaults[name])}" if name in self._defaults else name
+            for name in self.parameters
+        ]
+        return "\n".join(["Model", *lines, f"  parameters: {', '.join(values) or 'none'}"])
+
+    def _repr_svg_(self) -> str:
+        return diagram.diagram(self.definition)

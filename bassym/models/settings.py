@@ -1,0 +1,147 @@
+"""The values of a model's parameters, and who is where at the start, for one call."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bassym import _checks
+from bassym._checks import LARGEST_RATE, Array, Rates, brief
+from bassym.dynamics.solver import link_rate
+from bassym.errors import InputError
+from bassym.models.definition import Definition, Transition
+from bassym.networks.network import Network
+from bassym.symbolic.symbols import beta, q
+
+Given = Mapping[str, ArrayLike]
+Values = dict[str, Rates]
+
+ROUNDING = 1e-12  # Shares such as 0.1, 0.2 and 0.7 may add up to a little more than 1.
+
+
+class Setting(NamedTuple):
+    """A model with values, on a network, up to a time."""
+
+    definition: Definition
+    values: Values
+    network: Network
+    until: float
+
+    @property
+    def arguments(self) -> tuple[Rates, ...]:
+        """The value of each of `Definition.symbols`."""
+        has_beta = any(each.rate.has(beta) for each in self.definition.transitions)
+        per_link = link_rate(self.values[q.name], self.network.mean_degree) if has_beta else 0.0
+        return *(self.values[name] for name in self.definition.parameters), per_link
+
+
+def checked_values(definition: Definition, given: Given) -> Values:
+    """Check the names and the numbers. Some parameters may still be missing."""
+    values: Values = {}
+    for name, value in given.items():
+        check_parameter(definition, name)
+        array = _checks.numbers(name, value)
+        about = f"it is in the rate of {definition.user_of(name)}"
+        _checks.require(name, array, np.isfinite(array), f"{about} and must be finite")
+        if name in definition.never_negative:
+            _checks.require(name, array, array >= 0, f"{about}, declared not to be negative")
+        if name in definition.whole:
+            _checks.require(name, array, array % 1 == 0, f"{about}, declared to be whole")
+        values[name] = _checks.frozen(array) if array.ndim else float(array)
+    return values
+
+
+def check_parameter(definition: Definition, name: object) -> str:
+    """Refuse a name that is not one of the model's parameters."""
+    if name == beta.name:
+        raise InputError("beta stands for q/⟨k⟩, so it takes no value of its own. Set q instead.")
+    if not definition.parameters:
+        raise InputError(f"The model has no parameters, so {brief(name)} is not one.")
+    return _checks.choice("A parameter's name", name, definition.parameters)
+
+
+def check_complete(definition: Definition, names: Mapping[str, object]) -> None:
+    """Refuse to go on while a parameter has no value."""
+    for name in definition.parameters:
+        if name not in names:
+            raise InputError(
+                f"The rate of {definition.user_of(name)} needs a value for {name}. Pass {name}=, "
+                "or put it in the model's defaults."
+            )
+
+
+def read_setting(
+    definition: Definition, given: Given, network: Network, until: float | None
+) -> Setting:
+    """Check the arguments that solving and simulating share."""
+    values = checked_values(definition, given)
+    check_complete(definition, values)
+    for name, value in values.items():
+        _check_shape(
+            f"{name}, in the rate of {definition.user_of(name)},", np.shape(value), network
+        )
+    if until is None:
+        raise InputError("until is missing. Give the last time, as in until=40.")
+    until = _checks.number(
+        "until", _checks.positive("until", until), 1 / LARGEST_RATE, LARGEST_RATE
+    )
+    return Setting(definition, values, network, until)
+
+
+def _check_shape(name: str, shape: tuple[int, ...], network: Network) -> None:
+    if shape not in {(), network.degrees.shape}:
+        raise InputError(
+            f"{name} has shape {shape}, but there are {len(network.degrees)} degree classes. Give "
+            "one number, or one for each class."
+        )
+
+
+def start_entries(definition: Definition, start: object) -> dict[int, object]:
+    """Return a `start` argument by the states' positions."""
+    if start is None:
+        return {}
+    if not isinstance(start, Mapping):
+        example = {definition.states[1]: 0.05}
+        raise InputError(f"start is {brief(start)}, but it must be a dict such as {example}.")
+    names = (_checks.choice("A state in start", state, definition.states) for state in start)
+    return {definition.position(name): start[name] for name in names}
+
+
+def starting_shares(setting: Setting, start: object) -> Array:
+    """Return the shares at the launch, indexed [class, state]. The rest are in the first state."""
+    definition, network = setting.definition, setting.network
+    shares = np.zeros((len(network.degrees), len(definition.states)))
+    entries = start_entries(definition, start)
+    for position, value in entries.items():
+        name = f"start[{definition.states[position]!r}]"
+        share = _checks.numbers(name, value)
+        _checks.require(name, share, (share >= 0) & (share <= 1), "a share is from 0 to 1")
+        _check_shape(name, share.shape, network)
+        shares[:, position] = share
+    totals = shares.sum(axis=1)
+    check_total(totals.max(), names_everyone=False)
+    check_total(totals.min(), names_everyone=0 in entries)
+    shares[:, 0] += np.maximum(1 - totals, 0)
+    return shares
+
+
+def check_total(total: float, names_everyone: bool) -> None:
+    """Refuse starting shares above 1, or below 1 if the first state's share is given too."""
+    if total > 1 + ROUNDING:
+        raise InputError(f"The shares in start add up to {total:.6g}, but the most is 1.")
+    if names_everyone and total < 1 - ROUNDING:
+        raise InputError(
+            f"The shares in start add up to {total:.6g}. Leave out the first state, which gets "
+            "everyone else, or make them add up to 1."
+        )
+
+
+def bad_rate(transition: Transition, rate: float, time: float, degree: int | None) -> InputError:
+    """Return the error for a rate that is negative, infinite or NaN."""
+    what = "not a number" if np.isnan(rate) else "negative" if rate < 0 else "infinite"
+    whom = "" if degree is None else f", for people of degree {degree}"
+    return InputError(
+        f"The rate of {transition} is {what} at t = {time:.4g}{whom}. A rate must be finite and 0 "
+        "or more: change the values, or guard the formula with Max or Piecewise."
+    )

@@ -1,0 +1,181 @@
+"""Set up a model's random process on a graph, and share its runs among workers."""
+
+from collections.abc import Hashable, Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from bassym import _checks
+from bassym._checks import Array, Seed
+from bassym._edges import GraphLike, Links
+from bassym._progress import progress
+from bassym.dynamics.parallel import check_jobs, in_batches
+from bassym.dynamics.simulation import MAX_RUNS, not_a_node, random_for
+from bassym.errors import InputError, warn
+from bassym.models import events
+from bassym.models.definition import Definition
+from bassym.models.runs import History, Runs
+from bassym.models.settings import (
+    Given,
+    Setting,
+    bad_rate,
+    check_total,
+    read_setting,
+    start_entries,
+)
+from bassym.networks import graphs
+from bassym.networks.network import Network
+from bassym.symbolic.states import contacts, everyone
+from bassym.symbolic.symbols import t
+
+MAX_EVENTS_PER_RUN = 10_000_000  # Some seconds of work.
+MAX_EVENTS = 40_000_000  # In all runs together: about 500 MB.
+
+_PEOPLE_PER_BATCH = 100_000  # Enough work to outweigh sending it to a worker.
+_MOST_RUNS_PER_BATCH = 1000
+
+
+class _Start(NamedTuple):
+    """Who is where at the launch: `states` by person, and then `drawn` people for each state."""
+
+    states: Array
+    undecided: Array  # The people who were not named.
+    drawn: Array
+
+    def draw(self, random: np.random.Generator) -> Array:
+        states = self.states.copy()
+        chosen = random.choice(self.undecided, self.drawn.sum(), replace=False)
+        states[chosen] = np.repeat(np.arange(len(self.drawn)), self.drawn)
+        return states
+
+
+def simulate(
+    definition: Definition,
+    given: Given,
+    graph: GraphLike,
+    until: float | None,
+    start: object,
+    runs: int,
+    seed: Seed,
+    n_jobs: int,
+) -> Runs:
+    """Do the work of `Model.simulate`."""
+    runs, workers = _checks.whole("runs", runs, 1, MAX_RUNS), check_jobs(n_jobs)
+    entropy = int(_checks.generator(seed).integers(2**63))
+    links = graphs.simple_links(graph)
+    setting = read_setting(definition, given, Network.from_links(links), until)
+    process, beginning = _process(setting, links), _read_start(definition, start, links)
+
+    size = min(max(_PEOPLE_PER_BATCH // len(links.nodes), 1), _MOST_RUNS_PER_BATCH)
+    batches = [range(first, min(first + size, runs)) for first in range(0, runs, size)]
+    histories: list[History] = []
+    kept = 0
+    with progress("Simulating", "runs", runs) as counter:
+        shared = definition, process, beginning, entropy
+        for batch in in_batches(_run, batches, workers, counter, *shared):
+            histories += batch
+            kept += sum(len(history.times) + history.start.size for history in batch)
+            _check_kept(kept, len(histories))
+    return Runs(setting, links.nodes, process.classes, histories)
+
+
+def _check_kept(kept: int, runs: int) -> None:
+    if kept > MAX_EVENTS:
+        raise InputError(
+            f"{runs:,} runs already have more than {MAX_EVENTS:,} events, which is the most that "
+            "are kept. Ask for fewer runs, or an earlier until."
+        )
+
+
+def _process(setting: Setting, links: Links) -> events.Process:
+    definition, degrees, people = setting.definition, setting.network.degrees, len(links.nodes)
+    states, transitions = definition.states, definition.transitions
+    ends = np.concatenate([links.pairs, links.pairs[:, ::-1]])
+    adjacency = sparse.csr_array((np.ones(len(ends), dtype=bool), tuple(ends.T)), (people, people))
+
+    leaving = [
+        [n for n, each in enumerate(transitions) if each.source == state] for state in states
+    ]
+    exits = np.full((len(states), max(map(len, leaving))), -1)
+    watches = np.zeros((len(states), len(states)), dtype=bool)
+    for state, numbers in enumerate(leaving):
+        exits[state, : len(numbers)] = numbers
+        for n in numbers:
+            watches[state] |= [transitions[n].rate.has(contacts(other)) for other in states]
+    return events.Process(
+        starts=adjacency.indptr.astype(np.int64),
+        neighbours=adjacency.indices.astype(np.int64),
+        classes=degrees.searchsorted(graphs.degrees_of(links)),
+        values=np.column_stack(np.broadcast_arrays(degrees.astype(float), *setting.arguments)),
+        targets=np.array([definition.position(each.target) for each in transitions]),
+        exits=exits,
+        watches=watches,
+        is_pooled=np.array([any(e.rate.has(everyone(s)) for e in transitions) for s in states]),
+        depends_on_time=any(each.rate.has(t) for each in transitions),
+        until=setting.until,
+    )
+
+
+def _read_start(definition: Definition, start: object, links: Links) -> _Start:
+    people, entries = len(links.nodes), start_entries(definition, start)
+    place = {node: n for n, node in enumerate(links.nodes)} if entries else {}
+    named, shares = np.full(people, -1), np.zeros(len(definition.states))
+    for state, value in entries.items():
+        name = f"start[{definition.states[state]!r}]"
+        if isinstance(value, str) or not isinstance(value, Iterable):
+            shares[state] = _share(name, value)
+            continue
+        for node in value:
+            if not isinstance(node, Hashable) or node not in place:
+                raise not_a_node(f"{name} has", node, links.nodes)
+            if named[place[node]] not in (-1, state):
+                raise InputError(f"start puts the node {_checks.brief(node)} in two states.")
+            named[place[node]] = state
+
+    first_is_a_share = 0 in entries and not isinstance(entries[0], Iterable)
+    check_total(shares.sum() + np.mean(named >= 0), names_everyone=first_is_a_share)
+    undecided = np.flatnonzero(named < 0)
+    # Rounding the running total keeps the parts from adding up to more than there are.
+    drawn = np.diff(np.minimum(np.rint(shares.cumsum() * people), len(undecided)), prepend=0)
+    for state in np.flatnonzero((shares > 0) & (drawn == 0)).tolist():
+        warn(
+            f"The share {shares[state]:g} of {people:,} people is nobody, so no one starts in "
+            f"{definition.states[state]!r}. Give a larger share, or a list of nodes."
+        )
+    return _Start(np.maximum(named, 0), undecided, drawn.astype(int))
+
+
+def _share(name: str, value: object) -> float:
+    try:
+        return _checks.number(name, value, 0, 1)
+    except InputError as error:
+        raise InputError(f"{error} Give a share, or a list of nodes.") from None
+
+
+def _run(
+    numbers: range, definition: Definition, process: events.Process, start: _Start, entropy: int
+) -> list[History]:
+    rates, histories, kept = events.compiled_rates(definition), [], 0
+    # joblib hands large arrays over read-only, for which numba would compile everything again.
+    writable: list[Any] = [np.array(f) if isinstance(f, np.ndarray) else f for f in process]
+    process = events.Process(*writable)
+    shape = len(process.values), len(definition.states)
+    for number in numbers:
+        random = random_for(entropy, number)
+        states = np.array(start.draw(random))
+        outcome, fault, *record = events.run(rates, process, states, random, MAX_EVENTS_PER_RUN)
+        person, transition, rate, time = fault
+        if outcome == events.BAD_RATE:
+            degree = int(process.values[process.classes[person], 0])
+            raise bad_rate(definition.transitions[transition], rate, time, degree)
+        if outcome == events.TOO_MANY_EVENTS:
+            raise InputError(
+                f"A run passed the limit of {MAX_EVENTS_PER_RUN:,} events, or as much work, at "
+                f"t = {time:.4g}. Use an earlier until, lower rates or a smaller graph."
+            )
+        at_the_start = np.bincount(process.classes * shape[1] + states, minlength=np.prod(shape))
+        histories.append(History(at_the_start.reshape(shape), *record))
+        kept += len(histories[-1].times)
+        _check_kept(kept, len(histories))
+    return histories

@@ -1,0 +1,162 @@
+"""A model's mean-field equations, bound to a network and to values.
+
+Shares are indexed [..., class, state], so that one class's states lie side by side. Then the stiff
+part of the Jacobian, how fast a hub changes state, is a narrow band.
+"""
+
+from collections.abc import Callable
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+import sympy as sp
+from scipy.special import gammaln, xlog1py, xlogy
+
+from bassym._checks import Array
+from bassym.errors import InputError
+from bassym.models.definition import Definition
+from bassym.models.mean_field import exposure, mean_field, share
+from bassym.models.settings import Setting
+from bassym.symbolic import numeric
+from bassym.symbolic.states import contacts, everyone
+from bassym.symbolic.symbols import k, t
+
+MAX_UNKNOWNS = 50_000  # Classes × states.
+MAX_BINOMIAL_TERMS = 510_000  # The sum of the degrees: a power law with 1,000 classes.
+
+
+class _Code(NamedTuple):
+    """The numeric functions of a model, and the states whose exposures and totals they take."""
+
+    exposed: list[int]
+    pooled: list[int]
+    averaged: list[tuple[int, Callable]]  # Where the state is in `exposed`, and the formula.
+    rates: Callable
+    velocities: Callable
+
+
+@lru_cache(maxsize=64)
+def _code_for(definition: Definition) -> _Code:
+    pieces, states = mean_field(definition), definition.states
+    used = sp.Tuple(*(transition.rate for transition in definition.transitions)).free_symbols
+    exposed = [state for state in states if contacts(state) in used]
+    pooled = [state for state in states if everyone(state) in used]
+    common = t, k, *definition.symbols, *map(everyone, pooled)
+    averages = pieces.averages
+    return _Code(
+        exposed=list(map(states.index, exposed)),
+        pooled=list(map(states.index, pooled)),
+        averaged=[
+            (exposed.index(each.state), numeric(each.formula, *common, contacts(each.state)))
+            for each in averages
+        ],
+        rates=numeric(
+            pieces.rates, *common, *map(exposure, exposed), *(a.symbol for a in averages)
+        ),
+        velocities=numeric(pieces.velocities, *map(share, states), *pieces.rate_symbols),
+    )
+
+
+class _Binomials:
+    """Every pair of a class and a number of contacts from 0 to its degree, in one flat row."""
+
+    def __init__(self, degrees: Array) -> None:
+        self.classes = np.repeat(np.arange(len(degrees)), degrees + 1)
+        self.firsts = np.cumsum(degrees + 1) - (degrees + 1)
+        self.counts = np.arange(len(self.classes), dtype=float) - self.firsts[self.classes]
+        self.others = degrees[self.classes] - self.counts
+        total = gammaln(degrees[self.classes] + 1)
+        self.log_ways = total - gammaln(self.counts + 1) - gammaln(self.others + 1)
+
+    def by_term(self, value: Array | float) -> Array | float:
+        """Repeat a value that differs by class for each of the class's terms."""
+        differs = np.ndim(value) and np.shape(value)[-1] > 1
+        return np.take(value, self.classes, axis=-1) if differs else value
+
+    def mean(self, values: Array, chances: Array) -> Array:
+        chance = self.by_term(np.minimum(chances, 1))
+        weights = np.exp(self.log_ways + xlogy(self.counts, chance) + xlog1py(self.others, -chance))
+        return np.add.reduceat(weights * values, self.firsts, axis=-1)
+
+
+class ModelSystem:
+    """The equations of one setting."""
+
+    def __init__(self, setting: Setting) -> None:
+        definition, network = setting.definition, setting.network
+        self.setting, self.shape = setting, (len(network.degrees), len(definition.states))
+        self.constants = network.degrees.astype(float), *map(np.asarray, setting.arguments)
+        self.sources = [definition.position(each.source) for each in definition.transitions]
+        self.targets = [definition.position(each.target) for each in definition.transitions]
+        self.terms = len(network.degrees)  # How many numbers one evaluation works on.
+        if self.terms * len(definition.states) > MAX_UNKNOWNS:
+            raise InputError(
+                f"The network has {self.terms:,} classes and the model {len(definition.states)} "
+                f"states, but their product may be at most {MAX_UNKNOWNS:,}. Use fewer classes."
+            )
+        if self._code.averaged:
+            self.terms = int(np.sum(network.degrees + 1))
+        if self.terms > MAX_BINOMIAL_TERMS:
+            raise InputError(
+                f"A rate that is not a polynomial in the contacts needs a term for each number of "
+                f"them, which makes {self.terms:,} here; the limit is {MAX_BINOMIAL_TERMS:,}. "
+                "Lower the largest degree, or use simulate."
+            )
+
+    def __reduce__(self) -> tuple[type, tuple[Setting]]:
+        return ModelSystem, (self.setting,)  # Generated functions cannot be pickled.
+
+    @cached_property
+    def _code(self) -> _Code:
+        return _code_for(self.setting.definition)
+
+    @cached_property
+    def _binomials(self) -> _Binomials:
+        return _Binomials(self.setting.network.degrees)
+
+    def rates(self, time: Array | float, shares: Array) -> list[Array]:
+        """Return each transition's mean rate. Times have a last axis of length 1."""
+        code, network = self._code, self.setting.network
+        gather, spread = network.operator.gather, network.operator.spread
+        # A solver's trial shares can be a little below 0, where a root would be NaN.
+        exposures = [np.maximum(spread(gather(shares[..., s])), 0) for s in code.exposed]
+        totals = [
+            np.clip(shares[..., s] @ network.probabilities, 0, 1)[..., None] for s in code.pooled
+        ]
+        common = time, *self.constants, *totals
+        averages = []
+        for position, formula in code.averaged:
+            terms = self._binomials
+            values = formula(*map(terms.by_term, common), terms.counts)
+            averages.append(terms.mean(values, exposures[position]))
+        return code.rates(*common, *exposures, *averages)
+
+    def _usable_rates(self, time: float, shares: Array) -> list[Array]:
+        """Take a negative or NaN rate as 0. It is reported later, if it is more than a trial."""
+        return [np.fmax(rate, 0.0) for rate in self.rates(np.float64(time), shares)]
+
+    def velocity(self, time: float, flat: Array) -> Array:
+        shares, result = flat.reshape(self.shape), np.empty(self.shape)
+        velocities = self._code.velocities(*shares.T, *self._usable_rates(time, shares))
+        for state, velocity in enumerate(velocities):
+            result[:, state] = velocity
+        return result.ravel()
+
+    def local_jacobian(self, time: float, flat: Array) -> Array:
+        """Return the Jacobian with the rates held still, as bands. Only that part is stiff."""
+        half_band = self.shape[1] - 1
+        bands = np.zeros((2 * half_band + 1, *self.shape))
+        rates = self._usable_rates(time, flat.reshape(self.shape))
+        for source, target, rate in zip(self.sources, self.targets, rates, strict=True):
+            bands[half_band, :, source] -= rate
+            bands[half_band + target - source, :, source] += rate
+        return bands.reshape(len(bands), -1)
+
+    def inflow(self, state: int, time: Array | float, shares: Array) -> Array:
+        """Return the rate at which people enter a state, for each class."""
+        flows = np.zeros(shares.shape[:-1])
+        rates = self.rates(time, shares)
+        for source, target, rate in zip(self.sources, self.targets, rates, strict=True):
+            if target == state:
+                flows += shares[..., source] * rate
+        return flows

@@ -1,0 +1,80 @@
+"""A panel whose result can be pinned for comparison, and taken away as Python."""
+
+import html
+from typing import Any, Generic, TypeVar
+
+import ipywidgets as widgets
+
+from bassym.views.charts.style import SHORT_NAMES
+from bassym.views.panels.panel import Panel
+
+MOST_PINS = 3
+
+Result = TypeVar("Result")
+
+
+class PinningPanel(Panel, Generic[Result]):
+    """Keeps the last few pinned results, and lists the code for the one on show.
+
+    Attributes
+    ----------
+    code : str
+        Python that computes the result on show.
+    """
+
+    code: str
+    children: tuple[widgets.Widget, ...]
+    _only_for_drawing: tuple[str, ...] = ()  # Controls that do not change the result.
+
+    def __init__(
+        self,
+        controls: dict[str, widgets.Widget],
+        charts: int,
+        shown: list[str],
+        can_pin: bool = True,
+    ) -> None:
+        super().__init__(controls, charts, shown)
+        self._pins: list[tuple[dict[str, Any], Result]] = []
+        self._on_show: tuple[dict[str, Any], Result] | None = None
+        self._listing = widgets.HTML()
+        self.children = (*self.children, widgets.Accordion([self._listing], titles=["Python"]))
+        if can_pin:
+            self._add_button("Pin curve", self.pin)
+
+    def _as_typed(self) -> dict[str, Any]:
+        """Sliders step in binary fractions, and a value such as γ = 1 must be exactly that."""
+        return {
+            name: float(f"{value:.12g}") if isinstance(value, float) else value
+            for name, value in self.settings.items()
+        }
+
+    def _show(self, settings: dict[str, Any], result: Result, code: str) -> None:
+        self._on_show, self.code = (settings, result), code
+        self._listing.value = f'<pre style="line-height: 1.4">{html.escape(code)}</pre>'
+
+    @property
+    def pinned(self) -> list[tuple[str, Result]]:
+        """The pinned results, each named by how it differs from the one on show."""
+        now = self._on_show[0] if self._on_show else {}
+
+        def label(then: dict[str, Any]) -> str:
+            changes = [
+                value if isinstance(value, str) else f"{SHORT_NAMES.get(name, name)} = {value:g}"
+                for name, value in then.items()
+                if name not in self._only_for_drawing and value != now[name]
+            ]
+            listed = ", ".join(changes[:2]) + (", …" if len(changes) > 2 else "")
+            return f"pinned: {listed}" if changes else "pinned"
+
+        return [(label(then), result) for then, result in self._pins]
+
+    def pin(self) -> None:
+        """Keep the result on show for comparison. The three latest are kept."""
+        if self._on_show:
+            self._pins = [*self._pins, self._on_show][-MOST_PINS:]
+        self.refresh()
+
+    def reset(self) -> None:
+        """Put every control back where it started, and drop the pinned results."""
+        self._pins = []
+        super().reset()

@@ -1,0 +1,78 @@
+import networkx as nx
+import numpy as np
+import pytest
+import sympy as sp
+
+import bassym as bs
+from bassym.symbolic import contacts, t
+from tests.views.charts.test_plotting import assert_nothing_is_clipped
+
+NETWORK = bs.power_law()
+
+
+@pytest.mark.parametrize("name", bs.models.__all__)
+@pytest.mark.parametrize(
+    "network", [None, NETWORK.with_assortativity(0.2), bs.Network.from_graph(nx.star_graph(4))]
+)
+def test_each_parameter_has_a_slider_and_the_code_gives_the_picture(name, network):
+    model = getattr(bs.models, name)
+    panel = bs.explore(model, network=network, q=0.5)
+    assert list(panel.controls) == [*model.parameters, "until"] and panel.message.value == ""
+    again = {}
+    exec(panel.code, again)
+    assert again["model"].rates == model.rates and again["paths"].values["q"] == 0.5
+    np.testing.assert_allclose(again["paths"].to_frame(), panel.paths.to_frame(), atol=1e-9)
+
+
+def test_pins_errors_and_reset():
+    panel = bs.explore(bs.models.fading_advertising, network=NETWORK)
+    panel.pin()
+    panel.controls["tau"].value = 4
+    ((label, pinned),) = panel.pinned
+    assert label == "pinned: tau = 2" and pinned.share("adopter", 5) == pytest.approx(0.42600976)
+    assert len(panel.figure.axes[0].lines) == 4
+    assert_nothing_is_clipped(panel.figure)
+    panel.controls["tau"].value = 0
+    assert "not a number" in panel.message.value and panel.paths.values["tau"] == 4
+    panel.reset()
+    assert panel.pinned == [] and panel.message.value == "" and panel.paths.values["tau"] == 2
+
+
+def test_values_by_class_have_no_slider():
+    panel = bs.explore(bs.models.bass, network=NETWORK, p=bs.hub_advertising(NETWORK, 0.03))
+    assert list(panel.controls) == ["q", "until"] and "3.126" in panel.readout.value
+
+
+def test_every_function_survives_the_round_trip_to_code():
+    window = (t > 1) & ~sp.Eq(contacts("b"), 2) | (t < sp.E)
+    rate = sp.Piecewise((sp.sqrt(t) / 3, window), (sp.pi, True)) + sp.Min(t, 2, contacts("b"))
+    model = bs.Model({("a", "b"): rate + sp.Heaviside(t - 1) * sp.Mod(t, 2) * abs(t - 3) / t**2})
+    again = {}
+    exec(model.code, again)
+    assert again["model"].rates == model.rates
+
+
+def test_a_simulation_is_drawn_under_its_mean_field():
+    runs = bs.models.churn.simulate(nx.cycle_graph(300), until=20, runs=20)
+    ax = bs.plot(runs)
+    mean, mean_field = ax.lines[2:4]
+    assert (
+        mean.get_ydata()[-1] == pytest.approx(runs.share("user", 20)) and len(ax.collections) == 3
+    )
+    assert mean_field.get_ydata()[-1] == pytest.approx(runs.mean_field().share("user", 20))
+    assert_nothing_is_clipped(ax.figure)
+
+
+def test_a_model_without_a_mean_field_is_drawn_with_a_warning():
+    model = bs.Model({("a", "b"): 0.1 + sp.Min(contacts("a"), contacts("b"))})
+    with pytest.warns(bs.BassymWarning, match="no mean field"):
+        assert len(bs.plot(model.simulate(nx.cycle_graph(30), until=5, runs=5)).lines) == 2
+
+
+def test_sweeps_and_fits_are_drawn():
+    table = bs.models.churn.sweep(until=60, delta=[0.1, 0.2, 0.3], q=[0.4, 0.5])
+    assert bs.plot(table).lines[0].get_ydata().tolist() == table.user_peak_time[::2].tolist()
+    assert bs.plot(table, kind="heatmap", y="former_final").get_xlabel() == "delta"
+    assert_nothing_is_clipped(
+        bs.plot(bs.models.bass.fit([2, 5, 11, 20, 24, 19, 9], "adopter")).figure
+    )
