@@ -98,7 +98,11 @@ def define(text: str, latex: str, body: sp.Expr, *shown: sp.Symbol) -> Callable[
                 f"The name {brief(pattern)} must be text with a %s for each of its {len(shown)} "
                 'arguments, as in define("f(%s)", "f(%s)", x**2, x).'
             )
-    function = _function_for(text, latex, expression(body), shown)
+    formula = expression(body)
+    try:
+        function = _function_for(text, latex, formula, shown)
+    except (TypeError, ValueError) as error:  # To find a sum's symbols, SymPy builds it again.
+        raise InputError(f"SymPy cannot work with the body of {text}: {error}") from error
 
     def use(*arguments: Any) -> sp.Expr:
         if len(arguments) != len(shown):

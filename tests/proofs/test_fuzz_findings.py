@@ -4,7 +4,7 @@ import pytest
 import sympy as sp
 
 from bassym.errors import InputError
-from bassym.proofs import Draft, define, eq, ge, gt, le
+from bassym.proofs import Draft, Total, define, eq, ge, gt, le
 from bassym.proofs.checker import verdict
 
 x, y = sp.symbols("x y", real=True)
@@ -57,3 +57,10 @@ def test_a_refusal_that_sympy_cannot_write_is_still_a_refusal(value):
     status, reason = verdict(proof.proves(proof.show(ge(logarithm(value), 0))))
     assert status == "undecided"
     assert "SymPy cannot write" in reason
+
+
+def test_a_definition_that_sympy_cannot_rebuild_is_an_input_error():
+    j = sp.Symbol("j", integer=True)
+    undefined = sp.Max(j, sp.Pow(0, -1, evaluate=False), evaluate=False)
+    with pytest.raises(InputError, match="SymPy cannot work with"):
+        define("S", "S", Total(undefined, (j, 1, 3)))
