@@ -15,6 +15,8 @@ from bassym._checks import Array
 # Enough for a panel that doubles the time to resolve a take-off inside it.
 POINTS_PER_PANEL = 19
 
+_FEW_VALUES = 5_000  # Up to here, one product for all times is quicker than one for each panel.
+
 _ORDERS = np.arange(POINTS_PER_PANEL)
 _POINTS = chebyshev.chebpts2(POINTS_PER_PANEL)
 _DIFFERENTIATE = np.pad(chebyshev.chebder(np.eye(POINTS_PER_PANEL)), ((0, 1), (0, 0)))
@@ -66,18 +68,20 @@ class Trajectory:
         position = 2 * (times - start) / (end - start) - 1
         polynomials = np.cos(np.arccos(position)[..., None, None] * _ORDERS)
         polynomials[times == 0] = 0  # Exactly 0 at the launch, not rounding noise.
-        if self.coefficients.ndim == 3:
+        has_systems = self.coefficients.ndim == 4
+        if has_systems and times.shape[-1] > 1:
+            systems = np.arange(times.shape[-1])
+            return (polynomials @ self.coefficients[panel, systems])[..., 0, :]
+        if not has_systems and times.size * self.coefficients.shape[-1] <= _FEW_VALUES:
             return (polynomials @ self.coefficients[panel])[..., 0, :]
 
-        systems, _, unknowns = self.coefficients.shape[1:]
-        if times.shape[-1] == systems:
-            return (polynomials @ self.coefficients[panel, np.arange(systems)])[..., 0, :]
         # One product for each panel, since copying its coefficients for every time costs more.
-        values = np.empty((*times.shape[:-1], systems, unknowns))
+        of_one_time = np.delete(self.coefficients.shape[1:], -2)
+        values, rows = np.empty((times.size, *of_one_time)), polynomials.reshape(-1, len(_ORDERS))
         for n in np.unique(panel):
-            inside = panel[..., 0] == n
-            values[inside] = (polynomials[inside][:, 0, 0] @ self.coefficients[n]).swapaxes(0, 1)
-        return values
+            inside = panel.ravel() == n
+            values[inside] = np.moveaxis(rows[inside] @ self.coefficients[n], -2, 0)
+        return values.reshape(*(times.shape[:-1] if has_systems else times.shape), *of_one_time)
 
     @cached_property
     def derivative(self) -> "Trajectory":

@@ -14,7 +14,7 @@ This is the only module that imports numba.
 
 from collections.abc import Callable
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numba
 import numpy as np
@@ -28,7 +28,7 @@ from bassym.models.definition import Definition
 from bassym.symbolic.states import contacts, everyone
 from bassym.symbolic.symbols import k, t
 
-FINISHED, BAD_RATE, TOO_MANY_EVENTS = range(3)
+FINISHED, BAD_RATE, TOO_MANY_EVENTS, _WINDOW_LEFT, _WINDOW_TOO_WIDE = range(5)
 
 _SHARE_MARGIN = 0.25  # A window lets a state's count move by this part of itself, or of the rest.
 _NARROWEST_WINDOW = 2.0**-46  # Of the whole time: a few dozen rounding errors.
@@ -40,6 +40,9 @@ _BISECTIONS = 30
 
 for _operation in bounds.OPERATIONS.values():
     register_jitable(error_model="numpy")(_operation)
+
+# Counting references to all of a Process's arrays, at every call, would take most of a run's time.
+_NO_ARRAYS_MADE: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
 
 _ROW, _TABLE = types.float64[::1], types.float64[:, ::1]
 _RATE_BOUNDS = types.UniTuple(types.float64, 2)(
@@ -64,7 +67,7 @@ def compiled_rates(definition: Definition) -> Callable:
     branches = [(calls, sp.Eq(transition, n)) for n, calls in enumerate(earlier)]
     calls = sp.Piecewise(*branches, (final, True), evaluate=False)
     arguments = transition, person, degree_class, first, last, lowest, highest, counts, values
-    return numba.cfunc(_RATE_BOUNDS, error_model="numpy")(bounds.lambdified(arguments, calls))
+    return numba.cfunc(_RATE_BOUNDS, **_NO_ARRAYS_MADE)(bounds.lambdified(arguments, calls))
 
 
 class Process(NamedTuple):
@@ -94,35 +97,46 @@ class _Now(NamedTuple):
     tree: Array  # Node n holds the sum of 2n and 2n + 1. The second half holds people's bounds.
 
 
+class _Log(NamedTuple):
+    """A run's events in order."""
+
+    times: Array
+    people: Array
+    transitions: Array
+
+
 _compiled = numba.njit(error_model="numpy")
+_inner = numba.njit(forceinline=True, **_NO_ARRAYS_MADE)
 
 
-@_compiled
+@_inner
 def _set_bound(tree: Array, person: int, bound: float) -> None:
-    node = len(tree) // 2 + person
-    tree[node] = bound
+    node, total = np.uint32(len(tree) // 2 + person), bound
+    tree[node] = total
     while node > 1:
-        node //= 2
-        tree[node] = tree[2 * node] + tree[2 * node + 1]
+        total += tree[node ^ np.uint32(1)]  # Its sibling.
+        node = np.uint32(node // 2)
+        tree[node] = total
 
 
-@_compiled
+@_inner
 def _draw_person(tree: Array, uniform: float) -> int:
-    node, position = 1, uniform * tree[1]
+    # Arithmetic stands in for `if` here, since the processor cannot guess a random turn.
+    node, position = np.uint32(1), uniform * tree[1]
     while node < len(tree) // 2:
-        node *= 2
-        if position >= tree[node] and tree[node + 1] > 0:
-            position -= tree[node]
-            node += 1
-    return node - len(tree) // 2
+        left = tree[np.uint32(2 * node)]
+        goes_right = position >= left
+        position -= left * goes_right
+        node = np.uint32(2 * node + goes_right)
+    return int(node) - len(tree) // 2
 
 
-@_compiled
+@_inner
 def _is_valid(rate: float) -> bool:
     return _NEGATIVE_BY_ROUNDING <= rate < np.inf
 
 
-@_compiled
+@_inner
 def _rate(
     rates: Callable, process: Process, now: _Now, transition: int, person: int, time: float
 ) -> float:
@@ -140,7 +154,7 @@ def _rate(
     )[1]
 
 
-@_compiled
+@_inner
 def _bound(
     rates: Callable, process: Process, now: _Now, person: int, first: float, last: float
 ) -> tuple[float, bool]:
@@ -158,7 +172,7 @@ def _bound(
     return total, is_suspect
 
 
-@_compiled
+@_inner
 def _invalid_transition(
     rates: Callable, process: Process, now: _Now, person: int, time: float
 ) -> int:
@@ -220,7 +234,7 @@ def _at_the_start(process: Process, states: Array) -> _Now:
     )
 
 
-@_compiled
+@_inner
 def _open_window(
     rates: Callable, process: Process, now: _Now, first: float, last: float, margin: float
 ) -> tuple[int, bool]:
@@ -245,12 +259,12 @@ def _open_window(
     return -1, any_suspect
 
 
-@_compiled
+@_inner
 def _move(
     rates: Callable, process: Process, now: _Now, person: int, target: int, time: float, last: float
 ) -> bool:
     """Put a person in another state. Return whether the window still holds."""
-    source, holds = now.states[person], True
+    source, holds = np.int64(now.states[person]), True
     now.states[person] = target
     for state, change in ((source, -1.0), (target, 1.0)):
         now.totals[state] += change
@@ -274,75 +288,99 @@ def _move(
     return holds
 
 
+@_inner
+def _within_window(
+    rates: Callable,
+    process: Process,
+    now: _Now,
+    log: _Log,
+    logged: int,
+    time: float,
+    last: float,
+    random: np.random.Generator,
+) -> tuple[int, float, int, int, int]:
+    """Draw events until something ends the window.
+
+    Return what ended it, the time, the events logged so far, the rejections, and the last person.
+    """
+    people, rejections, person = len(now.states), 0, 0
+    while logged < len(log.times):
+        wait = random.standard_exponential() / now.tree[1]
+        if not time + wait < last:
+            return _WINDOW_LEFT, last, logged, rejections, person
+        time += wait
+        # Rounding can lead the draw just past the last person.
+        person = min(_draw_person(now.tree, random.random()), people - 1)
+        luck = random.random() * now.tree[len(now.tree) // 2 + person]
+        chosen = -1
+        for n in range(process.exits.shape[1]):
+            transition = process.exits[now.states[person], n]
+            if transition >= 0:
+                rate = _rate(rates, process, now, transition, person, time)
+                if not _is_valid(rate):
+                    return BAD_RATE, time, logged, rejections, person
+                if 0 <= luck < rate:
+                    chosen = transition
+                luck -= max(rate, 0.0)
+        if chosen < 0:
+            rejections += 1
+            if rejections > people + _SPARE_REJECTIONS:
+                return _WINDOW_TOO_WIDE, time, logged, rejections, person
+            continue
+        log.times[logged], log.people[logged], log.transitions[logged] = time, person, chosen
+        logged += 1
+        if not _move(rates, process, now, person, process.targets[chosen], time, last):
+            break
+    return _WINDOW_LEFT, time, logged, rejections, person
+
+
 @_compiled
-def _run(
+def _resized(log: _Log, size: int) -> _Log:
+    other = _Log(np.empty(size), np.empty(size, np.int32), np.empty(size, np.int8))
+    for n in range(min(size, len(log.times))):
+        other.times[n], other.people[n] = log.times[n], log.people[n]
+        other.transitions[n] = log.transitions[n]
+    return other
+
+
+def run(
     rates: Callable, process: Process, states: Array, random: np.random.Generator, most_events: int
-) -> tuple[int, tuple[int, int, float, float], list[tuple[float, int, int]]]:
-    """Return how the run ended, any fault, and each event as (time, person, transition)."""
+) -> tuple[int, tuple[int, int, float, float], _Log]:
+    """Return how a run ended, any fault, and its events."""
     now, until, people = _at_the_start(process, states), process.until, len(states)
-    events = [(0.0, 0, 0) for _ in range(0)]
-    no_fault = (-1, -1, 0.0, 0.0)
-    time, checked, width, margin, work = 0.0, 0.0, until, _SHARE_MARGIN, 0
-    while True:
+    log = _Log(np.empty(0), np.empty(0, np.int32), np.empty(0, np.int8))
+    time, checked, width, margin = 0.0, 0.0, until, _SHARE_MARGIN
+    logged, work = 0, 0
+    while logged + work // _WORK_PER_EVENT <= most_events:
         first, last = time, min(time + width, until)
         culprit, any_suspect = _open_window(rates, process, now, first, last, margin)
         if culprit >= 0:
-            return BAD_RATE, _fault(rates, process, now, culprit, checked, time), events
+            return BAD_RATE, _fault(rates, process, now, culprit, checked, time), log
         if time >= until:
-            return FINISHED, no_fault, events
+            return FINISHED, (-1, -1, 0.0, time), _resized(log, logged)
         checked, work = time, work + people
+
         needs_watching = (
             any_suspect and process.depends_on_time and width > _WATCHFUL_WINDOW * until
         )
-        is_too_wide, rejections = needs_watching or not now.tree[1] < np.inf, 0
+        ending = _WINDOW_TOO_WIDE
+        if now.tree[1] < np.inf and not needs_watching:
+            if logged == len(log.times):
+                log = _resized(log, min(2 * (logged + people) + 64, most_events + 1))
+            ending, time, logged, rejections, person = _within_window(
+                rates, process, now, log, logged, time, last, random
+            )
+            work += rejections
+            if ending == BAD_RATE:
+                return BAD_RATE, _fault(rates, process, now, person, checked, time), log
 
-        while not is_too_wide:
-            if len(events) + (work + rejections) // _WORK_PER_EVENT > most_events:
-                return TOO_MANY_EVENTS, (-1, -1, 0.0, time), events
-            wait = random.standard_exponential() / now.tree[1]
-            if not time + wait < last:
-                time = last
-                break
-            time += wait
-            person = _draw_person(now.tree, random.random())
-            luck = random.random() * now.tree[len(now.tree) // 2 + person]
-            chosen = -1
-            for n in range(process.exits.shape[1]):
-                transition = process.exits[now.states[person], n]
-                if transition >= 0:
-                    rate = _rate(rates, process, now, transition, person, time)
-                    if not _is_valid(rate):
-                        return BAD_RATE, _fault(rates, process, now, person, checked, time), events
-                    if 0 <= luck < rate:
-                        chosen = transition
-                    luck -= max(rate, 0.0)
-            if chosen < 0:
-                rejections += 1
-                is_too_wide = rejections > people + _SPARE_REJECTIONS
-                continue
-            events.append((time, person, chosen))
-            if not _move(rates, process, now, person, process.targets[chosen], time, last):
-                break
-
-        work += rejections
-        if is_too_wide:
+        if ending == _WINDOW_TOO_WIDE:
             margin /= 2
             width = (last - first) / 2 if process.depends_on_time else until
             width = max(width, _NARROWEST_WINDOW * until / 2)
         else:
             margin, width = min(2 * margin + 1 / people, _SHARE_MARGIN), min(2 * width, until)
-
-
-def run(
-    rates: Callable, process: Process, states: Array, random: np.random.Generator, most_events: int
-) -> tuple[int, tuple[int, int, float, float], Array, Array, Array]:
-    """Return how a run ended, any fault, and the events' times, people and transitions."""
-    outcome, fault, events = _run(rates, process, states, random, most_events)
-    times = np.empty(len(events))
-    people, transitions = np.empty(len(events), np.int32), np.empty(len(events), np.int8)
-    for n, (time, person, transition) in enumerate(events):
-        times[n], people[n], transitions[n] = time, person, transition
-    return outcome, fault, times, people, transitions
+    return TOO_MANY_EVENTS, (-1, -1, 0.0, time), log
 
 
 try:

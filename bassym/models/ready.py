@@ -28,8 +28,8 @@ bass_sir = Model(
     defaults={"p": 0.03, "q": 0.4, "r": 0.1},
 )
 
-# Two products, each spread by its own advertising and its own users, as in the brand-level models
-# that Peres, Muller and Mahajan (2010) review. Word of mouth for ours is `lead` times as strong.
+# Two products compete for one market, each spread by its own advertising and its own users, as in
+# Savin and Terwiesch (Operations Research). Word of mouth for ours is `lead` times as strong.
 rivals = Model(
     {
         ("new", "ours"): p + lead * beta * contacts("ours"),

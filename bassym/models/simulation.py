@@ -103,10 +103,11 @@ def _process(setting: Setting, links: Links) -> events.Process:
         exits[state, : len(numbers)] = numbers
         for n in numbers:
             watches[state] |= [transitions[n].rate.has(contacts(other)) for other in states]
+    # Narrow types keep more of the graph in the processor's cache.
     return events.Process(
-        starts=adjacency.indptr.astype(np.int64),
-        neighbours=adjacency.indices.astype(np.int64),
-        classes=degrees.searchsorted(graphs.degrees_of(links)),
+        starts=adjacency.indptr.astype(np.int32),
+        neighbours=adjacency.indices.astype(np.int32),
+        classes=degrees.searchsorted(graphs.degrees_of(links)).astype(np.int32),
         values=np.column_stack(np.broadcast_arrays(degrees.astype(float), *setting.arguments)),
         targets=np.array([definition.position(each.target) for each in transitions]),
         exits=exits,
@@ -163,8 +164,8 @@ def _run(
     shape = len(process.values), len(definition.states)
     for number in numbers:
         random = random_for(entropy, number)
-        states = np.array(start.draw(random))
-        outcome, fault, *record = events.run(rates, process, states, random, MAX_EVENTS_PER_RUN)
+        states = np.array(start.draw(random), dtype=np.int8)
+        outcome, fault, record = events.run(rates, process, states, random, MAX_EVENTS_PER_RUN)
         person, transition, rate, time = fault
         if outcome == events.BAD_RATE:
             degree = int(process.values[process.classes[person], 0])

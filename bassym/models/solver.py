@@ -13,7 +13,7 @@ from bassym.dynamics.trajectory import POINTS_PER_PANEL, Trajectory
 from bassym.errors import InputError, SolverError
 from bassym.models.paths import Paths
 from bassym.models.schedule import Piece, pieces
-from bassym.models.settings import Setting, bad_rate, starting_shares
+from bassym.models.settings import ROUNDING, Setting, bad_rate, starting_shares
 from bassym.models.system import ModelSystem
 from bassym.symbolic import numeric
 from bassym.symbolic.states import Contacts, everyone
@@ -21,12 +21,14 @@ from bassym.symbolic.symbols import k, t
 
 MAX_STORED = 20_000_000  # Numbers in a solution: 160 MB.
 _MOST_EVALUATIONS = 1_000_000
+_EVALUATIONS_PER_REPORT = 50
 
-_TOLERANCE = 1e-9  # Gives shares to about 1e-8.
+_TOLERANCE = 5e-9  # Gives shares to a few parts in 1e8.
 # A state that is still empty can seed all that follows, so its errors must be small beside its
 # first entrants. This is the most that it is taken to hold.
-_EMPTY_STATE = 1e-4
+_EMPTY_STATE = 1e-2
 _MOST_DOUBLINGS = 40
+_FIRST_PANEL = 4  # In shortest times. A polynomial resolves that many easily.
 _NEGATIVE_BY_ROUNDING = 1e-7  # Of the rate's largest value. Shares are not more exact than this.
 _BISECTIONS = 30
 
@@ -52,26 +54,18 @@ def _integrate(
 
         def inside(time: float, piece: Piece = piece) -> float:
             """The stepper looks past the end of a piece, and must not see the next one's rates."""
-            return min(max(time, piece.first), piece.last)
+            return piece.first if time < piece.first else piece.last if time > piece.last else time
 
         def velocity(time: float, flat: Array) -> Array:
-            counter.advance()
-            if next(evaluations) > _MOST_EVALUATIONS:
-                raise SolverError(
-                    f"The integration makes no headway at t = {time:g}. Does a rate switch back "
-                    "and forth there? Make the switch smooth, or use simulate."
-                )
+            if (done := next(evaluations)) % _EVALUATIONS_PER_REPORT == 0:
+                _report(counter, done, time)
             return system.velocity(inside(time), flat)
 
         def jacobian(time: float, flat: Array) -> Array:
             return system.local_jacobian(inside(time), flat)
 
         shortest = _shortest_time(system, piece)
-        doublings = min(math.ceil(math.log2((piece.end - piece.start) / shortest)), _MOST_DOUBLINGS)
-        fractions = np.append(0, 0.5 ** np.arange(doublings, -1, -1))
-        edges = np.unique(
-            np.append(piece.start + (piece.end - piece.start) * fractions[:-1], piece.end)
-        )
+        edges = _doubling_edges(piece, _FIRST_PANEL * shortest)
         _check_size(len(panels) + len(edges), z.size)
         equations = Equations(
             velocity,
@@ -85,6 +79,22 @@ def _integrate(
     coefficients = np.array([panel.coefficients for panel in panels])
     coefficients[:, 0] -= start.ravel()
     return Trajectory(np.array([0, *(panel.end for panel in panels)]), coefficients)
+
+
+def _doubling_edges(piece: Piece, first_length: float) -> Array:
+    length = piece.end - piece.start
+    doublings = min(math.ceil(math.log2(length / first_length)), _MOST_DOUBLINGS)
+    inner = piece.start + length * 0.5 ** np.arange(doublings, 0, -1)
+    return np.unique([piece.start, *inner, piece.end])
+
+
+def _report(counter: Progress, evaluations: int, time: float) -> None:
+    counter.advance(_EVALUATIONS_PER_REPORT)
+    if evaluations > _MOST_EVALUATIONS:
+        raise SolverError(
+            f"The integration makes no headway at t = {time:g}. Does a rate switch back and forth "
+            "there? Make the switch smooth, or use simulate."
+        )
 
 
 def _check_size(panels: int, unknowns: int) -> None:
@@ -118,7 +128,7 @@ def _degree(system: ModelSystem, position: int) -> int | None:
 
 
 def _check_the_launch(system: ModelSystem, shares: Array) -> None:
-    """Check the rates at t = 0, where an infinite one would stop the stepper before it starts."""
+    """Check the rates at t = 0, where a bad one could stop the stepper before it starts."""
     setting = system.setting
     definition, degrees = setting.definition, setting.network.degrees
     totals = setting.network.probabilities @ shares
@@ -132,8 +142,9 @@ def _check_the_launch(system: ModelSystem, shares: Array) -> None:
             rates[0] = np.ravel(
                 formula(np.float64(0), *system.constants, *totals, *np.zeros(len(counts)))
             )[0]
-        if not np.isfinite(rates).all():
-            position = int(np.isfinite(rates).argmin())
+        is_valid = np.isfinite(rates) & (rates >= -ROUNDING * np.nanmax(np.abs(rates), initial=0))
+        if not is_valid.all():
+            position = int(is_valid.argmin())
             raise bad_rate(transition, rates[position], 0, _degree(system, position))
 
 

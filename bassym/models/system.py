@@ -4,12 +4,13 @@ Shares are indexed [..., class, state], so that one class's states lie side by s
 part of the Jacobian, how fast a hub changes state, is a narrow band.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property, lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import sympy as sp
+from numpy.typing import ArrayLike
 from scipy.special import gammaln, xlog1py, xlogy
 
 from bassym._checks import Array
@@ -17,7 +18,9 @@ from bassym.errors import InputError
 from bassym.models.definition import Definition
 from bassym.models.mean_field import exposure, mean_field, share
 from bassym.models.settings import Setting
+from bassym.networks.toeplitz import SMALLEST_FFT
 from bassym.symbolic import numeric
+from bassym.symbolic.codegen import AtLeastZero, hoisted
 from bassym.symbolic.states import contacts, everyone
 from bassym.symbolic.symbols import k, t
 
@@ -31,6 +34,7 @@ class _Code(NamedTuple):
     exposed: list[int]
     pooled: list[int]
     averaged: list[tuple[int, Callable]]  # Where the state is in `exposed`, and the formula.
+    constants: Callable  # The parts of the rates that never change, worked out once.
     rates: Callable
     velocities: Callable
 
@@ -41,19 +45,30 @@ def _code_for(definition: Definition) -> _Code:
     used = sp.Tuple(*(transition.rate for transition in definition.transitions)).free_symbols
     exposed = [state for state in states if contacts(state) in used]
     pooled = [state for state in states if everyone(state) in used]
-    common = t, k, *definition.symbols, *map(everyone, pooled)
-    averages = pieces.averages
+    fixed, totals = (k, *definition.symbols), tuple(map(everyone, pooled))
+    moving = t, *totals, *map(exposure, exposed), *(each.symbol for each in pieces.averages)
+
+    names: dict[sp.Expr, sp.Symbol] = {}
+    rates = tuple(hoisted(rate, moving, names) for rate in pieces.rates)
+    # A negative or NaN rate moves nobody. It is reported later, if it is more than a trial.
+    usable = {
+        symbol: AtLeastZero(rate) if rate.has(*moving) else rate
+        for symbol, rate in zip(pieces.rate_symbols, rates, strict=True)
+    }
+    velocities = tuple(velocity.xreplace(usable) for velocity in pieces.velocities)
     return _Code(
         exposed=list(map(states.index, exposed)),
         pooled=list(map(states.index, pooled)),
         averaged=[
-            (exposed.index(each.state), numeric(each.formula, *common, contacts(each.state)))
-            for each in averages
+            (
+                exposed.index(each.state),
+                numeric(each.formula, *fixed, t, *totals, contacts(each.state)),
+            )
+            for each in pieces.averages
         ],
-        rates=numeric(
-            pieces.rates, *common, *map(exposure, exposed), *(a.symbol for a in averages)
-        ),
-        velocities=numeric(pieces.velocities, *map(share, states), *pieces.rate_symbols),
+        constants=numeric(tuple(names), *fixed),
+        rates=numeric(rates, *names.values(), *moving),
+        velocities=numeric(velocities, *names.values(), *moving, *map(share, states)),
     )
 
 
@@ -68,13 +83,13 @@ class _Binomials:
         total = gammaln(degrees[self.classes] + 1)
         self.log_ways = total - gammaln(self.counts + 1) - gammaln(self.others + 1)
 
-    def by_term(self, value: Array | float) -> Array | float:
+    def by_term(self, value: ArrayLike) -> Any:
         """Repeat a value that differs by class for each of the class's terms."""
         differs = np.ndim(value) and np.shape(value)[-1] > 1
         return np.take(value, self.classes, axis=-1) if differs else value
 
-    def mean(self, values: Array, chances: Array) -> Array:
-        chance = self.by_term(np.minimum(chances, 1))
+    def mean(self, values: Array, chances: Array | float) -> Array:
+        chance = self.by_term(np.clip(chances, 0, 1))
         weights = np.exp(self.log_ways + xlogy(self.counts, chance) + xlog1py(self.others, -chance))
         return np.add.reduceat(weights * values, self.firsts, axis=-1)
 
@@ -85,9 +100,13 @@ class ModelSystem:
     def __init__(self, setting: Setting) -> None:
         definition, network = setting.definition, setting.network
         self.setting, self.shape = setting, (len(network.degrees), len(definition.states))
-        self.constants = network.degrees.astype(float), *map(np.asarray, setting.arguments)
+        self.constants = network.degrees.astype(float), *map(np.float64, setting.arguments)
         self.sources = [definition.position(each.source) for each in definition.transitions]
         self.targets = [definition.position(each.target) for each in definition.transitions]
+        self._places = [slice(state, None, self.shape[1]) for state in range(self.shape[1])]
+        self._probabilities, self._operator = network.probabilities, network.operator
+        if len(network.degrees) < SMALLEST_FFT:
+            self._operator = network.operator.for_few_classes()
         self.terms = len(network.degrees)  # How many numbers one evaluation works on.
         if self.terms * len(definition.states) > MAX_UNKNOWNS:
             raise InputError(
@@ -114,39 +133,43 @@ class ModelSystem:
     def _binomials(self) -> _Binomials:
         return _Binomials(self.setting.network.degrees)
 
+    @cached_property
+    def _hoisted(self) -> list[Array]:
+        return self._code.constants(*self.constants)
+
+    def _moving(self, time: Array | float, by_state: Sequence[Array]) -> list[Array | float]:
+        """Return what the rates depend on: the time, totals, exposures and binomial averages."""
+        code, moving = self._code, [time]
+        for state in code.pooled:
+            # A solver's trial shares can be a little outside 0 to 1, where a root would be NaN.
+            moving.append(np.clip(by_state[state] @ self._probabilities, 0, 1)[..., None])
+        for state in code.exposed:
+            moving.append(self._operator.spread(self._operator.gather(by_state[state])))
+        for position, formula in code.averaged:
+            first_exposure = 1 + len(code.pooled)
+            terms = self._binomials
+            arguments: list[Any] = [*self.constants, *moving[:first_exposure]]
+            values = formula(*map(terms.by_term, arguments), terms.counts)
+            moving.append(terms.mean(values, moving[first_exposure + position]))
+        return moving
+
     def rates(self, time: Array | float, shares: Array) -> list[Array]:
         """Return each transition's mean rate. Times have a last axis of length 1."""
-        code, network = self._code, self.setting.network
-        gather, spread = network.operator.gather, network.operator.spread
-        # A solver's trial shares can be a little below 0, where a root would be NaN.
-        exposures = [np.maximum(spread(gather(shares[..., s])), 0) for s in code.exposed]
-        totals = [
-            np.clip(shares[..., s] @ network.probabilities, 0, 1)[..., None] for s in code.pooled
-        ]
-        common = time, *self.constants, *totals
-        averages = []
-        for position, formula in code.averaged:
-            terms = self._binomials
-            values = formula(*map(terms.by_term, common), terms.counts)
-            averages.append(terms.mean(values, exposures[position]))
-        return code.rates(*common, *exposures, *averages)
-
-    def _usable_rates(self, time: float, shares: Array) -> list[Array]:
-        """Take a negative or NaN rate as 0. It is reported later, if it is more than a trial."""
-        return [np.fmax(rate, 0.0) for rate in self.rates(np.float64(time), shares)]
+        return self._code.rates(*self._hoisted, *self._moving(time, [*np.moveaxis(shares, -1, 0)]))
 
     def velocity(self, time: float, flat: Array) -> Array:
-        shares, result = flat.reshape(self.shape), np.empty(self.shape)
-        velocities = self._code.velocities(*shares.T, *self._usable_rates(time, shares))
-        for state, velocity in enumerate(velocities):
-            result[:, state] = velocity
-        return result.ravel()
+        """Return dX/dt. The integrator spends its time here."""
+        by_state, result = [flat[place] for place in self._places], np.empty(len(flat))
+        moving = self._moving(np.float64(time), by_state)
+        for state, velocity in enumerate(self._code.velocities(*self._hoisted, *moving, *by_state)):
+            result[self._places[state]] = velocity
+        return result
 
     def local_jacobian(self, time: float, flat: Array) -> Array:
         """Return the Jacobian with the rates held still, as bands. Only that part is stiff."""
         half_band = self.shape[1] - 1
         bands = np.zeros((2 * half_band + 1, *self.shape))
-        rates = self._usable_rates(time, flat.reshape(self.shape))
+        rates = [np.fmax(r, 0) for r in self.rates(np.float64(time), flat.reshape(self.shape))]
         for source, target, rate in zip(self.sources, self.targets, rates, strict=True):
             bands[half_band, :, source] -= rate
             bands[half_band + target - source, :, source] += rate

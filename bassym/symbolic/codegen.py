@@ -11,6 +11,13 @@ from sympy.codegen.cfunctions import expm1, log1p
 from sympy.printing.numpy import NumPyPrinter
 
 
+class AtLeastZero(sp.Function):
+    """Its argument, or 0 if that is negative or NaN."""
+
+    def _numpycode(self, printer: NumPyPrinter) -> str:
+        return f"numpy.fmax({printer._print(self.args[0])}, 0.0)"
+
+
 class _BroadcastingPrinter(NumPyPrinter):
     """Lets the arguments of And, Or, Min and Max differ in shape, as a time and the degrees do."""
 
@@ -80,19 +87,23 @@ def numeric(expression: sp.Basic | tuple[sp.Basic, ...], *arguments: sp.Symbol) 
     )
 
 
+def hoisted(
+    node: sp.Basic, moving: tuple[sp.Symbol, ...], names: dict[sp.Expr, sp.Symbol]
+) -> sp.Basic:
+    """Put a name, kept in `names`, in place of each factor with symbols but none that moves."""
+    if isinstance(node, sp.Expr):
+        constant, rest = node.as_independent(*moving, as_Add=False)
+        if constant.free_symbols:
+            return names.setdefault(constant, sp.Dummy(real=True)) * hoisted(rest, moving, names)
+    return node.func(*(hoisted(part, moving, names) for part in node.args)) if node.args else node
+
+
 @lru_cache(maxsize=64)
 def _stages(
     expression: sp.Expr, fixed: tuple[sp.Symbol, ...], moving: tuple[sp.Symbol, ...]
 ) -> tuple[Callable, Callable]:
     names: dict[sp.Expr, sp.Symbol] = {}
-
-    def hoist(node: sp.Expr) -> sp.Expr:
-        constant, rest = node.as_independent(*moving, as_Add=False)
-        if not constant.free_symbols:
-            return node.func(*map(hoist, node.args)) if node.args else node
-        return names.setdefault(constant, sp.Dummy(real=True)) * hoist(rest)
-
-    body = hoist(expression)
+    body = hoisted(expression, moving, names)
     return numeric(tuple(names), *fixed), numeric(body, *names.values(), *moving)
 
 

@@ -39,7 +39,8 @@ def test_the_bounds_hold(formula):
             values, (low, high) = numeric(formula, t)(times), bounds(times[0], times[-1])
             at_one_time = np.array([bounds(time, time) for time in times])
         finite = np.isfinite(values)
-        assert np.all((low - 1e-12 <= values) & (values <= high + 1e-12), where=finite)
+        rounding = 1e-12 * (1 + np.abs(np.where(finite, values, 0)))
+        assert np.all((low - rounding <= values) & (values <= high + rounding), where=finite)
         np.testing.assert_allclose(
             at_one_time[finite].T, [values[finite]] * 2, rtol=1e-12, atol=1e-15
         )
