@@ -61,3 +61,31 @@ def test_a_slider_moves_one_figure_in_jupyterlab(tmp_path):
         expect(panel.get_by_role("alert")).to_have_count(0)
         errors = "[data-mime-type$='jupyter.stderr'], [data-mime-type$='jupyter.error']"
         expect(page.locator(errors)).to_have_count(0)
+
+
+@pytest.mark.slow
+def test_a_model_s_panel_in_jupyterlab(tmp_path):
+    with (
+        laptop_page(height=6000) as page,
+        running_lab(bassym_lab(sys.executable, "-m", "bassym"), tmp_path) as (url, token),
+    ):
+        run_lesson(page, url, token, "11-your-own-model.ipynb")
+        panel, network = page.locator(".bassym-panel"), bs.power_law()
+
+        def expect_the_peak_for(delta):
+            peak = bs.models.churn.solve(network, until=40, delta=delta).peak("user")
+            expect(panel).to_contain_text(f"user at {peak.time:.3f}", timeout=PATIENCE)
+
+        expect_the_peak_for(0.1)
+        before = panel.locator("img").screenshot()
+        panel.get_by_role("button", name="Pin curve").click()
+        panel.locator(".widget-slider", has_text="delta").locator(".noUi-handle").focus()
+        for _ in range(10):
+            page.keyboard.press("ArrowRight", delay=40)
+        expect_the_peak_for(0.11)
+        assert panel.locator("img").screenshot() != before
+        panel.get_by_text("Python", exact=True).click()
+        expect(panel).to_contain_text("delta=0.11")
+        expect(panel.get_by_role("alert")).to_have_count(0)
+        errors = "[data-mime-type$='jupyter.stderr'], [data-mime-type$='jupyter.error'], mjx-merror"
+        expect(page.locator(errors)).to_have_count(0)
