@@ -1,7 +1,9 @@
 """A model's states, transitions and parameters, checked once when it is defined."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import islice
 from numbers import Real
 from typing import NamedTuple
 
@@ -10,6 +12,7 @@ import sympy as sp
 from bassym import _checks
 from bassym._checks import brief
 from bassym.errors import InputError
+from bassym.models.rewriting import as_written
 from bassym.symbolic.states import OfState, check_state_name
 from bassym.symbolic.symbols import beta, k, q, t
 
@@ -132,11 +135,12 @@ def _transition(pair: object, rate: object) -> Transition:
         )
     if rate.is_number and rate.is_negative:
         raise InputError(f"{about} is {rate}, but a rate cannot be negative.")
-    for count, part in enumerate(sp.preorder_traversal(rate), 1):
-        if count > MAX_PARTS:
-            raise InputError(f"{about} has more than {MAX_PARTS} parts. Write a shorter formula.")
+    if len(list(islice(sp.preorder_traversal(rate), MAX_PARTS + 1))) > MAX_PARTS:
+        raise InputError(f"{about} has more than {MAX_PARTS} parts. Write a shorter formula.")
+    rate = as_written(rate)
+    for part in sp.preorder_traversal(rate):
         is_a_constant = part in (sp.true, sp.false) or (
-            part.is_Atom and part.is_number and part.is_real
+            part.is_Atom and part.is_number and part.is_real and math.isfinite(part.evalf())
         )
         if not (is_a_constant or isinstance(part, _STRUCTURE + FUNCTIONS)):
             known = ", ".join(function.__name__ for function in FUNCTIONS)

@@ -161,9 +161,10 @@ def equations(definition: Definition) -> Equations:
             result[name] = sp.Eq(symbol, meaning, evaluate=False)
 
     conditional, probability = sp.Symbol("P(h|k)", real=True), sp.Symbol("P(h)", real=True)
+    classes = h, 1, sp.Symbol("h_max", integer=True) if N.name in definition.parameters else N
     for state in definition.states:
         theirs = ContactsShare(state, real=True)
-        explain(f"a contact is {state}", exposure(state), sp.Sum(conditional * theirs, (h, 1, N)))
-        explain(f"everyone is {state}", everyone(state), sp.Sum(probability * theirs, (h, 1, N)))
+        explain(f"a contact is {state}", exposure(state), sp.Sum(conditional * theirs, classes))
+        explain(f"everyone is {state}", everyone(state), sp.Sum(probability * theirs, classes))
     explain("rate per link", beta, model.link_rate)
     return result

@@ -13,6 +13,7 @@ from bassym.errors import InputError
 from bassym.models import diagram, mean_field, solver, source
 from bassym.models.definition import read_definition
 from bassym.models.paths import Paths
+from bassym.models.remnants import warn_of_remnants
 from bassym.models.settings import Setting, Values, checked_values, read_setting
 from bassym.networks.network import Network, check_network
 from bassym.networks.operators import Uncorrelated
@@ -155,7 +156,9 @@ class Model:
         <Paths: mean field, power law, γ = 2, uncorrelated; shares at t = 10: new 0.281, user 0.446,
          former 0.273>
         """
-        return solver.solve(self.setting(network, until, values), start)
+        paths = solver.solve(self.setting(network, until, values), start)
+        warn_of_remnants(paths)
+        return paths
 
     def simulate(
         self,

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _VALUES_AT_ONCE = 2**16
+_SOLVER_NOISE = 1e-6  # An inflow that falls by a smaller part than this has not peaked.
 
 
 def times_up_to(until: float, t: ArrayLike) -> Array:
@@ -76,7 +77,9 @@ class Paths:
         array([0.315, 0.266])
         """
         position = self._definition.position(state)
-        shares = self._for_group(lambda times: self._shares(times)[..., position], t, degree)
+        shares = self._for_group(
+            lambda times: self.shares_by_class(times)[..., position], t, degree
+        )
         return np.clip(shares, 0, 1) if np.ndim(shares) else min(max(shares, 0.0), 1.0)
 
     def inflow(self, state: str, t: ArrayLike, degree: Degree = None) -> Values:
@@ -117,8 +120,14 @@ class Paths:
         # The highest inflow can also be just before a jump, or just after one.
         corners = np.ravel([(piece.first, piece.last) for piece in self._schedule])[1:]
         (peak,) = find_peaks(self._inflow_curve(state, degree), self._change.edges, corners)
-        if peak and peak.time >= corners[-1]:
-            warn(f"The inflow to {state!r} is still rising at until = {self.until:g}. Go further.")
+        if peak is None:
+            return None
+        later = self.inflow(state, self.sample_times[self.sample_times > peak.time], degree)
+        if not np.any(later < peak.height * (1 - _SOLVER_NOISE)):
+            warn(
+                f"The inflow to {state!r} is still rising at until = {self.until:g}, or has "
+                "levelled off. If it has a peak, a later until will show it."
+            )
             return None
         return peak
 
@@ -158,14 +167,17 @@ class Paths:
 
     def rates_by_class(self, times: Array) -> list[Array]:
         """Return each transition's mean rate, in a shape that broadcasts to [time, class]."""
-        return self.system.rates(times[:, None], self._shares(times))
+        return self.system.rates(times[:, None], self.shares_by_class(times))
 
-    def _shares(self, times: Array) -> Array:
+    def shares_by_class(self, times: Array) -> Array:
+        """Return the shares, indexed [time, class, state]."""
         return self._start + self._change.at(times).reshape(len(times), *self._start.shape)
 
     def _inflows(self, state: int, times: Array) -> Array:
         with np.errstate(all="ignore"):  # NumPy also works out the branches that are not taken.
-            return np.maximum(self.system.inflow(state, times[:, None], self._shares(times)), 0)
+            return np.maximum(
+                self.system.inflow(state, times[:, None], self.shares_by_class(times)), 0
+            )
 
     def _for_group(
         self, by_class: Callable[[Array], Array], t: ArrayLike, degree: Degree

@@ -8,6 +8,7 @@ only a small part of its range.
 
 import heapq
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import lru_cache, partial
 from itertools import combinations, pairwise, product
 from typing import NamedTuple
@@ -22,7 +23,7 @@ from bassym.models.definition import Definition, Transition
 from bassym.models.intervals import Interval
 from bassym.models.settings import Setting, bad_rate
 from bassym.symbolic import numeric
-from bassym.symbolic.states import OfState
+from bassym.symbolic.states import Contacts, OfState
 from bassym.symbolic.symbols import k, t
 
 MAX_JUMPS = 2_000
@@ -33,6 +34,7 @@ _PART_OF_ITS_RANGE = 1 / 3
 _MOST_CUTS = 500  # For one curved function. One that needs more is nowhere quiet, so it is seen.
 _MOST_CLASSES_SCANNED = 5  # For curved functions, which change little from class to class.
 _GENTLE_POWERS = (2, 3, 4)
+_TRIAL_LEVELS = [sp.Rational(quarters, 4) for quarters in range(5)]
 
 Bounds = Callable[[float, float], Interval]
 
@@ -166,9 +168,27 @@ def _watched(definition: Definition) -> list[_Watched]:
             parts = [(switch, True) for switch in _switches(part)]
             parts += [(part, False)] if _is_curved(part) else []
             for formula, is_a_switch in parts:
-                if formula.has(t) and not formula.has(OfState) and formula not in found:
-                    found[formula] = _Watched(transition, is_a_switch, *_code(formula, definition))
+                for case in _cases(formula):
+                    found[case] = _Watched(transition, is_a_switch, *_code(case, definition))
     return list(found.values())
+
+
+def _cases(formula: sp.Expr) -> Iterator[sp.Expr]:
+    """Yield functions of time alone. Who is in which state is not known yet, so try some levels."""
+    if not formula.has(t):
+        return
+    if not formula.has(OfState):
+        yield formula
+        return
+    for level in _TRIAL_LEVELS:
+        values = {
+            symbol: sp.ceiling(level * k) if isinstance(symbol, Contacts) else level
+            for symbol in formula.atoms(OfState)
+        }
+        with suppress(TypeError, ValueError):  # SymPy will not compare 1/0 with anything.
+            case = formula.xreplace(values)
+            if case.has(t) and not case.has(sp.nan, sp.zoo, sp.oo, -sp.oo, sp.I):
+                yield case
 
 
 def _switches(part: sp.Basic) -> Iterator[sp.Expr]:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
+import sympy as sp
 from numpy.typing import ArrayLike
 
 from bassym import _checks
@@ -11,6 +12,7 @@ from bassym._checks import LARGEST_RATE, Array, Rates, brief
 from bassym.dynamics.solver import link_rate
 from bassym.errors import InputError
 from bassym.models.definition import Definition, Transition
+from bassym.models.loners import check_loners
 from bassym.networks.network import Network
 from bassym.symbolic.symbols import beta, q
 
@@ -41,7 +43,7 @@ def checked_values(definition: Definition, given: Given) -> Values:
     values: Values = {}
     for name, value in given.items():
         check_parameter(definition, name)
-        array = _checks.numbers(name, value)
+        array = _by_class(name, value)
         about = f"it is in the rate of {definition.user_of(name)}"
         _checks.require(name, array, np.isfinite(array), f"{about} and must be finite")
         if name in definition.never_negative:
@@ -50,6 +52,16 @@ def checked_values(definition: Definition, given: Given) -> Values:
             _checks.require(name, array, array % 1 == 0, f"{about}, declared to be whole")
         values[name] = _checks.frozen(array) if array.ndim else float(array)
     return values
+
+
+def _by_class(name: str, value: object) -> Array:
+    """Read one number, or one for each class in order of degree."""
+    if not getattr(getattr(value, "index", None), "is_monotonic_increasing", True):
+        raise InputError(
+            f"{name} is a Series whose index is out of order, but values go by increasing degree. "
+            "Use .sort_index() if the index holds the degrees, and otherwise .to_numpy()."
+        )
+    return _checks.numbers(name, value)
 
 
 def check_parameter(definition: Definition, name: object) -> str:
@@ -65,9 +77,11 @@ def check_complete(definition: Definition, names: Mapping[str, object]) -> None:
     """Refuse to go on while a parameter has no value."""
     for name in definition.parameters:
         if name not in names:
+            user = definition.user_of(name)
+            why = " Its beta stands for q/⟨k⟩." if name == q.name and user.rate.has(beta) else ""
             raise InputError(
-                f"The rate of {definition.user_of(name)} needs a value for {name}. Pass {name}=, "
-                "or put it in the model's defaults."
+                f"The rate of {user} needs a value for {name}.{why} Pass {name}=, or put it in "
+                "the model's defaults."
             )
 
 
@@ -81,6 +95,8 @@ def read_setting(
         _check_shape(
             f"{name}, in the rate of {definition.user_of(name)},", np.shape(value), network
         )
+    if network.degrees[0] == 0:
+        check_loners(definition)
     if until is None:
         raise InputError("until is missing. Give the last time, as in until=40.")
     until = _checks.number(
@@ -115,7 +131,7 @@ def starting_shares(setting: Setting, start: object) -> Array:
     entries = start_entries(definition, start)
     for position, value in entries.items():
         name = f"start[{definition.states[position]!r}]"
-        share = _checks.numbers(name, value)
+        share = _by_class(name, value)
         _checks.require(name, share, (share >= 0) & (share <= 1), "a share is from 0 to 1")
         _check_shape(name, share.shape, network)
         shares[:, position] = share
@@ -141,7 +157,10 @@ def bad_rate(transition: Transition, rate: float, time: float, degree: int | Non
     """Return the error for a rate that is negative, infinite or NaN."""
     what = "not a number" if np.isnan(rate) else "negative" if rate < 0 else "infinite"
     whom = "" if degree is None else f", for people of degree {degree}"
+    hint = ""
+    if np.isnan(rate) and transition.rate.has(sp.exp):
+        hint = " If exp(x)/(1 + exp(x)) overflows, write it as 1/(1 + exp(-x))."
     return InputError(
         f"The rate of {transition} is {what} at t = {time:.4g}{whom}. A rate must be finite and 0 "
-        "or more: change the values, or guard the formula with Max or Piecewise."
+        f"or more: change the values, or guard the formula with Max or Piecewise.{hint}"
     )

@@ -1,7 +1,7 @@
 """Set up a model's random process on a graph, and share its runs among workers."""
 
 from collections.abc import Hashable, Iterable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from scipy import sparse
@@ -124,17 +124,19 @@ def _read_start(definition: Definition, start: object, links: Links) -> _Start:
     named, shares = np.full(people, -1), np.zeros(len(definition.states))
     for state, value in entries.items():
         name = f"start[{definition.states[state]!r}]"
-        if isinstance(value, str) or not isinstance(value, Iterable):
+        if _is_a_share(value):
             shares[state] = _share(name, value)
             continue
-        for node in value:
+        for node in cast("Iterable", value):
+            if isinstance(node, bool | np.bool_):  # It would be taken for the node 0 or 1.
+                raise InputError(f"{name} has {node}, but it must list nodes, not be a mask.")
             if not isinstance(node, Hashable) or node not in place:
                 raise not_a_node(f"{name} has", node, links.nodes)
             if named[place[node]] not in (-1, state):
                 raise InputError(f"start puts the node {_checks.brief(node)} in two states.")
             named[place[node]] = state
 
-    first_is_a_share = 0 in entries and not isinstance(entries[0], Iterable)
+    first_is_a_share = 0 in entries and _is_a_share(entries[0])
     check_total(shares.sum() + np.mean(named >= 0), names_everyone=first_is_a_share)
     undecided = np.flatnonzero(named < 0)
     # Rounding the running total keeps the parts from adding up to more than there are.
@@ -145,6 +147,10 @@ def _read_start(definition: Definition, start: object, links: Links) -> _Start:
             f"{definition.states[state]!r}. Give a larger share, or a list of nodes."
         )
     return _Start(np.maximum(named, 0), undecided, drawn.astype(int))
+
+
+def _is_a_share(value: object) -> bool:
+    return isinstance(value, str) or not np.iterable(value)
 
 
 def _share(name: str, value: object) -> float:

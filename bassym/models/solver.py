@@ -15,9 +15,6 @@ from bassym.models.paths import Paths
 from bassym.models.schedule import Piece, pieces
 from bassym.models.settings import ROUNDING, Setting, bad_rate, starting_shares
 from bassym.models.system import ModelSystem
-from bassym.symbolic import numeric
-from bassym.symbolic.states import Contacts, everyone
-from bassym.symbolic.symbols import k, t
 
 MAX_STORED = 20_000_000  # Numbers in a solution: 160 MB.
 _MOST_EVALUATIONS = 1_000_000
@@ -27,6 +24,7 @@ _TOLERANCE = 5e-9  # Gives shares to a few parts in 1e8.
 # A state that is still empty can seed all that follows, so its errors must be small beside its
 # first entrants. This is the most that it is taken to hold.
 _EMPTY_STATE = 1e-2
+_LEAST_SIZE = 1e-280  # The stepper divides by a size times the tolerance, which must not overflow.
 _MOST_DOUBLINGS = 40
 _FIRST_PANEL = 4  # In shortest times. A polynomial resolves that many easily.
 _NEGATIVE_BY_ROUNDING = 1e-7  # Of the rate's largest value. Shares are not more exact than this.
@@ -74,7 +72,13 @@ def _integrate(
             tolerance=_TOLERANCE,
             is_rough=True,
         )
-        panels += resolved_panels(equations, z, edges)
+        try:
+            panels += resolved_panels(equations, z, edges)
+        except SolverError as error:
+            raise SolverError(
+                f"{error} Does a rate switch back and forth, or swing thousands of times? Make "
+                "the switch smooth, shorten until, or use simulate."
+            ) from error
         z = panels[-1].final_state
     coefficients = np.array([panel.coefficients for panel in panels])
     coefficients[:, 0] -= start.ravel()
@@ -92,8 +96,7 @@ def _report(counter: Progress, evaluations: int, time: float) -> None:
     counter.advance(_EVALUATIONS_PER_REPORT)
     if evaluations > _MOST_EVALUATIONS:
         raise SolverError(
-            f"The integration makes no headway at t = {time:g}. Does a rate switch back and forth "
-            "there? Make the switch smooth, or use simulate."
+            f"The integration has reached only t = {time:g} in {_MOST_EVALUATIONS:,} evaluations."
         )
 
 
@@ -119,7 +122,7 @@ def _smallest_sizes(system: ModelSystem, z: Array, first_change: Array) -> Array
     entering = np.minimum(first_change.reshape(system.shape).max(axis=0), _EMPTY_STATE)
     sizes = np.maximum(held, entering)
     least = sizes.min(initial=_EMPTY_STATE, where=sizes > 0)
-    return np.tile(np.maximum(sizes, least), system.shape[0])
+    return np.tile(np.maximum(sizes, max(least, _LEAST_SIZE)), system.shape[0])
 
 
 def _degree(system: ModelSystem, position: int) -> int | None:
@@ -131,17 +134,9 @@ def _check_the_launch(system: ModelSystem, shares: Array) -> None:
     """Check the rates at t = 0, where a bad one could stop the stepper before it starts."""
     setting = system.setting
     definition, degrees = setting.definition, setting.network.degrees
-    totals = setting.network.probabilities @ shares
     mean_rates = system.rates(np.float64(0), shares)
     for transition, mean_rate in zip(definition.transitions, mean_rates, strict=True):
-        rates = np.broadcast_to(mean_rate, degrees.shape).copy()
-        if degrees[0] == 0:  # The mean of contacts/k is Θ, which hides the 0/0 of a loner.
-            symbols = t, k, *definition.symbols, *map(everyone, definition.states)
-            counts = list(transition.rate.atoms(Contacts))
-            formula = numeric(transition.rate, *symbols, *counts)
-            rates[0] = np.ravel(
-                formula(np.float64(0), *system.constants, *totals, *np.zeros(len(counts)))
-            )[0]
+        rates = np.broadcast_to(mean_rate, degrees.shape)
         is_valid = np.isfinite(rates) & (rates >= -ROUNDING * np.nanmax(np.abs(rates), initial=0))
         if not is_valid.all():
             position = int(is_valid.argmin())

@@ -72,7 +72,8 @@ def python_source(definition: Definition, defaults: Mapping[str, object]) -> str
             )
             variables[name] = name if is_usable else f"_{number}"
             kind = "integer" if name in definition.whole else "real"
-            lines.append(f"{variables[name]} = sp.Symbol({name!r}, {kind}=True)")
+            sign = ", nonnegative=True" if name in definition.never_negative else ""
+            lines.append(f"{variables[name]} = sp.Symbol({name!r}, {kind}=True{sign})")
     printer = _PythonPrinter(variables)
     rates = [
         f"        ({each.source!r}, {each.target!r}): {printer.doprint(each.rate)},"

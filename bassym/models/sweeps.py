@@ -12,6 +12,7 @@ from bassym.errors import InputError, SolverError, collected_warnings
 from bassym.models import solver
 from bassym.models.definition import Definition
 from bassym.models.mean_field import mean_field
+from bassym.models.remnants import warn_of_remnants
 from bassym.models.settings import (
     Given,
     check_complete,
@@ -67,6 +68,7 @@ def _solve_rows(
         with collected_warnings() as doubts:
             try:
                 paths = solver.solve(read_setting(definition, values, network, until), start)
+                warn_of_remnants(paths)
                 for state in definition.states:
                     row[f"{state}_final"] = paths.share(state, until)
                     if state in definition.entered and (peak := paths.peak(state)):

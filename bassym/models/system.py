@@ -129,6 +129,11 @@ class ModelSystem:
     def _code(self) -> _Code:
         return _code_for(self.setting.definition)
 
+    @property
+    def influential(self) -> list[int]:
+        """The states on whose share, or contacts, some rate depends."""
+        return sorted({*self._code.exposed, *self._code.pooled})
+
     @cached_property
     def _binomials(self) -> _Binomials:
         return _Binomials(self.setting.network.degrees)

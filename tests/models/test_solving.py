@@ -146,7 +146,8 @@ def test_a_switch_on_everyone():
 def test_the_mean_over_contacts_is_the_multinomial_one(rate):
     model, degree = bs.Model({("new", "ours"): rate, ("new", "theirs"): 0.1}), 4
     draws = np.array([(i, j, degree - i - j) for i in range(5) for j in range(5 - i)])
-    formula = sp.lambdify((t, k, contacts("ours"), contacts("theirs")), rate, dummify=True)
+    symbols = t, k, contacts("ours"), contacts("theirs")
+    formula = np.vectorize(sp.lambdify(symbols, rate, "math", dummify=True), otypes=[float])
 
     def velocity(time, shares):
         ours, theirs, new = np.clip(shares, 0, 1)
