@@ -12,6 +12,7 @@ from bassym.models.paths import Paths
 from bassym.models.system import ModelSystem
 
 _REMNANT = 1e-6  # Of the state's highest share so far. The solver's error is up to 0.5% of that.
+_RIPPLE = 1e-8  # The solver leaves such shares in an empty state just before a sharp rise.
 _TRIAL_SHARE = 1e-6
 _MOST_TRIALS = 200
 
@@ -22,7 +23,8 @@ def warn_of_remnants(paths: Paths) -> None:
     for position in system.influential:
         state = paths.states[position]
         shares = np.asarray(paths.share(state, times))
-        low_times = times[shares < _REMNANT * np.maximum.accumulate(shares)]
+        highest = np.maximum.accumulate(np.where(shares > _RIPPLE, shares, shares[0]))
+        low_times = times[shares < _REMNANT * highest]
         for time in low_times[:: len(low_times) // _MOST_TRIALS + 1]:
             if _would_grow(system, position, time, paths.shares_by_class(np.array([time]))[0]):
                 warn(

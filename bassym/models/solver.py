@@ -4,6 +4,7 @@ import math
 from itertools import count
 
 import numpy as np
+import sympy as sp
 
 from bassym._checks import Array
 from bassym._progress import Progress, progress
@@ -75,6 +76,10 @@ def _integrate(
         try:
             panels += resolved_panels(equations, z, edges)
         except SolverError as error:
+            if not any(
+                each.rate.has(sp.Function) for each in system.setting.definition.transitions
+            ):
+                raise
             raise SolverError(
                 f"{error} Does a rate switch back and forth, or swing thousands of times? Make "
                 "the switch smooth, shorten until, or use simulate."
