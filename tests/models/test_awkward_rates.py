@@ -48,8 +48,8 @@ def test_a_state_that_dies_out_for_good_or_stays_in_sight_is_not():
 
 @pytest.mark.filterwarnings("error")
 def test_nor_is_one_that_is_empty_until_a_pulse():
-    paths = one_way(5 * sp.exp(-((t - 30) ** 2) * 400) * (1 + c)).solve(until=100)
-    assert paths.share("user", 100) > 0.3
+    paths = one_way(50 * sp.exp(-(((t - 30) / (0.01 * (1 + e))) ** 2))).solve(until=100)
+    assert paths.share("user", 100) > 0.5
 
 
 def test_a_campaign_whose_width_depends_on_contacts_is_not_stepped_over():
