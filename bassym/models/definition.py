@@ -48,6 +48,11 @@ class Transition(NamedTuple):
         return f"{self.source!r} → {self.target!r}"
 
     @property
+    def text(self) -> str:
+        """The rate in plain text, with 0.1 and not 0.100000000000000."""
+        return sp.sstr(self.rate, full_prec=False)
+
+    @property
     def parameters(self) -> set[str]:
         """The names that need a value. β stands for q/⟨k⟩, and so needs q."""
         names = {s.name for s in self.rate.free_symbols if not isinstance(s, OfState)}

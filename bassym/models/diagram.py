@@ -59,7 +59,7 @@ def diagram(definition: Definition) -> str:
     lines = [
         line
         for number, each in enumerate(definition.transitions, 1)
-        for line in textwrap.wrap(f"{number}: {each.rate}", _LETTERS_PER_LINE)
+        for line in textwrap.wrap(f"{number}: {each.text}", _LETTERS_PER_LINE)
     ]
     first_line = bottom + _ARC * furthest_back + _MARGIN + _LINE
     parts += [_text(_MARGIN, first_line + n * _LINE, line, "start") for n, line in enumerate(lines)]

@@ -94,7 +94,7 @@ class _Now(NamedTuple):
     shares: Array  # and their share.
     lowest: Array  # The window's range of shares.
     highest: Array
-    tree: Array  # Node n holds the sum of 2n and 2n + 1. The second half holds people's bounds.
+    tree: Array  # Node n holds the sum of 4n to 4n + 3. The second half holds people's bounds.
 
 
 class _Log(NamedTuple):
@@ -114,9 +114,19 @@ def _set_bound(tree: Array, person: int, bound: float) -> None:
     node, total = np.uint32(len(tree) // 2 + person), bound
     tree[node] = total
     while node > 1:
-        total += tree[node ^ np.uint32(1)]  # Its sibling.
-        node = np.uint32(node // 2)
+        siblings = node ^ np.uint32(1), node ^ np.uint32(2), node ^ np.uint32(3)
+        total += tree[siblings[0]] + tree[siblings[1]] + tree[siblings[2]]
+        node = np.uint32(node // 4)
         tree[node] = total
+
+
+@_inner
+def _sum_the_tree(tree: Array, people: int) -> None:
+    first, used = len(tree) // 2, people
+    while first > 1:
+        first, used = first // 4, (used + 3) // 4
+        for n in range(first, first + used):
+            tree[n] = tree[4 * n] + tree[4 * n + 1] + tree[4 * n + 2] + tree[4 * n + 3]
 
 
 @_inner
@@ -124,10 +134,11 @@ def _draw_person(tree: Array, uniform: float) -> int:
     # Arithmetic stands in for `if` here, since the processor cannot guess a random turn.
     node, position = np.uint32(1), uniform * tree[1]
     while node < len(tree) // 2:
-        left = tree[np.uint32(2 * node)]
-        goes_right = position >= left
-        position -= left * goes_right
-        node = np.uint32(2 * node + goes_right)
+        child = np.uint32(4 * node)
+        a, b, c = tree[child], tree[np.uint32(child + 1)], tree[np.uint32(child + 2)]
+        past_a, past_b, past_c = position >= a, position >= a + b, position >= a + b + c
+        position -= a * past_a + b * past_b + c * past_c
+        node = np.uint32(child + past_a + past_b + past_c)
     return int(node) - len(tree) // 2
 
 
@@ -227,7 +238,7 @@ def _at_the_start(process: Process, states: Array) -> _Now:
             counts[process.neighbours[edge], states[person]] += 1
     leaves = 1
     while leaves < people:
-        leaves *= 2
+        leaves *= 4
     shares = totals / people
     return _Now(
         states.copy(), counts, totals, shares, shares.copy(), shares.copy(), np.zeros(2 * leaves)
@@ -254,8 +265,7 @@ def _open_window(
             is_unbounded = is_narrowest and margin * people < 1 and not bound < np.inf
             if is_unbounded or _invalid_transition(rates, process, now, person, first) >= 0:
                 return person, True
-    for node in range(leaves - 1, 0, -1):
-        now.tree[node] = now.tree[2 * node] + now.tree[2 * node + 1]
+    _sum_the_tree(now.tree, people)
     return -1, any_suspect
 
 

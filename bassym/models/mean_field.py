@@ -69,14 +69,22 @@ class MeanField:
     rates : tuple of sympy.Expr
         Each transition's mean rate, from the exposures, the averages and everyone's shares.
     rate_symbols : tuple of sympy.Symbol
-    velocities : tuple of sympy.Expr
-        dX/dt for each state, from the shares and `rate_symbols`.
+    flows : tuple of sympy.Expr
+        The share that each transition moves per unit of time, from the shares and `rate_symbols`.
+    balance : sympy.ImmutableMatrix
+        Indexed [transition, state]: −1 for the state that it leaves, and 1 for the one it enters.
     """
 
     averages: tuple[Average, ...]
     rates: tuple[sp.Expr, ...]
     rate_symbols: tuple[sp.Symbol, ...]
-    velocities: tuple[sp.Expr, ...]
+    flows: tuple[sp.Expr, ...]
+    balance: sp.ImmutableMatrix
+
+    @property
+    def velocities(self) -> tuple[sp.Expr, ...]:
+        """dX/dt for each state."""
+        return tuple(sp.Matrix([self.flows]) * self.balance)
 
 
 @lru_cache(maxsize=64)
@@ -85,12 +93,13 @@ def mean_field(definition: Definition) -> MeanField:
     averages: list[Average] = []
     rates = tuple(_mean(each.rate, each, averages) for each in definition.transitions)
     rate_symbols = tuple(sp.Dummy(real=True) for _ in rates)
-    velocities = dict.fromkeys(definition.states, sp.S.Zero)
-    for transition, rate in zip(definition.transitions, rate_symbols, strict=True):
-        flow = share(transition.source) * rate
-        velocities[transition.source] -= flow
-        velocities[transition.target] += flow
-    return MeanField(tuple(averages), rates, rate_symbols, tuple(velocities.values()))
+    flows, balance = [], []
+    for (source, target, _), rate in zip(definition.transitions, rate_symbols, strict=True):
+        flows.append(share(source) * rate)
+        balance.append([(state == target) - (state == source) for state in definition.states])
+    return MeanField(
+        tuple(averages), rates, rate_symbols, tuple(flows), sp.ImmutableMatrix(balance)
+    )
 
 
 def _mean(formula: sp.Expr, transition: Transition, averages: list[Average]) -> sp.Expr:

@@ -309,7 +309,7 @@ class Model:
 
     def __repr__(self) -> str:
         lines = [
-            f"  {each.source} → {each.target}: {each.rate}" for each in self.definition.transitions
+            f"  {each.source} → {each.target}: {each.text}" for each in self.definition.transitions
         ]
         values = [
             f"{name} = {source.literal(self._defaults[name])}" if name in self._defaults else name

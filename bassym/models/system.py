@@ -36,7 +36,8 @@ class _Code(NamedTuple):
     averaged: list[tuple[int, Callable]]  # Where the state is in `exposed`, and the formula.
     constants: Callable  # The parts of the rates that never change, worked out once.
     rates: Callable
-    velocities: Callable
+    flows: Callable
+    balance: Array
 
 
 @lru_cache(maxsize=64)
@@ -51,11 +52,12 @@ def _code_for(definition: Definition) -> _Code:
     names: dict[sp.Expr, sp.Symbol] = {}
     rates = tuple(hoisted(rate, moving, names) for rate in pieces.rates)
     # A negative or NaN rate moves nobody. It is reported later, if it is more than a trial.
+    # Wrapping a rate of 0 keeps its flow an array like the others.
     usable = {
-        symbol: AtLeastZero(rate) if rate.has(*moving) else rate
+        symbol: AtLeastZero(rate) if rate.has(*moving) or rate.is_zero else rate
         for symbol, rate in zip(pieces.rate_symbols, rates, strict=True)
     }
-    velocities = tuple(velocity.xreplace(usable) for velocity in pieces.velocities)
+    flows = tuple(flow.xreplace(usable) for flow in pieces.flows)
     return _Code(
         exposed=list(map(states.index, exposed)),
         pooled=list(map(states.index, pooled)),
@@ -68,7 +70,8 @@ def _code_for(definition: Definition) -> _Code:
         ],
         constants=numeric(tuple(names), *fixed),
         rates=numeric(rates, *names.values(), *moving),
-        velocities=numeric(velocities, *names.values(), *moving, *map(share, states)),
+        flows=numeric(flows, *names.values(), *moving, *map(share, states)),
+        balance=np.array(pieces.balance, dtype=float),
     )
 
 
@@ -140,7 +143,8 @@ class ModelSystem:
 
     @cached_property
     def _hoisted(self) -> list[Array]:
-        return self._code.constants(*self.constants)
+        # NumPy multiplies by an array with no axes sooner than by a scalar.
+        return [np.asarray(value, dtype=float) for value in self._code.constants(*self.constants)]
 
     def _moving(self, time: Array | float, by_state: Sequence[Array]) -> list[Array | float]:
         """Return what the rates depend on: the time, totals, exposures and binomial averages."""
@@ -164,11 +168,10 @@ class ModelSystem:
 
     def velocity(self, time: float, flat: Array) -> Array:
         """Return dX/dt. The integrator spends its time here."""
-        by_state, result = [flat[place] for place in self._places], np.empty(len(flat))
+        by_state = [flat[place] for place in self._places]
         moving = self._moving(np.float64(time), by_state)
-        for state, velocity in enumerate(self._code.velocities(*self._hoisted, *moving, *by_state)):
-            result[self._places[state]] = velocity
-        return result
+        flows = np.array(self._code.flows(*self._hoisted, *moving, *by_state))
+        return flows.T.dot(self._code.balance).ravel()
 
     def local_jacobian(self, time: float, flat: Array) -> Array:
         """Return the Jacobian with the rates held still, as bands. Only that part is stiff."""
