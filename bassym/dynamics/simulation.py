@@ -131,6 +131,12 @@ def band_of(shares: Array, level: float, times: Array) -> tuple[Values, Values]:
     return shaped(low, times), shaped(high, times)
 
 
+def batches_of_runs(runs: int, worth_sending: int) -> list[range]:
+    """Split the runs' numbers into batches of about `worth_sending` each."""
+    step = min(max(worth_sending, 1), _MOST_RUNS_PER_BATCH)
+    return [range(start, min(start + step, runs)) for start in range(0, runs, step)]
+
+
 def random_for(entropy: int, run: int) -> np.random.Generator:
     """Return one run's own random numbers, which do not depend on which worker draws them."""
     return np.random.default_rng(np.random.SeedSequence(entropy, spawn_key=(run,)))
@@ -250,8 +256,7 @@ def simulate(
     rates = _node_rates(p, links)
     _checks.someone_starts(rates)
     mean_delays = _delay_graph(links, rates, float(link_rate(q, 2 * len(links.pairs) / size)))
-    step = min(max(_DRAWS_PER_BATCH // mean_delays.nnz, 1), _MOST_RUNS_PER_BATCH)
-    batches = [range(start, min(start + step, runs)) for start in range(0, runs, step)]
+    batches = batches_of_runs(runs, _DRAWS_PER_BATCH // mean_delays.nnz)
     times = np.empty((runs, size))
     with progress("Simulating", "runs", runs) as counter:
         results = in_batches(_run, batches, workers, counter, mean_delays, entropy)

@@ -83,17 +83,19 @@ class Trajectory:
             values[inside] = np.moveaxis(rows[inside] @ self.coefficients[n], -2, 0)
         return values.reshape(*(times.shape[:-1] if has_systems else times.shape), *of_one_time)
 
+    @property
+    def _half_lengths(self) -> Array:
+        return np.diff(self.edges).reshape(-1, *[1] * (self.coefficients.ndim - 1)) / 2
+
     @cached_property
     def derivative(self) -> "Trajectory":
         """dz/dt, from the polynomials."""
-        half_lengths = np.diff(self.edges).reshape(-1, *[1] * (self.coefficients.ndim - 1)) / 2
-        return Trajectory(self.edges, _DIFFERENTIATE @ self.coefficients / half_lengths)
+        return Trajectory(self.edges, _DIFFERENTIATE @ self.coefficients / self._half_lengths)
 
     @cached_property
     def integral(self) -> "Trajectory":
         """The integral of z from the launch."""
-        half_lengths = np.diff(self.edges).reshape(-1, *[1] * (self.coefficients.ndim - 1)) / 2
-        coefficients = _INTEGRATE @ self.coefficients * half_lengths
+        coefficients = _INTEGRATE @ self.coefficients * self._half_lengths
         over_each_panel = coefficients.sum(axis=-2)
         coefficients[1:, ..., 0, :] += over_each_panel.cumsum(axis=0)[:-1]
         return Trajectory(self.edges, coefficients)

@@ -151,11 +151,10 @@ class Fit:
         >>> bs.fit(sales).forecast(2)["forecast"].round().to_dict()
         {2008: 4.0, 2009: 2.0}
         """
-        periods, seen = _checks.whole("periods", periods, 1, MAX_FORECAST), len(self.sales)
-        whole_curve = self._model.sales(self._estimate, seen + periods)
-        expected, slopes = whole_curve.sales[seen:], whole_curve.slopes[: self._free, seen:]
-        columns = self._uncertainty.forecast(expected, slopes, level)
-        return pd.DataFrame(columns, self._data.labels(periods)[seen:]) * self._sold
+        end = len(self.sales) + _checks.whole("periods", periods, 1, MAX_FORECAST)
+        curve = self._model.sales(self._estimate, end)
+        slopes = curve.slopes[: self._free]
+        return self._uncertainty.forecast(self._data, curve.sales, slopes, level)
 
     def _summary(self) -> _Summary:
         model, labels = self._model, [*map(label_text, self.sales.index)]

@@ -9,11 +9,13 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 from scipy.special import stdtrit
 
 from bassym import _checks
 from bassym._checks import Array
 from bassym.errors import InputError
+from bassym.fitting.sales import Sales
 from bassym.fitting.sales_models import SalesModel
 
 _SMALLEST_SINGULAR_VALUE = 1e-14  # Of a matrix with unit rows: the rounding error.
@@ -111,13 +113,18 @@ class Uncertainty:
         used = len(slopes)
         return np.abs(np.sum(slopes * (self.covariance[:used, :used] @ slopes), axis=0))
 
-    def forecast(self, expected: Array, slopes: Array, level: float) -> dict[str, Array]:
-        """Put a band around later periods' sales, for the estimates' errors and their own noise."""
-        expected = np.maximum(expected, 0)
+    def forecast(self, data: Sales, expected: Array, slopes: Array, level: float) -> pd.DataFrame:
+        """Tabulate the periods after the data, given a curve that starts at the first period.
+
+        The band allows for the estimates' errors and for each period's own noise.
+        """
+        seen = len(data.values)
+        expected, slopes = np.maximum(expected[seen:], 0), slopes[:, seen:]
         variance = self.variance_along(slopes) + self.noise * expected
         half_width = self.critical_value(level) * np.sqrt(variance)
         lower, upper = np.maximum(expected - half_width, 0), expected + half_width
-        return {"forecast": expected, "lower": lower, "upper": upper}
+        columns = {"forecast": expected, "lower": lower, "upper": upper}
+        return pd.DataFrame(columns, data.labels(len(expected))[seen:]) * data.values.sum()
 
     def critical_value(self, level: float) -> float:
         """Return how many standard errors an interval reaches to each side."""

@@ -47,6 +47,10 @@ class Transition(NamedTuple):
     def __str__(self) -> str:
         return f"{self.source!r} → {self.target!r}"
 
+    def change_in(self, state: str) -> int:
+        """Return what one move does to the number of people in a state."""
+        return (state == self.target) - (state == self.source)
+
     @property
     def text(self) -> str:
         """The rate in plain text, with 0.1 and not 0.100000000000000."""

@@ -90,11 +90,10 @@ class ModelFit:
         >>> fit.forecast(2)["forecast"].round().tolist()
         [4.0, 2.0]
         """
-        periods, seen = _checks.whole("periods", periods, 1, MAX_FORECAST), len(self.sales)
-        expected = self._problem.sales(self._point, seen + periods)[seen:]
-        slopes = self._problem.slopes(self._point, seen + periods)[:, seen:]
-        columns = self._uncertainty.forecast(expected, slopes, level)
-        return pd.DataFrame(columns, self._data.labels(periods)[seen:]) * self._sold
+        end = len(self.sales) + _checks.whole("periods", periods, 1, MAX_FORECAST)
+        expected = self._problem.sales(self._point, end)
+        slopes = self._problem.slopes(self._point, end)
+        return self._uncertainty.forecast(self._data, expected, slopes, level)
 
     def summary(self) -> str:
         """Return the estimates, their standard errors and any warnings as text.

@@ -94,9 +94,9 @@ def mean_field(definition: Definition) -> MeanField:
     rates = tuple(_mean(each.rate, each, averages) for each in definition.transitions)
     rate_symbols = tuple(sp.Dummy(real=True) for _ in rates)
     flows, balance = [], []
-    for (source, target, _), rate in zip(definition.transitions, rate_symbols, strict=True):
-        flows.append(share(source) * rate)
-        balance.append([(state == target) - (state == source) for state in definition.states])
+    for transition, rate in zip(definition.transitions, rate_symbols, strict=True):
+        flows.append(share(transition.source) * rate)
+        balance.append([transition.change_in(state) for state in definition.states])
     return MeanField(
         tuple(averages), rates, rate_symbols, tuple(flows), sp.ImmutableMatrix(balance)
     )

@@ -35,6 +35,10 @@ WELL_MIXED = Network.from_parts(
 )
 
 
+def _population(network: Network | None) -> Network:
+    return WELL_MIXED if network is None else check_network(network)
+
+
 class Model:
     """A diffusion model: states, and the rate at which one person moves from one to another.
 
@@ -120,8 +124,8 @@ class Model:
         self, network: Network | None, until: float | None, values: Mapping[str, ArrayLike]
     ) -> Setting:
         """Check a call's network, time and values, and fill in the defaults."""
-        population = WELL_MIXED if network is None else check_network(network)
-        return read_setting(self.definition, {**self._defaults, **values}, population, until)
+        given = {**self._defaults, **values}
+        return read_setting(self.definition, given, _population(network), until)
 
     def solve(
         self,
@@ -246,9 +250,8 @@ class Model:
         """
         from bassym.models import sweeps  # This loads pandas.
 
-        population = WELL_MIXED if network is None else check_network(network)
         return sweeps.sweep(
-            self.definition, self._defaults, values, population, until, start, n_jobs
+            self.definition, self._defaults, values, _population(network), until, start, n_jobs
         )
 
     def fit(

@@ -35,11 +35,12 @@ def times_up_to(until: float, t: ArrayLike) -> Array:
 
 
 def frame_of(
-    share: Callable, states: tuple[str, ...], times: Array, degree: Degree
+    share: Callable, states: tuple[str, ...], until: float, t: ArrayLike | None, degree: Degree
 ) -> "pd.DataFrame":
     """Tabulate the share in each state."""
     import pandas as pd
 
+    times = np.linspace(0, until, 201) if t is None else _checks.times(t).ravel()
     return pd.DataFrame({"time": times, **{state: share(state, times, degree) for state in states}})
 
 
@@ -142,8 +143,7 @@ class Paths:
         0   0.0  1.000    0.000
         1   5.0  0.654    0.346
         """
-        times = np.linspace(0, self.until, 201) if t is None else _checks.times(t).ravel()
-        return frame_of(self.share, self.states, times, degree)
+        return frame_of(self.share, self.states, self.until, t, degree)
 
     def __repr__(self) -> str:
         shares = ", ".join(f"{state} {self.share(state, self.until):.3g}" for state in self.states)

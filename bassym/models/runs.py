@@ -69,7 +69,7 @@ class Runs:
         in_group = select(self.network.degrees, degree)
         is_member = in_group[self._classes]
         moves = self._definition.transitions
-        changes = np.array([(each.target == state) - (each.source == state) for each in moves])
+        changes = np.array([each.change_in(state) for each in moves])
         people = []
         for start, event_times, movers, transitions in self._histories:
             gained = np.append(0, np.cumsum(changes[transitions] * is_member[movers]))
@@ -150,8 +150,7 @@ class Runs:
         >>> list(bs.models.churn.simulate(nx.cycle_graph(9), until=5).to_frame())
         ['time', 'new', 'user', 'former']
         """
-        times = np.linspace(0, self.until, 201) if t is None else _checks.times(t).ravel()
-        return frame_of(self.share, self.states, times, degree)
+        return frame_of(self.share, self.states, self.until, t, degree)
 
     def __repr__(self) -> str:
         events = sum(len(history.times) for history in self._histories)

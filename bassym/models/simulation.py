@@ -11,7 +11,7 @@ from bassym._checks import Array, Seed
 from bassym._edges import GraphLike, Links
 from bassym._progress import progress
 from bassym.dynamics.parallel import check_jobs, in_batches
-from bassym.dynamics.simulation import MAX_RUNS, not_a_node, random_for
+from bassym.dynamics.simulation import MAX_RUNS, batches_of_runs, not_a_node, random_for
 from bassym.errors import InputError, warn
 from bassym.models import events
 from bassym.models.definition import Definition
@@ -33,7 +33,6 @@ MAX_EVENTS_PER_RUN = 10_000_000  # Some seconds of work.
 MAX_EVENTS = 40_000_000  # In all runs together: about 500 MB.
 
 _PEOPLE_PER_BATCH = 100_000  # Enough work to outweigh sending it to a worker.
-_MOST_RUNS_PER_BATCH = 1000
 
 
 class _Start(NamedTuple):
@@ -67,8 +66,7 @@ def simulate(
     setting = read_setting(definition, given, Network.from_links(links), until)
     process, beginning = _process(setting, links), _read_start(definition, start, links)
 
-    size = min(max(_PEOPLE_PER_BATCH // len(links.nodes), 1), _MOST_RUNS_PER_BATCH)
-    batches = [range(first, min(first + size, runs)) for first in range(0, runs, size)]
+    batches = batches_of_runs(runs, _PEOPLE_PER_BATCH // len(links.nodes))
     histories: list[History] = []
     kept = 0
     with progress("Simulating", "runs", runs) as counter:
