@@ -1,13 +1,14 @@
-"""The one rule by which any graph becomes simple and undirected."""
+"""The one rule by which any graph becomes simple, with or without weights and direction."""
 
-from collections.abc import Iterable, Sequence
-from itertools import chain
+from collections.abc import Hashable, Iterable, Sequence
+from decimal import Decimal
+from itertools import chain, compress
 from numbers import Real
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from bassym._checks import Array
+from bassym._checks import Array, brief
 from bassym.errors import InputError, warn
 
 if TYPE_CHECKING:
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
 GraphLike: TypeAlias = "nx.Graph | sparse.sparray | sparse.spmatrix"
 
 MAX_NODES = MAX_EDGES = 5_000_000
+LARGEST_WEIGHT = 1e100  # Sums of these are still far from overflowing.
+_ROUNDING = 1e-9  # A matrix that is symmetric but for this much was meant to be.
 
 
 def check_size(nodes: int, edges: int = 0) -> None:
@@ -37,40 +40,88 @@ class Links(NamedTuple):
     nodes : sequence
     pairs : ndarray
         A row for each edge, with two positions in `nodes`.
-    directed, weighted : bool
+    directed : bool or ndarray
+        Whether the edges run one way only, from their first end; or that for each edge.
+    weights : ndarray or None
+        NaN stands for a weight that is missing, or not a number.
     notes : tuple of str
         Anything else that was left out.
+    rows : ndarray or None
+        Each edge's row in its file.
     """
 
     nodes: Sequence[Any]
     pairs: Array
-    directed: bool = False
-    weighted: bool = False
+    directed: bool | Array = False
+    weights: Array | None = None
     notes: tuple[str, ...] = ()
+    rows: Array | None = None
+
+    @property
+    def one_way(self) -> Array:
+        """Whether each edge runs one way only."""
+        return np.broadcast_to(self.directed, len(self.pairs))
+
+    def place(self, edge: int) -> str:
+        """Name an edge for a message."""
+        source, target = (brief(self.nodes[end]) for end in self.pairs[edge])
+        row = "" if self.rows is None else f"Row {self.rows[edge]}: "
+        return f"{row}{'the' if row else 'The'} edge from {source} to {target}"
 
 
-def from_networkx(graph: "nx.Graph") -> Links:
-    """Take the edges of any kind of networkx graph."""
+def _as_weight(value: Any) -> float:
+    try:
+        return float(value) if isinstance(value, Real | Decimal | np.bool_) else np.nan
+    except (OverflowError, ValueError):
+        return np.inf
+
+
+def from_networkx(graph: "nx.Graph", weight: Hashable | None = None) -> Links:
+    """Take the edges of any networkx graph, with the attribute `weight` that each must have.
+
+    Without that, "weight" is read where there is one, so that its loss can be reported.
+    """
     check_size(len(graph))
     position = {node: n for n, node in enumerate(graph)}
     if graph.is_multigraph():
         edges = list(graph.edges(data=True))
         ends = [position[end] for edge in edges for end in edge[:2]]
-        pairs, attributes = np.array(ends, dtype=np.int64).reshape(-1, 2), (e[2] for e in edges)
+        pairs, attributes = np.array(ends, dtype=np.int64).reshape(-1, 2), [e[2] for e in edges]
+        listed_once = np.ones(len(pairs), dtype=bool)
     else:
         # Several times faster than graph.edges, but it lists an undirected edge from both ends.
         people, contacts = zip(*graph.adjacency(), strict=True) if graph else ((), ())
         sources = np.repeat(np.fromiter(map(position.get, people), np.int64), [*map(len, contacts)])
         targets = np.fromiter(map(position.get, chain.from_iterable(contacts)), np.int64)
-        pairs = np.column_stack([sources, targets])[(sources <= targets) | graph.is_directed()]
-        attributes = (data for links in contacts for data in links.values() if data)
-    weights = (data.get("weight", 1) for data in attributes)
-    weighted = not all(isinstance(weight, Real) and weight == 1 for weight in weights)
-    return Links(list(graph), pairs, graph.is_directed(), weighted)
+        pairs = np.column_stack([sources, targets])
+        listed_once = (sources <= targets) | graph.is_directed()
+        attributes = [*chain.from_iterable(links.values() for links in contacts)]
+    weights = None
+    if weight is not None or any(attributes):
+        name, default = ("weight", 1) if weight is None else (weight, None)
+        given = (data.get(name, default) for data in compress(attributes, listed_once))
+        weights = np.fromiter(map(_as_weight, given), float)
+    return Links(list(graph), pairs[listed_once], graph.is_directed(), weights)
 
 
-def from_matrix(matrix: Any, nodes: Sequence[Any] | None = None) -> Links:
-    """Take the non-zero entries of an adjacency matrix."""
+def from_entries(
+    nodes: Sequence[Any], pairs: Array, values: Array, rows: Array | None = None
+) -> Links:
+    """Take the non-zero entries of an adjacency matrix. A symmetric one is undirected."""
+    kept = np.flatnonzero(values)
+    forth, back = pairs[kept] @ [len(nodes), 1], pairs[kept] @ [1, len(nodes)]
+    by_row, by_column = forth.argsort(kind="stable"), back.argsort(kind="stable")
+    symmetric = np.array_equal(forth[by_row], back[by_column]) and np.allclose(
+        values[kept[by_row]], values[kept[by_column]], rtol=_ROUNDING, atol=0, equal_nan=True
+    )
+    if symmetric:
+        kept = kept[forth <= back]
+    rows = None if rows is None else rows[kept]
+    return Links(nodes, pairs[kept], not symmetric, values[kept], rows=rows)
+
+
+def from_matrix(matrix: Any) -> Links:
+    """Take the edges of a SciPy sparse matrix, in which row i, column j leads from i to j."""
     from scipy import sparse
 
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
@@ -78,14 +129,11 @@ def from_matrix(matrix: Any, nodes: Sequence[Any] | None = None) -> Links:
     check_size(matrix.shape[0])
     matrix = sparse.coo_array(matrix, copy=True)
     matrix.sum_duplicates()
-    matrix.eliminate_zeros()
     if not np.isfinite(matrix.data).all():
         raise InputError("The adjacency matrix has a NaN or an infinity. Write 0 for no edge.")
-    pattern = matrix.tocsr().astype(bool)
-    directed = (pattern != pattern.T).nnz > 0
-    pairs = np.column_stack([matrix.row, matrix.col]).astype(int)
-    pairs = pairs if directed else pairs[pairs[:, 0] <= pairs[:, 1]]
-    return Links(nodes or range(matrix.shape[0]), pairs, directed, bool((matrix.data != 1).any()))
+    values = np.where(matrix.data.imag == 0, matrix.data.real, np.nan).astype(float)
+    pairs = np.column_stack([matrix.row, matrix.col]).astype(np.int64)
+    return from_entries(range(matrix.shape[0]), pairs, values)
 
 
 def _order_key(label: Any) -> tuple[Any, ...]:
@@ -105,45 +153,93 @@ def _in_order(nodes: Sequence[Any]) -> list[int]:
 
 
 def _counted(count: int, what: str, verb: str) -> Iterable[str]:
-    return [f"{verb} {count:,} {what}{'s' * (count != 1)}"] if count else []
+    return [f"{verb} {count:,} {what}{'' if count == 1 else 's'}"] if count else []
 
 
-def simplify(links: Links) -> Links:
-    """Sort the nodes and keep each edge once, with one warning about all that was dropped."""
+def _checked_weights(links: Links) -> Array:
+    weights = np.ones(len(links.pairs)) if links.weights is None else links.weights
+    if not (valid := (weights >= 0) & (weights <= LARGEST_WEIGHT)).all():
+        edge = int(valid.argmin())
+        if np.isnan(weights[edge]):
+            raise InputError(
+                f"{links.place(edge)} has a weight that is missing, or not a number. Write 0 for "
+                "no edge."
+            )
+        raise InputError(
+            f"{links.place(edge)} has the weight {weights[edge]:g}, but a weight must not be "
+            f"negative, nor above {LARGEST_WEIGHT:g}."
+        )
+    return weights
+
+
+def _distinct(keys: Array) -> Array:
+    keys = np.sort(keys)
+    return keys[np.diff(keys, prepend=-1) > 0]
+
+
+def simplify(links: Links, weighted: bool = False, directed: bool = False) -> Links:
+    """Sort the nodes and keep each edge once, with one warning about all that was dropped.
+
+    If `weighted`, repeated edges add up, and a weight of 0 is no edge. If `directed`, an edge that
+    runs both ways becomes two.
+    """
     size = len(links.nodes)
     check_size(size)
     if not size:
         raise InputError("The graph has no nodes.")
     order = _in_order(links.nodes)
-    pairs = np.argsort(order)[links.pairs]
-    proper = pairs[pairs[:, 0] != pairs[:, 1]]
-    listed = np.sort(proper @ [size, 1])
-    listed = listed[np.diff(listed, prepend=-1) > 0]
-    keys = np.sort(np.sort(np.column_stack(np.divmod(listed, size)), axis=1) @ [size, 1])
-    keys = keys[np.diff(keys, prepend=-1) > 0]
-    check_size(size, len(keys))
+    pairs, one_way = np.argsort(order)[links.pairs], links.one_way
+    weights = _checked_weights(links) if weighted else np.ones(len(pairs))
+    is_loop, exists = pairs[:, 0] == pairs[:, 1], weights > 0
+    pairs, one_way, weights = (each[exists & ~is_loop] for each in (pairs, one_way, weights))
+
+    as_given = _distinct(pairs @ [size, 1])
+    repeats = len(pairs) - len(as_given)
+    if directed:
+        keys = np.concatenate([pairs @ [size, 1], pairs[~one_way] @ [1, size]])
+        weights = np.concatenate([weights, weights[~one_way]])
+    else:
+        keys = np.minimum(pairs @ [size, 1], pairs @ [1, size])
+    edges = _distinct(keys)
+    check_size(size, len(edges))
+
+    has_weights = links.weights is not None and bool((links.weights != 1).any())
+    both_directions = 0 if directed else len(as_given) - len(edges)
     changes = [
-        *_counted(links.directed * len(pairs), "edge", "ignored the direction of"),
-        *_counted(links.weighted * len(pairs), "edge", "ignored the weights of"),
-        *_counted(len(pairs) - len(proper), "self-loop", "dropped"),
-        *_counted(len(proper) - len(listed), "repeated edge", "dropped"),
-        *_counted(len(listed) - len(keys), "edge", "merged the two directions of"),
+        *_counted(0 if directed else links.one_way.sum(), "edge", "ignored the direction of"),
+        *_counted(
+            len(links.pairs) * (has_weights and not weighted), "edge", "ignored the weights of"
+        ),
+        *_counted((is_loop & exists).sum(), "self-loop", "dropped"),
+        *_counted(repeats, "repeated edge", "added up" if weighted else "dropped"),
+        *_counted(
+            both_directions, "edge", f"{'added' if weighted else 'merged'} the two directions of"
+        ),
         *links.notes,
     ]
     if changes:
+        kind = f"{'weighted' if weighted else 'simple'} {'directed' if directed else 'undirected'}"
         warn(
-            f"To get a simple undirected graph of {size:,} nodes and {len(keys):,} edges, bassym "
+            f"To get a {kind} graph of {size:,} nodes and {len(edges):,} edges, bassym "
             f"{'; '.join(changes)}."
         )
-    return Links([links.nodes[n] for n in order], np.column_stack(np.divmod(keys, size)))
+    return Links(
+        [links.nodes[n] for n in order],
+        np.column_stack(np.divmod(edges, size)),
+        directed,
+        np.bincount(edges.searchsorted(keys), weights, len(edges)) if weighted else None,
+    )
 
 
 def to_networkx(links: Links) -> "nx.Graph":
-    """Build a networkx.Graph."""
+    """Build a networkx Graph or DiGraph from what `simplify` returns."""
     import networkx as nx
 
-    graph, label = nx.Graph(), links.nodes.__getitem__
+    graph, label = nx.DiGraph() if links.directed else nx.Graph(), links.nodes.__getitem__
     graph.add_nodes_from(links.nodes)
-    sources, targets = links.pairs.T.tolist()
-    graph.add_edges_from(zip(map(label, sources), map(label, targets), strict=True))
+    ends = [map(label, column) for column in links.pairs.T.tolist()]
+    if links.weights is None:
+        graph.add_edges_from(zip(*ends, strict=True))
+    else:
+        graph.add_weighted_edges_from(zip(*ends, links.weights.tolist(), strict=True))
     return graph

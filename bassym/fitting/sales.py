@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from bassym import _checks
 from bassym._checks import Array
 from bassym.errors import InputError, warn
-from bassym.readers import periods
 from bassym.readers.series import MAX_PERIODS
+from bassym.readers.series import spellings as periods
 
 SeriesLike: TypeAlias = ArrayLike | Mapping[Hashable, float] | pd.Series | pd.DataFrame
 

@@ -1,17 +1,24 @@
 """Tables from Excel files."""
 
 import datetime
-from collections.abc import Callable, Iterable, Iterator
-from io import BytesIO
+import re
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from io import BytesIO, StringIO
 from itertools import islice
 from typing import Any
 
 from bassym._checks import choice
 from bassym.errors import InputError, silenced
 from bassym.readers.files import parsing
-from bassym.readers.tables import Table, plain_name, tidy
+from bassym.readers.tables import NUMBER, Table, plain_name, tidy
 
-Rows = Callable[[], Iterable[Iterable[Any]]]
+Rows = Callable[[], Iterable[Sequence[Any]]]
+
+_COVER = re.compile(
+    r"overview|übersicht|cover\w*|contents?|notes?|readme|about|info\w*|metadata\w*"
+)
+_ROWS_SAMPLED = 200
+_RUN = 3  # A cover sheet has a date or an id here and there, but not this many numbers in a line.
 
 
 class Typed(str):
@@ -43,31 +50,68 @@ def _sheets(data: bytes) -> Iterator[tuple[str, Rows]]:
     else:
         import pandas as pd
 
-        frames = pd.read_excel(BytesIO(data), None, header=None, dtype=object, na_filter=False)
+        quiet = {"logfile": StringIO()}  # xlrd prints its doubts otherwise.
+        frames = pd.read_excel(
+            BytesIO(data), None, header=None, dtype=object, na_filter=False, engine_kwargs=quiet
+        )
         for name, frame in frames.items():
             yield name, frame.to_numpy().tolist
 
 
-def _looks_like_data(rows: Rows) -> bool:
-    def count(row: Iterable[Any]) -> int:
-        cells = [cell for cell in row if cell not in (None, "")]
-        return len(cells) + any(isinstance(cell, int | float) for cell in cells)
+def _filled(row: Sequence[Any]) -> Sequence[Any]:
+    """Cut off the empty cells on the right, of which formatting can leave thousands."""
+    left = len(row) - row.count(None)
+    for width, cell in enumerate(row):
+        if not left:
+            return row[:width]
+        left -= cell is not None
+    return row
 
-    return sum(count(row) > 1 for row in islice(rows(), 200)) > 1
+
+def _top_rows(rows: Rows) -> list[list[str]]:
+    return [[*filter(None, map(_text, _filled(row)))] for row in islice(rows(), _ROWS_SAMPLED)]
 
 
-def from_excel(data: bytes, sheet: str | None, most_rows: int, usual: Iterable[str] = ()) -> Table:
-    """Read the named sheet, or else the only one with data, or the one with a `usual` name."""
+def _looks_like_a_table(rows: list[list[str]]) -> bool:
+    return sum(len(row) > 1 or any(isinstance(cell, Typed) for cell in row) for row in rows) > 1
+
+
+def _has_a_run_of_numbers(rows: list[list[str]]) -> bool:
+    counts = [sum(bool(NUMBER.fullmatch(cell)) for cell in row) for row in rows]
+    down = "x" * _RUN in "".join("x" if count else " " for count in counts)
+    return down or max(counts, default=0) > _RUN
+
+
+def _only_data_sheet(sheets: dict[str, Rows], usual: Collection[str], numeric: bool) -> str:
+    tops = {name: _top_rows(rows) for name, rows in sheets.items()}
+    names = [name for name in sheets if _looks_like_a_table(tops[name])] or [*sheets][:1]
+    preferences: list[Callable[[str], bool]] = [
+        lambda name: plain_name(name) in usual,
+        lambda name: not numeric or _has_a_run_of_numbers(tops[name]),
+        lambda name: not _COVER.fullmatch(plain_name(name)),
+    ]
+    for preferred in preferences:
+        names = [*filter(preferred, names)] or names
+    if len(names) > 1:
+        raise InputError(f"The sheets {names} all hold data. Choose one with sheet=.")
+    return names[0]
+
+
+def from_excel(
+    data: bytes,
+    sheet: str | None,
+    most_rows: int,
+    usual: Collection[str] = (),
+    numeric: bool = False,
+) -> Table:
+    """Read the named sheet, or else the one with a `usual` name, or the only one with data.
+
+    If the data must be `numeric`, a sheet of text does not count.
+    """
     with parsing("Excel"), silenced(Warning):
         sheets = dict(_sheets(data))
-        if sheet is None:
-            names = [name for name, rows in sheets.items() if _looks_like_data(rows)] or [*sheets][
-                :1
-            ]
-            names = [name for name in names if plain_name(name) in usual] or names
-            if len(names) > 1:
-                raise InputError(f"The sheets {names} all hold data. Choose one with sheet=.")
-            sheet = names[0]
+        sheet = _only_data_sheet(sheets, usual, numeric) if sheet is None else sheet
         rows, table = sheets[choice("sheet", sheet, sheets)](), Table()
-        table.extend(((n, [*map(_text, row)]) for n, row in enumerate(rows, 1)), most_rows)
+        texts = ([*map(_text, _filled(row))] for row in rows)
+        table.extend(enumerate(texts, 1), most_rows)
     return table

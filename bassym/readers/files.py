@@ -13,6 +13,7 @@ from contextlib import contextmanager
 from io import BytesIO
 from pathlib import Path
 from typing import Any
+from xml.etree.ElementTree import ParseError
 
 from bassym._checks import brief
 from bassym.errors import InputError, warn
@@ -25,7 +26,11 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
-_DAMAGE = (EOFError, OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError)
+_DAMAGE = (EOFError, OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+# Excel's markup takes many times the room of the text in its cells, and empty cells have it too.
+MAX_EXCEL_MARKUP = 200_000_000
+CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_CONTROL_SHARE_OF_BINARY = 0.02  # Random bytes have 0.1, and pasted text a stray one.
 
 
 @contextmanager
@@ -37,6 +42,11 @@ def reading(path: Any) -> Iterator[Path]:
         yield Path(os.path.expanduser(path))
     except InputError as error:
         raise InputError(f"{os.fspath(path)}: {error}") from None
+    except MemoryError:
+        raise InputError(
+            f"{os.fspath(path)}: There is not enough memory to read this file. Use a part of it, "
+            "or a larger machine."
+        ) from None
 
 
 @contextmanager
@@ -44,13 +54,13 @@ def parsing(form: str) -> Iterator[None]:
     """Report a library's failure to parse, which may be any exception, as a fault of the file."""
     try:
         yield
-    except InputError:
+    except (InputError, MemoryError):
         raise
     except Exception as error:
         cause = " ".join(str(error).split())[:200] or type(error).__name__
-        raise InputError(
-            f"This is not valid {form}; is it cut short or damaged? ({cause})"
-        ) from None
+        if isinstance(error, (*_DAMAGE, ParseError)):
+            raise InputError(f"The {form} file is cut short or damaged ({cause}).") from None
+        raise InputError(f"This cannot be read as {form} ({cause}). Save it as CSV.") from None
 
 
 def _check_size(size: int, limit: int) -> None:
@@ -68,12 +78,17 @@ def _unpacked(data: bytes, limit: int) -> bytes:
                 return stream.read(limit + 1)
     if data.startswith(b"PK\x03\x04"):
         with zipfile.ZipFile(BytesIO(data)) as archive:
-            _check_size(sum(member.file_size for member in archive.infolist()), limit)
+            size = sum(member.file_size for member in archive.infolist())
             names = [n for n in archive.namelist() if not n.endswith("/") and "__MACOSX" not in n]
-            if len(names) == 1:
-                return archive.read(names[0])
-            if not any(name.startswith("xl/") for name in names):
+            if any(name.startswith("xl/") for name in names):
+                _check_size(size, MAX_EXCEL_MARKUP)
+                return data
+            _check_size(size, limit)
+            # The World Bank packs a table with descriptions of it.
+            names = [name for name in names if not name.startswith("Metadata_")]
+            if len(names) != 1:
                 raise InputError("This archive is not an Excel file. Unpack it, or save it as CSV.")
+            return archive.read(names[0])
     return data
 
 
@@ -88,8 +103,12 @@ def read_bytes(path: Path, limit: int) -> bytes:
     try:
         # Twice, for a compressed Excel file, which is an archive itself.
         data = _unpacked(_unpacked(data, limit), limit)
-    except _DAMAGE as error:
+    except InputError:
+        raise
+    except (*_DAMAGE, ValueError) as error:
         raise InputError(f"The compressed data is cut short or damaged ({error}).") from None
+    except RuntimeError as error:  # A password, or a method of compression that Python lacks.
+        raise InputError(f"The archive cannot be opened ({error}). Unpack it.") from None
     _check_size(len(data), limit)
     return data
 
@@ -105,13 +124,21 @@ def _likely_encoding(data: bytes) -> str | None:
     return declared[1].decode() if declared and not declared[1].lower().startswith(b"utf") else None
 
 
+def refuse_control_characters(text: str) -> None:
+    """Refuse text that has any, naming the row."""
+    if control := CONTROL.search(text):
+        line = text.count("\n", 0, control.start()) + 1
+        raise InputError(
+            f"Row {line} has the control character {control[0]!r}. If this is a binary file, save "
+            "it as CSV or Excel."
+        )
+
+
 def decode(data: bytes, encoding: str | None) -> str:
     """Return text whose lines end in a line feed."""
     encoding, guessed = encoding or _likely_encoding(data), False
     try:
         text = data.decode(encoding or "utf-8")
-    except (LookupError, TypeError):
-        raise InputError(f"encoding is {brief(encoding)}, which Python does not know.") from None
     except UnicodeDecodeError as error:
         if encoding:
             raise InputError(
@@ -123,17 +150,17 @@ def decode(data: bytes, encoding: str | None) -> str:
             raise InputError(f"Row {line} is not UTF-8. Mend it, or pass encoding=.") from None
         table = "".join(bytes([n]).decode("cp1252", "ignore") or chr(n) for n in range(256))
         text, guessed = data.decode("latin-1").translate(table), True
+    except (LookupError, TypeError, ValueError):
+        raise InputError(f"encoding is {brief(encoding)}, which Python does not know.") from None
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
-    if control := re.search(r"[\x00-\x08\x0e-\x1f]", text):
-        line = text.count("\n", 0, control.start()) + 1
-        raise InputError(
-            f"Row {line} has the control character {control[0]!r}. If this is a binary file, save "
-            "it as CSV or Excel."
-        )
-    if not text.strip():
+    opening = text[:10_000]
+    if "\x00" in text or len(CONTROL.findall(opening)) > _CONTROL_SHARE_OF_BINARY * len(opening):
+        refuse_control_characters(text)
+    if not text or text.isspace():
         raise InputError("The file is empty.")
-    if guessed:
-        sample = re.findall(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)[0]
+    if guessed and (first := re.search(r"[^\x00-\x7f]", text)):
+        around = text[max(first.start() - 20, 0) : first.end() + 20]
+        sample = re.findall(r"\w*[^\x00-\x7f]\w*", around)[0]
         warn(
             f"The file is not UTF-8, so it was read as Windows-1252, which gives {sample!r}. If "
             "that is wrong, pass encoding=."

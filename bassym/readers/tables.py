@@ -6,14 +6,20 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any
 
 from bassym._checks import brief
 from bassym.errors import InputError
+from bassym.readers.files import refuse_control_characters
 
 MAX_CELLS = 30_000_000
 SPACES, ONE_COLUMN = " ", "none"
-NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
+NUMBER = re.compile(r"[-+]?(\d++[.,]?\d*+|[.,]\d++)([eE][-+]?\d++)?")
+# How R, Excel, Stata, the World Bank and Eurostat say that there is no value.
+MISSING = re.compile(
+    r"(?i)|#?n[/.]?a\.?|nan|<na>|null|none|nil|missing|no data|\.{1,3}|[…:?x–—-]|--"
+)
 
 _COMMENT = re.compile(r"\s*(#|%|//)([\s#%*=-]|$)|```")
 SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]{3,6}[!?])")
@@ -43,9 +49,9 @@ class Table:
         """Add rows, and then drop any margin of empty columns on the left."""
         cells = 0
         for line, row in numbered:
-            cells += len(row)
             while row and not row[-1]:
                 row.pop()
+            cells += len(row)
             if row:
                 self.rows.append(row)
                 self.lines.append(line)
@@ -97,6 +103,12 @@ def plain_name(cell: str) -> str:
     return re.sub(r"[\W_]+", "", cell).casefold()
 
 
+def listed(names: Sequence[Any], most: int = 10) -> str:
+    """List the first few names for a message."""
+    shown = ", ".join(repr(name[:60] if isinstance(name, str) else name) for name in names[:most])
+    return shown + (f" and {len(names) - most:,} more" if len(names) > most else "")
+
+
 def cell_at(row: Sequence[str], column: int) -> str:
     """Return a cell, which is empty beyond the row's end."""
     return row[column] if column < len(row) else ""
@@ -117,8 +129,8 @@ def find_column(argument: str, wanted: Any, names: Sequence[str]) -> int:
             return found[0]
     if isinstance(wanted, str) and wanted.isdecimal():
         return find_column(argument, int(wanted[:9]), names)
-    listed = ", ".join(repr(name) if name else str(n) for n, name in enumerate(names[:30]))
-    raise InputError(f"{argument} is {brief(wanted)}, but the columns are {listed}.")
+    choices = listed([name or n for n, name in enumerate(names)], most=30)
+    raise InputError(f"{argument} is {brief(wanted)}, but the columns are {choices}.")
 
 
 def whole_numbers_alike(column: list[str]) -> list[str]:
@@ -133,8 +145,8 @@ def whole_numbers_alike(column: list[str]) -> list[str]:
 
 def sample_lines(lines: Sequence[str]) -> list[str]:
     """Return early lines that hold data, with quoted text blanked out."""
-    kept = (line for line in lines[:5000] if line.strip(' \t,;"') and not _COMMENT.match(line))
-    return [_QUOTED.sub('""', line).strip() for line in kept][:300]
+    kept = (line for line in lines if line.strip(' \t,;"') and not _COMMENT.match(line))
+    return [_QUOTED.sub('""', line).strip() for line in islice(kept, 300)]
 
 
 def likely_separator(sample: Sequence[str]) -> str:
@@ -174,8 +186,10 @@ def from_text(
 ) -> Table:
     """Split text at `separator`, or at the one that `choose` picks from a sample of lines."""
     check_table_size(0, max(map(text.count, "\n\t;|,")), most_rows)
+    refuse_control_characters(text)
     lines = tidy(text).split("\n")
-    check_table_size(len(lines) - lines.count(""), 0, most_rows)
+    if len(lines) > most_rows:
+        check_table_size(sum(1 for line in lines if line.strip(' \t,;"')), 0, most_rows)
     if hint := re.fullmatch(r'"?sep=(.)"?\s*', lines[0]):
         separator, lines[0] = separator or hint[1], ""
     separator = {"\\t": "\t", "tab": "\t"}.get(separator, separator)  # type: ignore[arg-type]

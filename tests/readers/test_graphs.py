@@ -246,7 +246,7 @@ def test_sheets(tmp_path):
         ("*Vertices 3\n1 a\n2 b\n", "cut short"),
         ("*Vertices 2\n*Edges\n1 3\n", "no vertex 3"),
         ("*Vertices 9999999999\n*Edges\n", "limit"),
-        ('{"nodes": [], "links": []}', "JSON"),
+        ('{"nodes": [], "links": []}', "no nodes"),
     ],
 )
 def test_bad_files(content, message, read):

@@ -8,8 +8,8 @@ import numpy as np
 
 from bassym.errors import InputError
 from bassym.readers import tables
-from bassym.readers.numerals import is_number
-from bassym.readers.periods import is_period
+from bassym.readers.series.numerals import is_number
+from bassym.readers.series.spellings import is_period
 from bassym.readers.tables import Table, cell_at, plain_name, whole_numbers_alike
 
 _PERIOD_HEADING = re.compile(

@@ -1,27 +1,46 @@
 """Recognise and read an adjacency matrix in a table."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from bassym._checks import Array
-from bassym._edges import Links, from_matrix
+from bassym._edges import Links, from_entries
 from bassym.errors import InputError
+from bassym.readers.graphs.collecting import weight_from
 from bassym.readers.tables import NUMBER, Table
 
 _TOP_ROWS = 10
+_SURELY_A_MATRIX = 6  # No edge list has this many rows, and as many columns of numbers.
 
 
-def _values(table: Table, start: int, skip: int, size: int) -> Array:
-    matrix = np.zeros((size, size))
+def numbers_in_rows(cells: Sequence[tuple[int, str]]) -> tuple[Array, Array]:
+    """Read a matrix's entries, each given with its row in the file. Return values and rows."""
+    values = np.array([weight_from(word) for _, word in cells])
+    if not (finite := np.isfinite(values)).all():
+        row, word = cells[finite.argmin()]
+        raise InputError(
+            f"Row {row} has {word[:40]!r} in an adjacency matrix, which must hold numbers. Write 0 "
+            "for no edge."
+        )
+    return values, np.array([row for row, _ in cells], dtype=np.int64)
+
+
+def _links(table: Table, start: int, labels: list[str], sides: list[str] | None = None) -> Links:
+    """Read the rows from `start`. If they have `sides` as labels, those are their first cells."""
+    position = {label: n for n, label in enumerate(labels)}
+    pairs, cells = [], []
     for n, row in enumerate(table.rows[start:]):
-        try:
-            cells = [float(cell.replace(",", ".") or 0) for cell in row[skip:]]
-            matrix[n, : len(cells)] = cells
-        except ValueError:
+        source, entries = (position[sides[n]], row[1:]) if sides else (n, row)
+        if len(entries) > len(labels):
             place = table.place(start + n)
-            raise InputError(
-                f"{place} should hold {size} numbers of an adjacency matrix."
-            ) from None
-    return matrix
+            raise InputError(f"{place} should hold {len(labels)} numbers of an adjacency matrix.")
+        for target, cell in enumerate(entries):
+            if cell not in ("", "0"):
+                pairs.append((source, target))
+                cells.append((table.lines[start + n], cell))
+    ends = np.array(pairs, dtype=np.int64).reshape(-1, 2)
+    return from_entries(labels, ends, *numbers_in_rows(cells))
 
 
 def _is_numeric(row: list[str]) -> bool:
@@ -42,12 +61,11 @@ def _labelled(table: Table) -> Links | None:
             spelling = {side.casefold(): side for side in sides}
             labels = [spelling.get(label.casefold(), label) for label in labels]
         if set(sides) == set(labels) and (has_corner or widest > len(header)):
-            matrix = _values(table, index + 1, 1, size)[[sides.index(label) for label in labels]]
-            return from_matrix(matrix, labels)
+            return _links(table, index + 1, labels, sides)
         if len(header) == size == widest > 2 and all(map(_is_numeric, body)):
             binary = {cell for row in body for cell in row} <= {"0", "1", ""}
-            if size > 5 or (binary and not {*header} <= {"0", "1"}):
-                return from_matrix(_values(table, index + 1, 0, size), labels)
+            if size >= _SURELY_A_MATRIX or (binary and not {*header} <= {"0", "1"}):
+                return _links(table, index + 1, labels)
     return None
 
 
@@ -64,15 +82,15 @@ def adjacency_matrix(table: Table, certain: bool) -> Links | None:
     binary = {cell for row in sample for cell in row} <= {"0", "1", "0.0", "1.0"}
     if size != width and (certain or (width > 4 and binary)):
         raise InputError(
-            f"An adjacency matrix must be square, but this has {size} rows of {width} cells. Is "
-            "the file cut short? If it is an edge list, pass format='edges'."
+            f"An adjacency matrix must be square, but this has {size} rows of {width} cells. If "
+            "it is an edge list, pass format='edges'."
         )
     if not certain and not (size == width > 2 and all(map(_is_numeric, table.rows[start:]))):
         return None
-    matrix = _values(table, start, 0, size)
-    signs = [(matrix == matrix.T).all(), not matrix.diagonal().any()]
-    if certain or size > 5 or np.isin(matrix, (0, 1)).all() or all(signs):
-        return from_matrix(matrix)
+    links = _links(table, start, [*map(str, range(size))])
+    signs = [not links.directed, (links.pairs[:, 0] != links.pairs[:, 1]).all()]
+    if certain or size >= _SURELY_A_MATRIX or np.all(links.weights == 1) or all(signs):
+        return links
     if any(signs) and not start:
         raise InputError(
             f"These {size} rows of {size} numbers could be an adjacency matrix or an edge list. "

@@ -8,8 +8,9 @@ import pandas as pd
 
 from bassym import _checks
 from bassym.errors import InputError, warn
-from bassym.readers import excel, files, periods, series_layout, tables
-from bassym.readers.numerals import is_number, read_numbers
+from bassym.readers import excel, files, tables
+from bassym.readers.series import layout, spellings
+from bassym.readers.series.numerals import is_number, read_numbers
 from bassym.readers.tables import Table, cell_at
 
 MAX_BYTES = 20_000_000
@@ -66,7 +67,7 @@ def _ends_in_its_total(values: list[float]) -> bool:
 def _series(
     table: Table, column: str | int | None, decimal: str | None, day_first: bool | None
 ) -> pd.Series:
-    names, rows, totals = series_layout.split(table)
+    names, rows, totals = layout.split(table)
     if not rows:
         raise InputError("There are no rows of numbers.")
     _check_widths(table, names, rows)
@@ -74,7 +75,7 @@ def _series(
     names = names + [""] * (width - len(names))
     columns = [[cell_at(table.rows[row], n) for row in rows] for n in range(width)]
     chosen = None if column is None else tables.find_column("column", column, names)
-    taken, labels = series_layout.period_labels(names, columns, chosen)
+    taken, labels = layout.period_labels(names, columns, chosen)
     chosen = _only_value_column(names, columns, taken) if chosen is None else chosen
 
     def place(n: int) -> str:
@@ -94,7 +95,7 @@ def _series(
         if width > 1:
             warn("No column was recognised as the periods, so the rows are taken in their order.")
         return pd.Series(values, pd.RangeIndex(1, len(values) + 1, name="period"), name=name)
-    line = periods.timeline(labels, place, day_first)
+    line = spellings.timeline(labels, place, day_first)
     heading = " ".join(filter(None, (names[n] for n in taken)))
     return pd.Series(
         np.array(values)[line.order], line.index().rename(heading or "period"), name=name
@@ -149,5 +150,5 @@ def read_series(
             table = excel.from_excel(data, sheet, MAX_PERIODS)
         else:
             text = files.decode(data, encoding)
-            table = tables.from_text(text, separator, MAX_PERIODS, series_layout.likely_separator)
-        return _series(series_layout.upright(table), column, decimal, day_first)
+            table = tables.from_text(text, separator, MAX_PERIODS, layout.likely_separator)
+        return _series(layout.upright(table), column, decimal, day_first)

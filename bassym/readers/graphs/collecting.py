@@ -1,0 +1,214 @@
+"""What the graph formats share: gathering nodes and edges, and choosing among networks."""
+
+import math
+from array import array
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from bassym._checks import brief
+from bassym._edges import MAX_EDGES, MAX_NODES, Links, check_size
+from bassym.errors import InputError, warn
+from bassym.readers.tables import listed, plain_name, tidy
+
+# What files call the strength of a tie, the surest first.
+WEIGHT_NAMES = ("weight", "weights", "edgeweight", "value", "strength", "tiestrength", "tie", "w")
+_EDGES_SEARCHED_FOR_OTHER_NUMBERS = 100
+_UNSTATED = -1  # Beside 1 for an edge that runs one way, and 0 for one that runs both.
+
+
+class Wanted(NamedTuple):
+    """What the user asked to keep. `weights` is True, False, or the name of a column."""
+
+    weights: bool | str | int = False
+    directed: bool = False
+
+    @property
+    def weight_name(self) -> str | int | None:
+        return None if isinstance(self.weights, bool) else self.weights
+
+
+class Offered(NamedTuple):
+    """One of the networks in a file. It is built only if it is chosen."""
+
+    name: str
+    build: Callable[[], Links]
+
+
+def choose(networks: Sequence[Offered], wanted: str | int | None) -> Links:
+    """Build the network with this name or position, or else the first."""
+    if not networks:
+        raise InputError("The file holds no graph.")
+    names = [tidy(network.name) for network in networks]
+    choices = listed([name or n for n, name in enumerate(names)], most=20)
+    if wanted is None:
+        if len(networks) > 1:
+            warn(
+                f"The file holds {len(networks):,} networks: {choices}. Read the first; choose "
+                "another with network=, by name or by position from 0."
+            )
+        return networks[0].build()
+    if isinstance(wanted, str):
+        for spelling in (str, plain_name):
+            found = [n for n, name in enumerate(names) if spelling(name) == spelling(tidy(wanted))]
+            if len(found) > 1:
+                raise InputError(f"The networks at {found} share a name. Give network= a position.")
+            if found:
+                return networks[found[0]].build()
+    position = whole_number(str(wanted))
+    if position is None or position >= len(networks):
+        raise InputError(f"network is {brief(wanted)}, but the file's networks are {choices}.")
+    return networks[position].build()
+
+
+def whole_number(word: str) -> int | None:
+    """Read a count, or return None."""
+    return int(word) if word.isascii() and word.isdigit() and len(word) < 19 else None
+
+
+def weight_from(value: Any) -> float:
+    """Read a weight. Anything but a number is NaN, which matters only if weights are kept."""
+    try:
+        return float(value.replace(",", ".") if isinstance(value, str) else value)
+    except (TypeError, ValueError, OverflowError):
+        return math.nan
+
+
+def names_for(ids: Sequence[str], labels: Sequence[str | None]) -> list[str]:
+    """Name the nodes by their labels if all have one of their own, and otherwise by their ids."""
+    names = [tidy(label) for label in labels if label is not None]
+    return names if len(set(names)) == len(ids) else list(ids)
+
+
+def two_sides(left: Iterable[str], right: Iterable[str]) -> list[str]:
+    """Name the nodes of a two-mode graph, marking their sides if the two share a label."""
+    left, right = list(left), list(right)
+    if set(left).isdisjoint(right):
+        return left + right
+    return [f"L{label}" for label in left] + [f"R{label}" for label in right]
+
+
+class _Values:
+    """One attribute, on the edges that have it."""
+
+    def __init__(self) -> None:
+        self.edges, self.numbers = array("q"), array("d")
+
+
+class Collector:
+    """Gathers one network's nodes and edges, in any order, in little memory."""
+
+    def __init__(self, wanted: Wanted) -> None:
+        self._wanted = wanted
+        name = wanted.weight_name
+        self._weight_names = WEIGHT_NAMES if name is None else (plain_name(str(name)),)
+        self._positions: dict[str, int] = {}
+        self._labels: dict[int, str | None] = {}  # Of the nodes that the file declares.
+        self._groups: set[int] = set()
+        self._ends, self._one_way, self._rows = array("q"), array("b"), array("q")
+        self._candidates: dict[str, _Values] = defaultdict(_Values)
+        self._plain_names: dict[str, str] = {}
+        self._other_numbers: dict[str, None] = {}
+        self._declared_twice = 0
+        self._usually_one_way = wanted.directed
+        self.notes: list[str] = []
+
+    def _position(self, node: str) -> int:
+        position = self._positions.setdefault(tidy(node), len(self._positions))
+        if position >= MAX_NODES:
+            check_size(position + 1)
+        return position
+
+    def add_node(self, node: str, label: str | None = None) -> None:
+        position = self._position(node)
+        self._declared_twice += position in self._labels
+        self._labels[position] = label
+
+    def add_lone_node(self, node: str) -> None:
+        """Add a node in a format that has no list of them, so that it may come up again."""
+        self._position(node)
+
+    def mark_group(self, node: str) -> None:
+        """Say that a node holds others. It is a person only if an edge ends on it."""
+        self._groups.add(self._position(node))
+
+    def add_edge(
+        self,
+        source: str,
+        target: str,
+        one_way: bool | None,
+        attributes: Mapping[str, Any],
+        row: int | None = None,
+    ) -> None:
+        """Add an edge. `one_way` is None if the file does not say."""
+        number = len(self._one_way)
+        if number >= 2 * MAX_EDGES:  # A file may list each edge from both ends.
+            check_size(0, number)
+        self._ends.extend((self._position(source), self._position(target)))
+        self._one_way.append(_UNSTATED if one_way is None else one_way)
+        if row is not None:
+            self._rows.append(row)
+        for name, value in attributes.items():
+            plain = self._plain_names.get(name) or self._plain_names.setdefault(
+                name, plain_name(name)
+            )
+            if plain in self._weight_names:
+                self._candidates[plain].edges.append(number)
+                self._candidates[plain].numbers.append(weight_from(value))
+            elif number < _EDGES_SEARCHED_FOR_OTHER_NUMBERS and plain not in ("id", "key"):
+                if not isinstance(value, bool) and math.isfinite(weight_from(value)):
+                    self._other_numbers[name] = None
+
+    def settle_direction(self, one_way: bool) -> None:
+        """Give the direction of all the edges that do not state their own."""
+        self._usually_one_way = one_way
+
+    def _weights(self) -> tuple[np.ndarray | None, list[str]]:
+        count, keep = len(self._one_way), self._wanted.weights is not False
+        name = next((name for name in self._weight_names if name in self._candidates), None)
+        if name is None:
+            others = listed([*self._other_numbers])
+            if count and self._wanted.weight_name is not None:
+                raise InputError(
+                    f"weights is {brief(self._wanted.weights)}, but no edge has that attribute. "
+                    f"Those with numbers are: {others or 'none'}."
+                )
+            hint = f"gave each edge the weight 1; weights= can name one of {others}"
+            return None, [hint] if keep and others else []
+        found, weights = self._candidates[name], np.ones(count)
+        weights[np.asarray(found.edges)] = found.numbers
+        without = count - len(found.edges)
+        hint = f"gave the weight 1 to {without:,} edges that have none"
+        return weights, [hint] if keep and without > 0 else []
+
+    def links(self) -> Links:
+        """Return what was gathered."""
+        pairs = np.array(self._ends, dtype=np.int64).reshape(-1, 2)
+        is_person = np.ones(len(self._positions), dtype=bool)
+        is_person[list(self._groups)] = False
+        is_person[pairs] = True
+        people, ids = np.flatnonzero(is_person).tolist(), list(self._positions)
+        nodes = names_for([ids[n] for n in people], [self._labels.get(n) for n in people])
+
+        stated = np.array(self._one_way)
+        weights, notes = self._weights()
+        if groups := len(ids) - len(people):
+            notes.append(f"left out {groups:,} groups, which only hold other nodes")
+        undeclared = [ids[n] for n in people if n not in self._labels]
+        if undeclared and self._labels:
+            notes.append(
+                f"added {len(undeclared):,} nodes that only edges name, such as "
+                f"{brief(undeclared[0])}"
+            )
+        if self._declared_twice:
+            notes.append(f"merged {self._declared_twice:,} nodes with others of the same id")
+        return Links(
+            nodes,
+            (is_person.cumsum() - 1)[pairs],
+            np.where(stated == _UNSTATED, self._usually_one_way, stated == 1),
+            weights,
+            (*self.notes, *notes),
+            np.array(self._rows) if self._rows else None,
+        )

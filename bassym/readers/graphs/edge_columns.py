@@ -1,0 +1,143 @@
+"""Which columns of a table hold the ends of edges and their weights, if it has edges at all."""
+
+import re
+from collections.abc import Sequence
+
+from bassym.errors import InputError
+from bassym.readers.graphs.collecting import WEIGHT_NAMES, Wanted, weight_from
+from bassym.readers.graphs.edge_layout import NOT_AN_EDGE_LIST, is_number
+from bassym.readers.tables import MISSING, SPACES, cell_at, find_column, listed, plain_name
+
+Rows = Sequence[list[str]]
+
+_NEVER_A_WEIGHT = re.compile(r"type|time|timestamp|date|year|id|edgeid|index|key|label|unnamed\d+")
+_ATTRIBUTE = re.compile(
+    rf"|{'|'.join(WEIGHT_NAMES)}|count|notes?|comments?|{_NEVER_A_WEIGHT.pattern}"
+)
+# Two headings with one of these describe people or periods. They do not pair people off.
+_NEVER_AN_END = re.compile(r"year|quarter|month|week|date|period|time|sales|age|gender|sex|degree")
+_NODE_TABLE = ({"id", "label"}, {"id", "name"}, {"node", "label"}, {"node", "name"})
+_SYNTAX = re.compile(r"[-=<>:|]{1,3}|[\[\]{}();]|.*[\[{(=]")
+_ROWS_SAMPLED = 1000
+_FIRST_TIMESTAMP = 1e8  # Seconds since 1970.
+_WAY_OUT = "Pass source= and target=, as headings or positions from 0"
+
+
+def _kind(cells: Sequence[str]) -> str:
+    if not all(map(is_number, cells)):
+        return "text"
+    return "whole" if all(weight_from(cell).is_integer() for cell in cells) else "decimal"
+
+
+def _before_any_remark(row: list[str]) -> list[str]:
+    return row[: next((n for n, cell in enumerate(row) if n > 1 and cell[:1] == "#"), None)]
+
+
+def _is_adjacency_list(body: Rows) -> bool:
+    """Say whether each node has one row, and the cells after the second are nodes too."""
+    rows = [_before_any_remark(row) for row in body]
+    firsts, widths = {row[0] for row in rows}, {*map(len, rows)}
+    if len(firsts) < len(rows) or max(widths, default=0) < 3:
+        return False
+    later = {cell for row in rows for cell in row[2:] if cell}
+    if len(widths) > 3 or (len(widths) > 1 and later <= firsts | {cell_at(r, 1) for r in rows}):
+        return max(widths) > 3 or min(widths) < 2 or not later <= {"0", "1"}
+    ties = {(row[0], cell) for row in rows for cell in row[1:]} if later <= firsts else set()
+    return bool(ties) and all((b, a) in ties and a != b for a, b in ties)
+
+
+def _headed_ends(names: list[str], body: Rows) -> list[int]:
+    if len(names) > 5 and len(names) - 2 <= len(body) <= len(names) + 1:
+        raise InputError(
+            "If this is an adjacency matrix, the labels in its first column must be those above "
+            f"its other columns. If it is an edge list: {_WAY_OUT}."
+        )
+    others = [n for n, name in enumerate(names) if not _ATTRIBUTE.fullmatch(plain_name(name))]
+    if len(others) != 2:
+        raise InputError(
+            f"The headings {names[:30]} do not say which two columns hold the ends of an edge. "
+            f"{_WAY_OUT}, or format='adjacency-list' if a row holds a node and all its contacts."
+        )
+    return others
+
+
+def guessed_ends(names: list[str], body: Rows) -> list[int]:
+    """Return the columns of the two ends, when no heading names them."""
+    if any(names) and len(names) > 2:
+        return _headed_ends(names, body)
+    if not any(names) and _is_adjacency_list(body):
+        raise InputError(
+            "Each node has one row, as in an adjacency list. Pass format='adjacency-list', or "
+            "source=0 and target=1 if the first two cells of each row are an edge."
+        )
+    if len(names) <= 2:
+        return [0, 1]
+    first, second, third = ([cell_at(row, n) for row in body[:_ROWS_SAMPLED]] for n in range(3))
+    counter = len(first) > 4 and first in (
+        [str(n + base) for n in range(len(first))] for base in (0, 1)
+    )
+    shared = len({*second} & {*third}) > max(len({*second}), len({*third}), 4) / 2
+    later_pair = _kind(first) != _kind(second) and _kind(third) in (_kind(first), _kind(second))
+    square = len(names) > 5 and len(names) - 2 <= len(body) <= len(names) + 1
+    if later_pair or square or (counter and shared):
+        raise InputError(
+            "There is no header, and the first two columns do not look like the ends of edges. "
+            f"{_WAY_OUT}, or format=."
+        )
+    return [0, 1]
+
+
+def reason_to_doubt(names: list[str], body: Rows, ends: list[int], separator: str | None) -> str:
+    """Say why a table whose ends were guessed is no edge list, or return an empty string."""
+    sample = [_before_any_remark(row) for row in body[:_ROWS_SAMPLED]]
+    columns = [[cell_at(row, end) for row in sample] for end in ends]
+    headings = {plain_name(names[end]) for end in ends}
+    if headings in _NODE_TABLE or any(map(_NEVER_AN_END.fullmatch, headings)):
+        return f"its headings are {listed(names)}"
+    if sample and "decimal" in map(_kind, columns) and set(columns[0]).isdisjoint(columns[1]):
+        return "one of its columns holds measurements, not labels"
+    if separator != SPACES or all(_kind(column) != "text" for column in columns):
+        return ""
+    if syntax := next(filter(_SYNTAX.fullmatch, columns[0] + columns[1]), None):
+        return f"{syntax[:30]!r} would be a node"
+    # Words that spill past the second cell may be prose, or names with spaces in them.
+    spills = any(not is_number(cell) for row in sample for cell in row[2:])
+    if spills and len({*map(len, sample)}) > 1:
+        return "its rows have different numbers of words"
+    return ""
+
+
+def refusal(reason: str) -> InputError:
+    """Return the error for a table that is no edge list."""
+    return InputError(f"{NOT_AN_EDGE_LIST}: {reason}. If it is one, pass format='edges'.")
+
+
+def _holds_numbers(cells: list[str]) -> bool:
+    filled = [cell for cell in cells if not MISSING.fullmatch(cell)]
+    return 2 * sum(map(is_number, filled)) > len(filled)
+
+
+def weight_column(names: list[str], body: Rows, ends: list[int], wanted: Wanted) -> int | None:
+    """Return the column of the weights. A doubt is an error only if they are to be kept."""
+    if wanted.weight_name is not None:
+        column = find_column("weights", wanted.weight_name, names)
+        if column in ends:
+            raise InputError("weights names a column that holds an end of the edges.")
+        return column
+    plain = {n: plain_name(name) for n, name in enumerate(names) if n not in ends}
+    for name in WEIGHT_NAMES:
+        if found := [n for n in plain if plain[n] == name]:
+            return found[0]
+    cells = {n: [cell_at(row, n) for row in body[:_ROWS_SAMPLED]] for n in plain if n > min(ends)}
+    numeric = [n for n in cells if _holds_numbers(cells[n])]
+    numeric = [n for n in numeric if not _NEVER_A_WEIGHT.fullmatch(plain[n])]
+    times = [n for n in numeric if all(weight_from(cell) > _FIRST_TIMESTAMP for cell in cells[n])]
+    likely = [n for n in numeric if n not in times]
+    if len(likely) == 1:
+        return likely[0]
+    if numeric and wanted.weights:
+        raise InputError(
+            f"It is not clear that the weights are in column {listed([names[n] or n for n in numeric])}. "
+            "Give weights= a heading, or a position from 0."
+        )
+    return None

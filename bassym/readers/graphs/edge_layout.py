@@ -1,0 +1,145 @@
+"""Find where the edges in a table start, and the header above them."""
+
+import re
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from bassym.errors import InputError
+from bassym.readers.tables import NUMBER, Table, cell_at, plain_name
+
+_SUFFIX = r"(node|vertex|user|person|)(id|name|label|)"
+_SOURCE = re.compile(rf"(source|src|from|sender|ego|origin|start|follower|tail){_SUFFIX}")
+_TARGET = re.compile(
+    rf"(target|tgt|dst|dest|destination|to|receiver|recipient|alter|end|followee|head){_SUFFIX}"
+)
+_PAIRED = re.compile(
+    r"((node|vertex|id|user|person|name|actor|character|author|gene|protein)(id|)[12ab]|[vnx][12])"
+)
+_MISSING = {"na", "nan", "null", "none", "nil"}
+_TOP_ROWS = 30
+_MOST_TITLE_ROWS = 200
+NOT_AN_EDGE_LIST = "This does not look like an edge list, or any other graph format that is read"
+
+
+class Layout(NamedTuple):
+    """The first data row, and the columns' headings, which are empty if there are none."""
+
+    start: int
+    names: list[str]
+
+
+def is_number(cell: str) -> bool:
+    """Whether a cell is a plain number."""
+    return bool(NUMBER.fullmatch(cell))
+
+
+def named_ends(names: Sequence[str]) -> list[int] | None:
+    """Return the columns of an edge's two ends, if their headings are known ones."""
+    plain = [*map(plain_name, names)]
+    sources, targets, paired = (
+        [n for n, name in enumerate(plain) if pattern.fullmatch(name)]
+        for pattern in (_SOURCE, _TARGET, _PAIRED)
+    )
+    if sources and targets:
+        # "start" and "end" also name times, so any other word comes first.
+        return [
+            min(found, key=lambda n: plain[n] in {"start", "end"}) for found in (sources, targets)
+        ]
+    return sorted(paired, key=plain.__getitem__) if len(paired) == 2 else None
+
+
+def _shape(label: str) -> str:
+    return re.sub(r"\d+", "0", label) if len(label) > 1 else "single"
+
+
+class _Top:
+    """Judges the first rows of a table by the rows below them."""
+
+    def __init__(self, table: Table) -> None:
+        self.table, self.width = table, table.usual_width()
+
+    def _below(self, index: int) -> list[list[str]]:
+        rest = self.table.rows[index + 1 : index + 500]
+        return rest[min(len(rest) // 2, _TOP_ROWS) : -1] or rest
+
+    @cached_property
+    def _later_labels(self) -> set[str]:
+        """The labels below any titles, but for those of a header that is printed again."""
+        top = {tuple(row) for row in self.table.rows[:_MOST_TITLE_ROWS]}
+        rest = self.table.rows[_MOST_TITLE_ROWS:]
+        return {cell for row in rest if tuple(row) not in top for cell in row[:2]}
+
+    @cached_property
+    def _later_shapes(self) -> set[str]:
+        return {*map(_shape, self._later_labels)}
+
+    def recurs(self, index: int) -> bool:
+        """Whether one of the row's first two cells is, or is built like, a label further down."""
+        row, rest = self.table.rows[index], self.table.rows[index + 1 : _MOST_TITLE_ROWS]
+        labels = {cell for other in rest if other != row for cell in other[:2]}
+        cells = {cell for cell in row[:2] if cell}
+        if cells & labels or cells & self._later_labels:
+            return True
+        if not cells or cells in ({"u", "v"}, {"i", "j"}, {"x", "y"}):
+            return False
+        return {*map(_shape, cells)} - {*map(_shape, labels)} <= self._later_shapes
+
+    def is_text_over_numbers(self, index: int) -> bool:
+        row, below = self.table.rows[index], self._below(index)
+        numeric = [
+            n for n in range(self.width) if below and all(is_number(cell_at(r, n)) for r in below)
+        ]
+        words = [cell_at(row, n) for n in numeric if not is_number(cell_at(row, n))]
+        words = [word for word in words if word.casefold() not in _MISSING]
+        if {0, 1} <= set(numeric):
+            both_ends = not any(map(is_number, row[:2])) and bool(words)
+            return both_ends or (bool(words) and len(row) != self.width)
+        return len(words) == len(numeric) > 0 and all(words)
+
+    def is_edge(self, index: int) -> bool | None:
+        """True for an edge, False for a title or a header, and None if it could be either."""
+        row = self.table.rows[index]
+        if len(row) < 2:
+            return is_number(row[0])
+        if not row[0] or self.is_text_over_numbers(index):
+            return False
+        if self.recurs(index) or any(map(is_number, row[: self.width])):
+            return True
+        if index + 1 == len(self.table.rows) and len(row) == 2:
+            return True
+        after_a_gap = self.table.lines[index] + 1 not in self.table.lines[index : index + 2]
+        return False if row[0][0] in "#%" or (after_a_gap and len(row) != self.width) else None
+
+
+def layout(table: Table, header: bool | None, wanted: Sequence[Any]) -> Layout:
+    """Skip titles and find the header, which has the `wanted` headings if any are given."""
+    top, rows = _Top(table), table.rows
+    names = {plain_name(name) for name in wanted if isinstance(name, str) and not name.isdecimal()}
+    if header is not False:
+        for index, row in enumerate(rows[:_TOP_ROWS]):
+            if names and names <= {*map(plain_name, row)}:
+                return Layout(index + 1, row)
+            sentence = table.separator == " " and len(row) > top.width
+            if named_ends(row) and not sentence and (header or not top.recurs(index)):
+                return Layout(index + 1, row)
+    start = 0
+    if header is not None:
+        start = next((n for n, row in enumerate(rows) if len(row) > 1), 0) + header
+    while header is None and start < len(rows) and not (verdict := top.is_edge(start)):
+        if verdict is None:
+            raise InputError(
+                f"{table.place(start)} could be a header or an edge: its names appear nowhere "
+                "else. Pass header=True or header=False."
+            )
+        start += 1
+        if start == _MOST_TITLE_ROWS:
+            raise InputError(f"{NOT_AN_EDGE_LIST}: none of its first {start} rows is an edge.")
+    if (
+        start
+        and header is not False
+        and (header or top.width - 1 <= len(rows[start - 1]) <= top.width)
+    ):
+        return Layout(start, rows[start - 1] if len(rows[start - 1]) > 1 else [])
+    commented = table.commented_header()
+    return Layout(start, commented if len(commented) == top.width and named_ends(commented) else [])

@@ -1,0 +1,224 @@
+"""Read a table with a row for each edge, or a row for each node's contacts."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from bassym._checks import Array
+from bassym._edges import Links
+from bassym.errors import InputError
+from bassym.readers.graphs import edge_columns
+from bassym.readers.graphs.collecting import Wanted, weight_from, whole_number
+from bassym.readers.graphs.edge_layout import is_number, layout, named_ends
+from bassym.readers.tables import (
+    SPREADSHEET_ERROR,
+    Table,
+    cell_at,
+    find_column,
+    listed,
+    plain_name,
+    whole_numbers_alike,
+)
+
+_CONTACT_HEADING = re.compile(
+    r"(friend|contact|neighbou?r|alter|pick|choice|nomination|target|tie|link|adjacent|to)s?\d*"
+)
+_NUMBERED_HEADING = re.compile(r"(\D++)(\d{1,3})")
+_FEWEST_TO_DOUBT = 6  # Fewer edges than this fit any pattern by chance.
+
+
+class Columns(NamedTuple):
+    """What the user has said about a table. If it is `certain`, it is taken to hold edges."""
+
+    source: Any
+    target: Any
+    header: bool | None
+    certain: bool
+
+
+def _links(sources: list[str], targets: list[str], more: Sequence[str] = ()) -> Links:
+    codes, labels = pd.factorize(np.array([*sources, *targets, *more], dtype=object))
+    return Links(labels.tolist(), codes[: 2 * len(sources)].reshape(2, -1).T)
+
+
+def _is_remark(row: list[str], names: list[str], width: int, numeric: bool) -> bool:
+    """Whether a row among the data is a comment, or the header over again."""
+    if SPREADSHEET_ERROR.fullmatch(row[0]):
+        return False
+    return row == names or (row[0][:1] in ("#", "%") and (numeric or len(row) != width))
+
+
+def _edge_rows(table: Table, start: int, names: list[str]) -> tuple[list[int], list[str]]:
+    """Return the rows that hold edges, and notes on those that do not."""
+    width, sample = table.usual_width(), table.rows[start : start + 1000]
+    numeric = sum(is_number(row[0]) for row in sample) >= max(0.9 * len(sample) - 1, 1)
+    kept = [
+        n
+        for n in range(start, len(table.rows))
+        if not _is_remark(table.rows[n], names, width, numeric)
+    ]
+    if not kept:
+        return kept, []
+    last = table.rows[kept[-1]]
+    is_summary = (
+        numeric or not cell_at(last, 1) or is_number(last[1]) > is_number(cell_at(sample[0], 1))
+    )
+    if re.match(r"(?i)(grand )?(total|sum)\b", last[0]) and is_summary:
+        return kept[:-1], [f"left out the total in row {table.lines[kept[-1]]}"]
+    return kept, []
+
+
+def _end_labels(table: Table, kept: list[int], end: int) -> list[str]:
+    column = [cell_at(table.rows[n], end) for n in kept]
+    if broken := next(filter(SPREADSHEET_ERROR.fullmatch, column), None):
+        raise InputError(f"{table.place(kept[column.index(broken)])} has a spreadsheet error.")
+    if "" in column:
+        is_last = column.index("") == len(column) - 1
+        raise InputError(
+            f"{table.place(kept[column.index('')])} lacks one end of its edge. "
+            f"{'Is the file cut short, or does' if is_last else 'Does'} it need separator= or "
+            "format='adjacency-list'? People with no edge go in nodes=."
+        )
+    return whole_numbers_alike(column)
+
+
+def _one_way(table: Table, names: list[str], body: list[list[str]], wanted: Wanted) -> bool | Array:
+    """Return the direction that KONECT's, SNAP's or Gephi's conventions state, if any."""
+    remarks = " ".join(table.comments)
+    if remarks.startswith(("% asym", "# Directed")):
+        return True
+    if remarks.startswith(("% sym", "% bip", "# Undirected")):
+        return False
+    plain = [*map(plain_name, names)]
+    if wanted.directed and "type" in plain:
+        kinds = (cell_at(row, plain.index("type")).lower() for row in body)
+        return np.array([kind not in ("undirected", "mutual") for kind in kinds], dtype=bool)
+    return wanted.directed
+
+
+def _doubts(table: Table, body: list[list[str]], links: Links, guessed: bool) -> Iterator[str]:
+    declared = re.search(
+        r"Edges: (\d{1,12})|^% (\d{1,12}) \d+ \d+$", "\n".join(table.comments), re.MULTILINE
+    )
+    if declared and len(body) < (count := int(declared[1] or declared[2])):
+        yield f"found {len(body):,} edges where the file declares {count:,} (is it cut short?)"
+    if not guessed or len(body) < _FEWEST_TO_DOUBT:
+        return
+    counts = [*map(whole_number, body[0])]
+    if counts[-1] == len(body) - 1 and counts[0] in (len(links.nodes) - n for n in range(3)):
+        yield "took the first row for an edge, though it may count them (if so, pass header=True)"
+    sources, targets = (set(ends.tolist()) for ends in links.pairs.T)
+    if len(sources) == len(body) and sources.isdisjoint(targets):
+        yield "found each label of the first column only once, as in a table of people, not of ties"
+
+
+def edge_list(table: Table, given: Columns, wanted: Wanted) -> Links:
+    """Read a table with a row for each edge."""
+    if (given.source is None) != (given.target is None):
+        raise InputError("Pass both source= and target=, or neither.")
+    if max(map(len, table.rows)) < 2:
+        raise InputError(
+            "The file has only one column, but an edge list has two. Does it need separator=? A "
+            "list of people goes in nodes=."
+        )
+    start, names = layout(table, given.header, (given.source, given.target))
+    kept, notes = _edge_rows(table, start, names)
+    body, width = [table.rows[n] for n in kept], table.usual_width()
+    numbered = len(body) > 3 and all(row[0] == str(n) for n, row in enumerate(body, 1))
+    if len(names) == width - 1 and numbered:
+        names = ["", *names]  # R writes no heading above its row numbers.
+    names = names + [""] * (max(width, 2) - len(names))
+
+    if given.source is None:
+        ends = named_ends(names) or edge_columns.guessed_ends(names, body)
+    else:
+        ends = [
+            find_column("source", given.source, names),
+            find_column("target", given.target, names),
+        ]
+    if ends[0] == ends[1]:
+        raise InputError("source and target are the same column; an edge needs two.")
+    guessed = not given.certain and not named_ends(names)
+    if guessed and (reason := edge_columns.reason_to_doubt(names, body, ends, table.separator)):
+        raise edge_columns.refusal(reason)
+    sources, targets = (_end_labels(table, kept, end) for end in ends)
+    if " ".join(table.comments).startswith("% bip"):  # KONECT numbers each side from 1.
+        sources, targets = [f"L{cell}" for cell in sources], [f"R{cell}" for cell in targets]
+    links = _links(sources, targets)
+
+    names += [""] * (min(max(map(len, body), default=0), len(names) + 1) - len(names))
+    weighty = edge_columns.weight_column(names, body, ends, wanted)
+    weights = (
+        None if weighty is None else np.array([weight_from(cell_at(r, weighty)) for r in body])
+    )
+    used = ends if wanted.weights is False else [*ends, weighty]
+    if extra := [name or n for n, name in enumerate(names) if n not in used]:
+        notes.append(f"ignored the data in column {listed(extra)}")
+    return links._replace(
+        directed=_one_way(table, names, body, wanted),
+        weights=weights,
+        notes=(*notes, *_doubts(table, body, links, guessed)),
+        rows=np.array([table.lines[n] for n in kept], dtype=np.int64),
+    )
+
+
+def without_attribute_dicts(text: str) -> tuple[str, dict[int, str]]:
+    """Cut off the dict with which networkx ends each line, and return the dicts by row."""
+    if "}" not in text:
+        return text, {}
+    lines, dicts = text.split("\n"), {}
+    for n, line in enumerate(lines):
+        if line.rstrip().endswith("}") and (start := re.search(r"[ \t,;]\{", line)):
+            lines[n], dicts[n + 1] = line[: start.start()], line[start.end() :]
+    return "\n".join(lines), dicts
+
+
+def with_weights_from(dicts: dict[int, str], links: Links, wanted: Wanted) -> Links:
+    """Take the weights from networkx's dicts, which are searched and never evaluated."""
+    name = re.escape(str(wanted.weight_name or "weight"))
+    pattern = re.compile(rf"""['"]{name}['"]: ?(?:np\.\w{{1,9}}\()?'?([^,)}}']{{0,40}})""")
+    rows = [] if links.rows is None else links.rows.tolist()
+    found = [pattern.search(dicts.get(row, "")) for row in rows]
+    if not any(found):
+        if wanted.weight_name is not None:
+            raise InputError(f"weights is {wanted.weights!r}, but no edge has that attribute.")
+        return links
+    return links._replace(weights=np.array([weight_from(m[1]) if m else 1 for m in found], float))
+
+
+def _heads_contacts(rows: list[list[str]]) -> bool | None:
+    """Say whether the first row of an adjacency list is a header, or None if it could be either."""
+    first, labels = rows[0], {cell for row in rows[1:] for cell in row}
+    if labels.intersection(first) or all(map(is_number, first)) or not labels:
+        return False
+    stems = {match and match[1] for match in map(_NUMBERED_HEADING.fullmatch, first[1:])}
+    numbered = len(first) > 2 and len(stems) == 1 and None not in stems
+    known = any(_CONTACT_HEADING.fullmatch(plain_name(cell)) for cell in first[1:])
+    if known or all(map(is_number, labels)):
+        return True
+    if numbered and not any(label.startswith(str(*stems)) for label in labels):
+        return True
+    return False if len(first) == 1 else None
+
+
+def adjacency_list(table: Table, header: bool | None, wanted: Wanted) -> Links:
+    """Read a table in which each row holds a node and then its contacts."""
+    rows = []
+    for n, row in enumerate(table.rows):
+        if not row[0]:
+            raise InputError(f"{table.place(n)} does not start with a node.")
+        if row[0][0] != "#":  # Tables with a column for each contact have gaps, and floats.
+            contacts = [cell for cell in row[1:] if cell not in ("", "NA", "NaN", "nan")]
+            rows.append([row[0].removesuffix(":"), *whole_numbers_alike(contacts)])
+    if header is None and rows and (header := _heads_contacts(rows)) is None:
+        raise InputError(
+            f"{table.place(0)} could be a header or a node with its contacts: its names appear "
+            "nowhere else. Pass header=True or header=False."
+        )
+    rows = rows[bool(header) :]
+    sources = [row[0] for row in rows for _ in row[1:]]
+    links = _links(sources, [cell for row in rows for cell in row[1:]], [row[0] for row in rows])
+    return links._replace(directed=wanted.directed)

@@ -1,0 +1,60 @@
+"""Cytoscape's SIF: a row has a node, a kind of interaction, and any number of other nodes."""
+
+import re
+from collections.abc import Sequence
+
+from bassym._edges import Links
+from bassym.errors import InputError
+from bassym.readers.graphs.collecting import Collector, Wanted
+from bassym.readers.graphs.edge_layout import named_ends
+from bassym.readers.tables import NUMBER, Table, plain_name
+
+_USUAL_KINDS = {"pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp", "interactswith", "interacts"}
+_KIND_HEADING = re.compile(r"(interaction|relation|relationship|edge|link|)(type|)|predicate")
+_ROWS_SAMPLED = 20_000
+
+
+def _has_header(rows: Sequence[list[str]]) -> bool:
+    first = rows[0]
+    if len(first) < 3 or any(row[1:2] == first[1:2] for row in rows[1:]):
+        return False
+    return bool(named_ends(first) or _KIND_HEADING.fullmatch(plain_name(first[1]) or "?"))
+
+
+def looks_like_sif(table: Table) -> bool:
+    """Say whether the second column holds kinds of ties, and not the nodes at their ends."""
+    rows = table.rows[:_ROWS_SAMPLED]
+    if any(named_ends(row) for row in rows[:1]):
+        return False
+    rows = [row for row in rows[_has_header(rows) :] if len(row) > 1]
+    if not rows or min(map(len, rows)) < 3:
+        return False
+    sources, kinds = ({row[column] for row in rows} for column in (0, 1))
+    targets = {cell for row in rows for cell in row[2:]}
+    if any(map(NUMBER.fullmatch, kinds)) or len(kinds & (sources | targets)) > len(kinds) / 10:
+        return False
+    if {*map(plain_name, kinds)} <= _USUAL_KINDS:
+        return True
+    # Numbered people, named clubs and small whole weights would also share the outer columns.
+    if all(map(NUMBER.fullmatch, targets)) and table.separator not in ("\t", " "):
+        return False
+    if all(map(NUMBER.fullmatch, targets)) and len(kinds) > 1:
+        return False
+    return not sources.isdisjoint(targets)
+
+
+def read(table: Table, header: bool | None, wanted: Wanted) -> Links:
+    """Read SIF. Every kind of interaction is an edge."""
+    collector = Collector(wanted)
+    start = int(_has_header(table.rows) if header is None else header)
+    for n in range(start, len(table.rows)):
+        source, *rest = table.rows[n]
+        if not source or len(rest) == 1:
+            raise InputError(
+                f"{table.place(n)} should hold a node, a kind of interaction and another node. If "
+                "this is an edge list, pass format='edges'."
+            )
+        collector.add_lone_node(source)
+        for target in filter(None, rest[1:]):
+            collector.add_edge(source, target, None, {}, table.lines[n])
+    return collector.links()

@@ -1,0 +1,5 @@
+"""Read a series of sales or adoptions from a file."""
+
+from bassym.readers.series.reading import MAX_BYTES, MAX_PERIODS, read_series
+
+__all__ = ["MAX_BYTES", "MAX_PERIODS", "read_series"]
