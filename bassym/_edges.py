@@ -48,6 +48,8 @@ class Links(NamedTuple):
         Anything else that was left out.
     rows : ndarray or None
         Each edge's row in its file.
+    weight_column : str, int or None
+        The heading or the position of the weights, if they come from a table.
     """
 
     nodes: Sequence[Any]
@@ -56,6 +58,7 @@ class Links(NamedTuple):
     weights: Array | None = None
     notes: tuple[str, ...] = ()
     rows: Array | None = None
+    weight_column: str | int | None = None
 
     @property
     def one_way(self) -> Array:
@@ -152,8 +155,13 @@ def _in_order(nodes: Sequence[Any]) -> list[int]:
     return sorted(range(len(nodes)), key=keys.__getitem__)
 
 
-def _counted(count: int, what: str, verb: str) -> Iterable[str]:
-    return [f"{verb} {count:,} {what}{'' if count == 1 else 's'}"] if count else []
+def counted(count: int, what: str) -> str:
+    """Write '1 edge' or '2 edges'."""
+    return f"{count:,} {what}{'' if count == 1 else 's'}"
+
+
+def _change(count: int, what: str, verb: str) -> Iterable[str]:
+    return [f"{verb} {counted(count, what)}"] if count else []
 
 
 def _checked_weights(links: Links) -> Array:
@@ -206,13 +214,13 @@ def simplify(links: Links, weighted: bool = False, directed: bool = False) -> Li
     has_weights = links.weights is not None and bool((links.weights != 1).any())
     both_directions = 0 if directed else len(as_given) - len(edges)
     changes = [
-        *_counted(0 if directed else links.one_way.sum(), "edge", "ignored the direction of"),
-        *_counted(
+        *_change(0 if directed else links.one_way.sum(), "edge", "ignored the direction of"),
+        *_change(
             len(links.pairs) * (has_weights and not weighted), "edge", "ignored the weights of"
         ),
-        *_counted((is_loop & exists).sum(), "self-loop", "dropped"),
-        *_counted(repeats, "repeated edge", "added up" if weighted else "dropped"),
-        *_counted(
+        *_change((is_loop & exists).sum(), "self-loop", "dropped"),
+        *_change(repeats, "repeated edge", "added up" if weighted else "dropped"),
+        *_change(
             both_directions, "edge", f"{'added' if weighted else 'merged'} the two directions of"
         ),
         *links.notes,

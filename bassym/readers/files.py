@@ -124,6 +124,12 @@ def _likely_encoding(data: bytes) -> str | None:
     return declared[1].decode() if declared and not declared[1].lower().startswith(b"utf") else None
 
 
+def end_of(pattern: re.Pattern[str], text: str, start: int) -> int:
+    """Return where a match at `start` ends, which is `start` if there is none."""
+    match = pattern.match(text, start)
+    return match.end() if match else start
+
+
 def refuse_control_characters(text: str) -> None:
     """Refuse text that has any, naming the row."""
     if control := CONTROL.search(text):

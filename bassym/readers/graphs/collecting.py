@@ -9,12 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bassym._checks import brief
-from bassym._edges import MAX_EDGES, MAX_NODES, Links, check_size
+from bassym._edges import MAX_EDGES, MAX_NODES, Links, check_size, counted
 from bassym.errors import InputError, warn
+from bassym.readers.graphs.weights import WEIGHT_NAMES, weight_from
 from bassym.readers.tables import listed, plain_name, tidy
 
-# What files call the strength of a tie, the surest first.
-WEIGHT_NAMES = ("weight", "weights", "edgeweight", "value", "strength", "tiestrength", "tie", "w")
 _EDGES_SEARCHED_FOR_OTHER_NUMBERS = 100
 _UNSTATED = -1  # Beside 1 for an edge that runs one way, and 0 for one that runs both.
 
@@ -68,14 +67,6 @@ def whole_number(word: str) -> int | None:
     return int(word) if word.isascii() and word.isdigit() and len(word) < 19 else None
 
 
-def weight_from(value: Any) -> float:
-    """Read a weight. Anything but a number is NaN, which matters only if weights are kept."""
-    try:
-        return float(value.replace(",", ".") if isinstance(value, str) else value)
-    except (TypeError, ValueError, OverflowError):
-        return math.nan
-
-
 def names_for(ids: Sequence[str], labels: Sequence[str | None]) -> list[str]:
     """Name the nodes by their labels if all have one of their own, and otherwise by their ids."""
     names = [tidy(label) for label in labels if label is not None]
@@ -88,6 +79,11 @@ def two_sides(left: Iterable[str], right: Iterable[str]) -> list[str]:
     if set(left).isdisjoint(right):
         return left + right
     return [f"L{label}" for label in left] + [f"R{label}" for label in right]
+
+
+def _could_be_weight(name: str, value: Any) -> bool:
+    is_id = name in ("id", "key", "edgeid", "networkxkey", "suid")
+    return not is_id and not isinstance(value, bool) and math.isfinite(weight_from(value))
 
 
 class _Values:
@@ -157,9 +153,8 @@ class Collector:
             if plain in self._weight_names:
                 self._candidates[plain].edges.append(number)
                 self._candidates[plain].numbers.append(weight_from(value))
-            elif number < _EDGES_SEARCHED_FOR_OTHER_NUMBERS and plain not in ("id", "key"):
-                if not isinstance(value, bool) and math.isfinite(weight_from(value)):
-                    self._other_numbers[name] = None
+            elif number < _EDGES_SEARCHED_FOR_OTHER_NUMBERS and _could_be_weight(plain, value):
+                self._other_numbers[name] = None
 
     def settle_direction(self, one_way: bool) -> None:
         """Give the direction of all the edges that do not state their own."""
@@ -180,7 +175,7 @@ class Collector:
         found, weights = self._candidates[name], np.ones(count)
         weights[np.asarray(found.edges)] = found.numbers
         without = count - len(found.edges)
-        hint = f"gave the weight 1 to {without:,} edges that have none"
+        hint = f"gave the weight 1 to {counted(without, 'edge')} without one"
         return weights, [hint] if keep and without > 0 else []
 
     def links(self) -> Links:
@@ -195,15 +190,15 @@ class Collector:
         stated = np.array(self._one_way)
         weights, notes = self._weights()
         if groups := len(ids) - len(people):
-            notes.append(f"left out {groups:,} groups, which only hold other nodes")
+            notes.append(f"left out {counted(groups, 'group')} of nodes on which no edge ends")
         undeclared = [ids[n] for n in people if n not in self._labels]
         if undeclared and self._labels:
             notes.append(
-                f"added {len(undeclared):,} nodes that only edges name, such as "
+                f"added {counted(len(undeclared), 'node')} that only edges name, such as "
                 f"{brief(undeclared[0])}"
             )
         if self._declared_twice:
-            notes.append(f"merged {self._declared_twice:,} nodes with others of the same id")
+            notes.append(f"merged {counted(self._declared_twice, 'node')} whose id was taken")
         return Links(
             nodes,
             (is_person.cumsum() - 1)[pairs],

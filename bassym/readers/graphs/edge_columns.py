@@ -4,8 +4,9 @@ import re
 from collections.abc import Sequence
 
 from bassym.errors import InputError
-from bassym.readers.graphs.collecting import WEIGHT_NAMES, Wanted, weight_from
+from bassym.readers.graphs.collecting import Wanted
 from bassym.readers.graphs.edge_layout import NOT_AN_EDGE_LIST, is_number
+from bassym.readers.graphs.weights import WEIGHT_NAMES, weight_from
 from bassym.readers.tables import MISSING, SPACES, cell_at, find_column, listed, plain_name
 
 Rows = Sequence[list[str]]
@@ -101,8 +102,10 @@ def reason_to_doubt(names: list[str], body: Rows, ends: list[int], separator: st
     if syntax := next(filter(_SYNTAX.fullmatch, columns[0] + columns[1]), None):
         return f"{syntax[:30]!r} would be a node"
     # Words that spill past the second cell may be prose, or names with spaces in them.
-    spills = any(not is_number(cell) for row in sample for cell in row[2:])
-    if spills and len({*map(len, sample)}) > 1:
+    later = {cell for row in sample for cell in row[2:] if not is_number(cell)}
+    first, second = map(set, columns)
+    only_remarks = not first.isdisjoint(second) and later.isdisjoint(first | second)
+    if later and not only_remarks and len({*map(len, sample)}) > 1:
         return "its rows have different numbers of words"
     return ""
 
@@ -136,8 +139,9 @@ def weight_column(names: list[str], body: Rows, ends: list[int], wanted: Wanted)
     if len(likely) == 1:
         return likely[0]
     if numeric and wanted.weights:
+        choices = listed([names[n] or n for n in numeric])
         raise InputError(
-            f"It is not clear that the weights are in column {listed([names[n] or n for n in numeric])}. "
-            "Give weights= a heading, or a position from 0."
+            f"It is not clear that the weights are in column {choices}. Give weights= a heading, "
+            "or a position from 0."
         )
     return None

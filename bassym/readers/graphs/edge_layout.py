@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from bassym.errors import InputError
+from bassym.readers.graphs.weights import weight_from
 from bassym.readers.tables import NUMBER, Table, cell_at, plain_name
 
 _SUFFIX = r"(node|vertex|user|person|)(id|name|label|)"
@@ -49,7 +50,8 @@ def named_ends(names: Sequence[str]) -> list[int] | None:
     return sorted(paired, key=plain.__getitem__) if len(paired) == 2 else None
 
 
-def _shape(label: str) -> str:
+def shape_of(label: str) -> str:
+    """Reduce labels that are built alike, such as n7 and n12, to the same text."""
     return re.sub(r"\d+", "0", label) if len(label) > 1 else "single"
 
 
@@ -72,18 +74,27 @@ class _Top:
 
     @cached_property
     def _later_shapes(self) -> set[str]:
-        return {*map(_shape, self._later_labels)}
+        return {*map(shape_of, self._later_labels)}
+
+    def _labels_near(self, index: int) -> set[str]:
+        row, rest = self.table.rows[index], self.table.rows[index + 1 : _MOST_TITLE_ROWS]
+        return {cell for other in rest if other != row for cell in other[:2]}
+
+    def _counts_the_rest(self, index: int) -> bool:
+        """Whether the row gives the size of the graph, as some programs write above the edges."""
+        row, rest = self.table.rows[index], self.table.rows[index + 1 :]
+        if row[-1] != str(len(rest)) or any(len(other) < self.width for other in rest):
+            return False
+        return weight_from(row[0]) >= len({cell for other in rest for cell in other[:2]})
 
     def recurs(self, index: int) -> bool:
         """Whether one of the row's first two cells is, or is built like, a label further down."""
-        row, rest = self.table.rows[index], self.table.rows[index + 1 : _MOST_TITLE_ROWS]
-        labels = {cell for other in rest if other != row for cell in other[:2]}
-        cells = {cell for cell in row[:2] if cell}
+        labels, cells = self._labels_near(index), {*filter(None, self.table.rows[index][:2])}
         if cells & labels or cells & self._later_labels:
             return True
         if not cells or cells in ({"u", "v"}, {"i", "j"}, {"x", "y"}):
             return False
-        return {*map(_shape, cells)} - {*map(_shape, labels)} <= self._later_shapes
+        return {*map(shape_of, cells)} - {*map(shape_of, labels)} <= self._later_shapes
 
     def is_text_over_numbers(self, index: int) -> bool:
         row, below = self.table.rows[index], self._below(index)
@@ -93,9 +104,12 @@ class _Top:
         words = [cell_at(row, n) for n in numeric if not is_number(cell_at(row, n))]
         words = [word for word in words if word.casefold() not in _MISSING]
         if {0, 1} <= set(numeric):
+            if all(map(is_number, row)):  # An edge may lack its weight.
+                return len(row) < self.width and self._counts_the_rest(index)
             both_ends = not any(map(is_number, row[:2])) and bool(words)
             return both_ends or (bool(words) and len(row) != self.width)
-        return len(words) == len(numeric) > 0 and all(words)
+        named_below = any(not is_number(cell) for cell in self._labels_near(index) & {*row[:2]})
+        return len(words) == len(numeric) > 0 and all(words) and not named_below
 
     def is_edge(self, index: int) -> bool | None:
         """True for an edge, False for a title or a header, and None if it could be either."""
@@ -121,7 +135,13 @@ def layout(table: Table, header: bool | None, wanted: Sequence[Any]) -> Layout:
             if names and names <= {*map(plain_name, row)}:
                 return Layout(index + 1, row)
             sentence = table.separator == " " and len(row) > top.width
-            if named_ends(row) and not sentence and (header or not top.recurs(index)):
+            # "n1, n2" heads columns only if something follows it.
+            last_edge = index + 1 == len(rows) and max(map(len, row[:2])) <= len("n1")
+            if (
+                named_ends(row)
+                and not sentence
+                and (header or not (last_edge or top.recurs(index)))
+            ):
                 return Layout(index + 1, row)
     start = 0
     if header is not None:

@@ -1,4 +1,4 @@
-"""Read a table with a row for each edge, or a row for each node's contacts."""
+"""Read a table with a row for each edge."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from bassym._checks import Array
-from bassym._edges import Links
+from bassym._edges import Links, counted
 from bassym.errors import InputError
 from bassym.readers.graphs import edge_columns
-from bassym.readers.graphs.collecting import Wanted, weight_from, whole_number
+from bassym.readers.graphs.collecting import Wanted, whole_number
 from bassym.readers.graphs.edge_layout import is_number, layout, named_ends
+from bassym.readers.graphs.weights import WEIGHT_NAMES, weight_from, weights_in_cells
 from bassym.readers.tables import (
     SPREADSHEET_ERROR,
     Table,
@@ -23,11 +24,8 @@ from bassym.readers.tables import (
     whole_numbers_alike,
 )
 
-_CONTACT_HEADING = re.compile(
-    r"(friend|contact|neighbou?r|alter|pick|choice|nomination|target|tie|link|adjacent|to)s?\d*"
-)
-_NUMBERED_HEADING = re.compile(r"(\D++)(\d{1,3})")
 _FEWEST_TO_DOUBT = 6  # Fewer edges than this fit any pattern by chance.
+_MORE_PEOPLE_THAN_KINDS = 2
 
 
 class Columns(NamedTuple):
@@ -39,7 +37,8 @@ class Columns(NamedTuple):
     certain: bool
 
 
-def _links(sources: list[str], targets: list[str], more: Sequence[str] = ()) -> Links:
+def between(sources: list[str], targets: list[str], more: Sequence[str] = ()) -> Links:
+    """Join each source to its target. There may be `more` nodes, with no edge."""
     codes, labels = pd.factorize(np.array([*sources, *targets, *more], dtype=object))
     return Links(labels.tolist(), codes[: 2 * len(sources)].reshape(2, -1).T)
 
@@ -108,11 +107,14 @@ def _doubts(table: Table, body: list[list[str]], links: Links, guessed: bool) ->
     if not guessed or len(body) < _FEWEST_TO_DOUBT:
         return
     counts = [*map(whole_number, body[0])]
-    if counts[-1] == len(body) - 1 and counts[0] in (len(links.nodes) - n for n in range(3)):
+    if counts[-1] == len(body) - 1 and counts[0] in [len(links.nodes) - n for n in range(3)]:
         yield "took the first row for an edge, though it may count them (if so, pass header=True)"
     sources, targets = (set(ends.tolist()) for ends in links.pairs.T)
     if len(sources) == len(body) and sources.isdisjoint(targets):
         yield "found each label of the first column only once, as in a table of people, not of ties"
+    thirds = {cell for row in body for cell in row[2:3] if not is_number(cell)}
+    if sources.isdisjoint(targets) and len(thirds) > _MORE_PEOPLE_THAN_KINDS * len(targets):
+        yield "took the second column for nodes (if it holds kinds of ties, pass format='sif')"
 
 
 def edge_list(table: Table, given: Columns, wanted: Wanted) -> Links:
@@ -147,19 +149,19 @@ def edge_list(table: Table, given: Columns, wanted: Wanted) -> Links:
     sources, targets = (_end_labels(table, kept, end) for end in ends)
     if " ".join(table.comments).startswith("% bip"):  # KONECT numbers each side from 1.
         sources, targets = [f"L{cell}" for cell in sources], [f"R{cell}" for cell in targets]
-    links = _links(sources, targets)
+    links = between(sources, targets)
 
     names += [""] * (min(max(map(len, body), default=0), len(names) + 1) - len(names))
     weighty = edge_columns.weight_column(names, body, ends, wanted)
-    weights = (
-        None if weighty is None else np.array([weight_from(cell_at(r, weighty)) for r in body])
-    )
-    used = ends if wanted.weights is False else [*ends, weighty]
+    if weighty is not None:
+        cells = [cell_at(row, weighty) for row in body]
+        weights = weights_in_cells(cells, table.separator, must_know=wanted.weights is not False)
+        links = links._replace(weights=weights, weight_column=names[weighty] or weighty)
+    used = [*ends, weighty]
     if extra := [name or n for n, name in enumerate(names) if n not in used]:
         notes.append(f"ignored the data in column {listed(extra)}")
     return links._replace(
         directed=_one_way(table, names, body, wanted),
-        weights=weights,
         notes=(*notes, *_doubts(table, body, links, guessed)),
         rows=np.array([table.lines[n] for n in kept], dtype=np.int64),
     )
@@ -173,52 +175,31 @@ def without_attribute_dicts(text: str) -> tuple[str, dict[int, str]]:
     for n, line in enumerate(lines):
         if line.rstrip().endswith("}") and (start := re.search(r"[ \t,;]\{", line)):
             lines[n], dicts[n + 1] = line[: start.start()], line[start.end() :]
+    filled = sum(bool(line) and line[0] != "#" for line in lines)
+    if 2 * len(dicts) <= filled and not any(":" in each for each in dicts.values()):
+        return text, {}  # Braces on a few rows, with no key in them, are part of a label.
     return "\n".join(lines), dicts
 
 
 def with_weights_from(dicts: dict[int, str], links: Links, wanted: Wanted) -> Links:
     """Take the weights from networkx's dicts, which are searched and never evaluated."""
-    name = re.escape(str(wanted.weight_name or "weight"))
-    pattern = re.compile(rf"""['"]{name}['"]: ?(?:np\.\w{{1,9}}\()?'?([^,)}}']{{0,40}})""")
-    rows = [] if links.rows is None else links.rows.tolist()
-    found = [pattern.search(dicts.get(row, "")) for row in rows]
-    if not any(found):
-        if wanted.weight_name is not None:
-            raise InputError(f"weights is {wanted.weights!r}, but no edge has that attribute.")
+    if links.rows is None:
         return links
-    return links._replace(weights=np.array([weight_from(m[1]) if m else 1 for m in found], float))
-
-
-def _heads_contacts(rows: list[list[str]]) -> bool | None:
-    """Say whether the first row of an adjacency list is a header, or None if it could be either."""
-    first, labels = rows[0], {cell for row in rows[1:] for cell in row}
-    if labels.intersection(first) or all(map(is_number, first)) or not labels:
-        return False
-    stems = {match and match[1] for match in map(_NUMBERED_HEADING.fullmatch, first[1:])}
-    numbered = len(first) > 2 and len(stems) == 1 and None not in stems
-    known = any(_CONTACT_HEADING.fullmatch(plain_name(cell)) for cell in first[1:])
-    if known or all(map(is_number, labels)):
-        return True
-    if numbered and not any(label.startswith(str(*stems)) for label in labels):
-        return True
-    return False if len(first) == 1 else None
-
-
-def adjacency_list(table: Table, header: bool | None, wanted: Wanted) -> Links:
-    """Read a table in which each row holds a node and then its contacts."""
-    rows = []
-    for n, row in enumerate(table.rows):
-        if not row[0]:
-            raise InputError(f"{table.place(n)} does not start with a node.")
-        if row[0][0] != "#":  # Tables with a column for each contact have gaps, and floats.
-            contacts = [cell for cell in row[1:] if cell not in ("", "NA", "NaN", "nan")]
-            rows.append([row[0].removesuffix(":"), *whole_numbers_alike(contacts)])
-    if header is None and rows and (header := _heads_contacts(rows)) is None:
-        raise InputError(
-            f"{table.place(0)} could be a header or a node with its contacts: its names appear "
-            "nowhere else. Pass header=True or header=False."
-        )
-    rows = rows[bool(header) :]
-    sources = [row[0] for row in rows for _ in row[1:]]
-    links = _links(sources, [cell for row in rows for cell in row[1:]], [row[0] for row in rows])
-    return links._replace(directed=wanted.directed)
+    rows, all_dicts = links.rows.tolist(), "".join(dicts.values())
+    for name in WEIGHT_NAMES if wanted.weight_name is None else [str(wanted.weight_name)]:
+        key = rf"""(?i)['"]{re.escape(name)}['"]: ?"""
+        if not re.search(key, all_dicts):
+            continue
+        pattern = re.compile(key + r"""(?:np\.\w{1,9}\()?['"]?([^,)}'"]{0,40})""")
+        found = [pattern.search(dicts.get(row, "")) for row in rows]
+        weights = np.array([weight_from(match[1]) if match else 1 for match in found], float)
+        notes = links.notes
+        if None in found and wanted.weights is not False:
+            notes += (f"gave the weight 1 to {counted(found.count(None), 'edge')} without one",)
+        return links._replace(weights=weights, notes=notes, weight_column=None)
+    if wanted.weight_name is not None:
+        raise InputError(f"weights is {wanted.weights!r}, but no edge has that attribute.")
+    if wanted.weights and links.weights is None and re.search(r": ?(?:[-\d]|np\.)", all_dicts):
+        note = "gave each edge the weight 1; weights= can name another attribute"
+        return links._replace(notes=(*links.notes, note))
+    return links

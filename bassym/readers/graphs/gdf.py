@@ -7,12 +7,13 @@ from bassym.errors import InputError
 from bassym.readers.graphs.collecting import Collector, Offered, Wanted
 from bassym.readers.tables import cell_at
 
-# Cells may be in either kind of quotation mark, which the csv module cannot follow. The bound
-# keeps a line full of stray apostrophes from being searched again for each of its cells.
+# Cells may be in either kind of quotation mark, which the csv module cannot follow. A single-quoted
+# one may hold apostrophes, but not one after a comma, and its length is bounded. Otherwise a line
+# of stray apostrophes would be searched again for each of its cells.
 _CELL = re.compile(
     r"""[ \t]*+(?:
       "(?P<double>(?:[^"\\]++|\\.|"")*+)"[ \t]*+(?=,|\n|\Z)
-    | '(?P<single>(?:[^'\n]|'(?![ \t]{0,9}(?:,|\n|\Z))){0,2000}+)'[ \t]*+(?=,|\n|\Z)
+    | '(?P<single>(?:[^'\n]|(?<!,)(?<!,[ ])'(?![ \t]{0,9}(?:,|\n|\Z))){0,2000}+)'[ \t]*+(?=,|\n|\Z)
     | (?P<bare>[^,\n]*+)
     )(?P<end>,|\n|\Z)""",
     re.VERBOSE,

@@ -1,11 +1,13 @@
 """GML: nested lists of keys and values."""
 
-import html
 import re
+import sys
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from html.entities import html5
 
 from bassym.errors import InputError
+from bassym.readers.files import end_of
 from bassym.readers.graphs.collecting import Collector, Offered, Wanted
 
 # Some programs leave quotation marks inside a string. So a mark closes one only if the line ends
@@ -21,7 +23,7 @@ _REST_OF_LINE = re.compile(r"[^\n]*+")
 _MORE_WORDS = re.compile(
     r"""(?:[ \t]++(?!(?:id|label|source|target|weight|value)\b)[^\s\[\]"]++){0,20}+(?=[ \t]*\n)"""
 )
-_ENTITY = re.compile(r"&#?\w{1,10};")
+_ENTITY = re.compile(r"&(?:#(?P<decimal>\d{1,7});|#x(?P<hex>[\da-fA-F]{1,6});|(?P<name>\w{1,10};))")
 _WHOLE = re.compile(r"([-+]?\d{1,40})(?:\.0*)?")
 _NUMBER_WORDS = ("inf", "nan", "true", "false")
 
@@ -35,9 +37,12 @@ class _List:
     values: dict[str, str] = field(default_factory=dict)
 
 
-def _end_of(pattern: re.Pattern[str], text: str, start: int) -> int:
-    match = pattern.match(text, start)
-    return match.end() if match else start
+def _character(entity: re.Match[str]) -> str:
+    """Undo an entity. `html.unescape` would change control characters and bits of URLs too."""
+    if entity["name"]:
+        return html5.get(entity["name"], entity[0])
+    code = int(entity["decimal"]) if entity["decimal"] else int(entity["hex"], 16)
+    return chr(code) if code <= sys.maxunicode else entity[0]
 
 
 def _closed_lists(text: str) -> Iterator[tuple[_List, list[_List]]]:
@@ -58,10 +63,10 @@ def _closed_lists(text: str) -> Iterator[tuple[_List, list[_List]]]:
         elif word is None:
             if not token["closed"]:
                 raise InputError("The GML ends inside a string: the file is cut short.")
-            value = _ENTITY.sub(lambda entity: html.unescape(entity[0]), token["string"])
+            value = _ENTITY.sub(_character, token["string"])
             open_lists[-1].values.setdefault(key or "", value)
         elif word[0] == "#" and (key is None or on_a_new_line):
-            end = _end_of(_REST_OF_LINE, text, end)
+            end = end_of(_REST_OF_LINE, text, end)
             continue
         elif key is None or (on_a_new_line and word[0].isalpha()):  # The last key had no value.
             key = word
@@ -70,7 +75,7 @@ def _closed_lists(text: str) -> Iterator[tuple[_List, list[_List]]]:
             if whole := _WHOLE.fullmatch(word):
                 word = str(int(whole[1]))
             elif word[0].isalpha() and word.lower() not in _NUMBER_WORDS:
-                end = _end_of(_MORE_WORDS, text, end)  # Text that should have been quoted.
+                end = end_of(_MORE_WORDS, text, end)  # Text that should have been quoted.
                 word = text[token.start() : end]
             open_lists[-1].values.setdefault(key, word)
         key = None

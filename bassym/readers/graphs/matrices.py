@@ -7,18 +7,21 @@ import numpy as np
 from bassym._checks import Array
 from bassym._edges import Links, from_entries
 from bassym.errors import InputError
-from bassym.readers.graphs.collecting import weight_from
+from bassym.readers.graphs.collecting import Wanted
+from bassym.readers.graphs.weights import weights_in_cells
 from bassym.readers.tables import NUMBER, Table
 
 _TOP_ROWS = 10
 _SURELY_A_MATRIX = 6  # No edge list has this many rows, and as many columns of numbers.
 
 
-def numbers_in_rows(cells: Sequence[tuple[int, str]]) -> tuple[Array, Array]:
+def numbers_in_rows(
+    cells: Sequence[tuple[int, str]], separator: str | None = None, must_know: bool = False
+) -> tuple[Array, Array]:
     """Read a matrix's entries, each given with its row in the file. Return values and rows."""
-    values = np.array([weight_from(word) for _, word in cells])
+    values = weights_in_cells([word for _, word in cells], separator, must_know)
     if not (finite := np.isfinite(values)).all():
-        row, word = cells[finite.argmin()]
+        row, word = cells[int(finite.argmin())]
         raise InputError(
             f"Row {row} has {word[:40]!r} in an adjacency matrix, which must hold numbers. Write 0 "
             "for no edge."
@@ -26,7 +29,9 @@ def numbers_in_rows(cells: Sequence[tuple[int, str]]) -> tuple[Array, Array]:
     return values, np.array([row for row, _ in cells], dtype=np.int64)
 
 
-def _links(table: Table, start: int, labels: list[str], sides: list[str] | None = None) -> Links:
+def _links(
+    table: Table, wanted: Wanted, start: int, labels: list[str], sides: list[str] | None = None
+) -> Links:
     """Read the rows from `start`. If they have `sides` as labels, those are their first cells."""
     position = {label: n for n, label in enumerate(labels)}
     pairs, cells = [], []
@@ -40,16 +45,19 @@ def _links(table: Table, start: int, labels: list[str], sides: list[str] | None 
                 pairs.append((source, target))
                 cells.append((table.lines[start + n], cell))
     ends = np.array(pairs, dtype=np.int64).reshape(-1, 2)
-    return from_entries(labels, ends, *numbers_in_rows(cells))
+    values, rows = numbers_in_rows(cells, table.separator, must_know=wanted.weights is not False)
+    return from_entries(labels, ends, values, rows)
 
 
 def _is_numeric(row: list[str]) -> bool:
     return all(NUMBER.fullmatch(cell) for cell in row if cell)
 
 
-def _labelled(table: Table) -> Links | None:
+def _labelled(table: Table, wanted: Wanted) -> Links | None:
     """Read a matrix with the labels above its columns, and perhaps beside its rows."""
     for index, header in enumerate(table.rows[:_TOP_ROWS]):
+        if index and len(above := table.rows[index - 1]) > 1 and all(map(NUMBER.fullmatch, above)):
+            break  # That row is an edge and not a title, so only the end of a list is left.
         body = table.rows[index + 1 :] if len(table.rows) - index - 1 <= len(header) else []
         size = len(body)
         labels, sides = header[-size:], [row[0] for row in body]
@@ -61,17 +69,17 @@ def _labelled(table: Table) -> Links | None:
             spelling = {side.casefold(): side for side in sides}
             labels = [spelling.get(label.casefold(), label) for label in labels]
         if set(sides) == set(labels) and (has_corner or widest > len(header)):
-            return _links(table, index + 1, labels, sides)
+            return _links(table, wanted, index + 1, labels, sides)
         if len(header) == size == widest > 2 and all(map(_is_numeric, body)):
             binary = {cell for row in body for cell in row} <= {"0", "1", ""}
             if size >= _SURELY_A_MATRIX or (binary and not {*header} <= {"0", "1"}):
-                return _links(table, index + 1, labels)
+                return _links(table, wanted, index + 1, labels)
     return None
 
 
-def adjacency_matrix(table: Table, certain: bool) -> Links | None:
+def adjacency_matrix(table: Table, certain: bool, wanted: Wanted) -> Links | None:
     """Read the table as a matrix. Unless `certain`, return None if it is an edge list."""
-    if links := _labelled(table):
+    if links := _labelled(table, wanted):
         return links
     start = next((n for n, row in enumerate(table.rows[:_TOP_ROWS]) if _is_numeric(row)), None)
     if start is None and not certain:
@@ -87,7 +95,7 @@ def adjacency_matrix(table: Table, certain: bool) -> Links | None:
         )
     if not certain and not (size == width > 2 and all(map(_is_numeric, table.rows[start:]))):
         return None
-    links = _links(table, start, [*map(str, range(size))])
+    links = _links(table, wanted, start, [*map(str, range(size))])
     signs = [not links.directed, (links.pairs[:, 0] != links.pairs[:, 1]).all()]
     if certain or size >= _SURELY_A_MATRIX or np.all(links.weights == 1) or all(signs):
         return links

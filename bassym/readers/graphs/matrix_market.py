@@ -6,8 +6,9 @@ import numpy as np
 
 from bassym._edges import Links, check_size, from_entries
 from bassym.errors import InputError
-from bassym.readers.graphs.collecting import Offered, Wanted, weight_from, whole_number
+from bassym.readers.graphs.collecting import Offered, Wanted, whole_number
 from bassym.readers.graphs.matrices import numbers_in_rows
+from bassym.readers.graphs.weights import weight_from
 
 Line = tuple[int, str]
 
@@ -63,9 +64,9 @@ def _dense(lines: list[Line], size: int, banner: set[str]) -> tuple[np.ndarray, 
     return np.column_stack([rows, columns]), *numbers_in_rows(cells)
 
 
-def _network(text: str) -> Links:
+def _network(text: str, wanted: Wanted) -> Links:
     numbered = [(row, line) for row, line in enumerate(map(str.strip, text.split("\n")), 1) if line]
-    banner = set(numbered[0][1].lower().split())
+    banner = set(numbered[0][1].lower().split()) if numbered else set()
     lines = [(row, line) for row, line in numbered if line[0] != "%"]
     comments = [(row, line) for row, line in numbered if line[0] == "%"]
     size, width, *entries = _take_size(lines, comments, "array" in banner)
@@ -75,6 +76,8 @@ def _network(text: str) -> Links:
     if entries:
         _check_count(len(lines), entries[0])
         pairs, values, rows = _coordinates(lines, size, "complex" in banner)
+        if "pattern" in banner and wanted.weights is False:
+            values[values == 0] = np.nan  # In a pattern, every entry is an edge.
     else:
         pairs, values, rows = _dense(lines, size, banner)
     links = from_entries([*map(str, range(1, size + 1))], pairs, values, rows)
@@ -83,4 +86,4 @@ def _network(text: str) -> Links:
 
 def read(text: str, wanted: Wanted) -> list[Offered]:
     """Read Matrix Market. Nodes count from 1, and an entry of 0 is no edge."""
-    return [Offered("", partial(_network, text))]
+    return [Offered("", partial(_network, text, wanted))]

@@ -99,11 +99,31 @@ def _network(graph: Record, wanted: Wanted) -> Links:
     return collector.links()
 
 
+def _adjacent_pairs(graph: Record) -> Iterator[Record]:
+    """Yield the edges of networkx's `adjacency_data`, which lists an undirected one twice."""
+    ids, lists = [node.get("id") for node in _nodes(graph)], graph["adjacency"]
+    if not isinstance(lists, list) or len(lists) != len(ids):
+        raise InputError('The "adjacency" of the JSON must have a list for each node.')
+    done: set[str] = set()
+    for source, contacts in zip(ids, lists, strict=True):
+        if not isinstance(contacts, list) or not all(isinstance(c, dict) for c in contacts):
+            raise InputError(f'The "adjacency" of node {brief(source)} is not a list of records.')
+        for contact in contacts:
+            if graph.get("directed") or _text(contact.get("id")) not in done:
+                yield contact | {"source": source, "target": contact.get("id")}
+        done.add(_text(source))
+
+
 def _in_node_link_form(graph: Any) -> Record:
     if isinstance(graph, list):
+        is_square = all(isinstance(row, list) and len(row) == len(graph) for row in graph)
+        if is_square and len(graph) > 2 and not any(isinstance(row[0], str) for row in graph):
+            raise InputError("This JSON looks like a matrix, which is not read. Save it as CSV.")
         return {"edges": graph}
     if not isinstance(graph, dict):
         raise InputError(_NOT_NODE_LINK)
+    if "adjacency" in graph and not {"links", "edges"} & {*graph}:
+        return graph | {"edges": [*_adjacent_pairs(graph)]}
     elements = graph.get("elements")
     if isinstance(elements, list):
         records = [_flat(element) for element in elements if isinstance(element, dict)]
@@ -121,6 +141,11 @@ def read(text: str, wanted: Wanted) -> list[Offered]:
     try:
         document = json.loads(text, strict=False)
     except json.JSONDecodeError as error:
+        if error.msg == "Extra data" and text[error.pos] in "{[":
+            raise InputError(
+                f"A second JSON value starts in row {error.lineno}. JSON Lines is not read; save "
+                "one node-link graph, or an edge list."
+            ) from None
         if not text.rstrip().endswith(("}", "]")) or error.pos >= len(text.rstrip()):
             raise InputError("The JSON does not close: the file is cut short or damaged.") from None
         raise InputError(f"The JSON is damaged in row {error.lineno}: {error.msg}.") from None

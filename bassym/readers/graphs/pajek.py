@@ -8,16 +8,19 @@ from functools import partial
 import numpy as np
 
 from bassym._edges import Links, check_size, from_entries
-from bassym.errors import InputError
-from bassym.readers.graphs.collecting import Offered, Wanted, names_for, weight_from, whole_number
+from bassym.errors import InputError, warn
+from bassym.readers.graphs.collecting import Offered, Wanted, names_for, whole_number
 from bassym.readers.graphs.matrices import numbers_in_rows
-from bassym.readers.tables import MISSING, NUMBER
+from bassym.readers.graphs.weights import weight_from
+from bassym.readers.tables import MISSING
 
 _ONE_WAY = {"edges": False, "edgeslist": False, "arcs": True, "arcslist": True, "links": True}
 # Each of these has a *Vertices section of its own, which is not a network's.
 _OTHER_OBJECTS = {"partition", "vector", "permutation", "cluster", "hierarchy"}
 _HEADING = re.compile(r"\*\s*+([A-Za-z]*+)(.*)")
 _WORD = re.compile(r'"([^"]*+)"|(\S++)')
+_WEIGHT = re.compile(r"(?i)[-+.,\d]|inf")
+_HOLDS_EDGES = re.compile(r"edge|arc|link|matri|event")
 _RELATION = re.compile(r"(\d++)\s*+:")
 
 
@@ -60,7 +63,7 @@ class _Vertices:
                 raise InputError(f"Row {row} ({line[:60]!r}) should start with a vertex number.")
             if str(int(number)) in labels:
                 raise InputError(f"Row {row} lists vertex {number} for the second time.")
-            labels[str(int(number))] = label
+            labels[str(int(number))] = label or None
         count, *first_mode = section.counts or [len(labels)]
         check_size(count)
         ids = sorted(labels, key=int) if len(labels) == count else [*map(str, range(1, count + 1))]
@@ -93,7 +96,7 @@ def _edges(section: _Section, vertices: _Vertices) -> Iterator[tuple[int, int, f
             raise InputError(f"Row {row} ({line[:60]!r}) has only one end of an edge.")
         else:
             # Without a weight, drawing options or times may follow the ends.
-            has_weight = rest[1:] and (NUMBER.fullmatch(rest[1]) or MISSING.fullmatch(rest[1]))
+            has_weight = rest[1:] and (_WEIGHT.match(rest[1]) or MISSING.fullmatch(rest[1]))
             weight = weight_from(rest[1]) if has_weight else 1
             yield source, vertices.position(rest[0], row), weight, row
 
@@ -103,9 +106,10 @@ def _part(section: _Section, vertices: _Vertices) -> Links:
         sources, targets, weights, rows = np.reshape([*_edges(section, vertices)], (-1, 4)).T
         pairs = np.column_stack([sources, targets]).astype(int)
         return Links(vertices.names, pairs, _ONE_WAY[section.kind], weights, rows=rows.astype(int))
-    size, offset = len(vertices.names), vertices.first_mode
-    height, width = (offset, size - offset) if offset else (size, size)
     cells = [(row, word) for row, line in section.lines for word in line.split()]
+    size = len(vertices.names)
+    offset = 0 if len(cells) == size**2 else vertices.first_mode
+    height, width = (offset, size - offset) if offset else (size, size)
     if len(cells) != height * width:
         raise InputError(
             f"The matrix in row {section.row} should have {height} × {width} numbers, but it has "
@@ -163,9 +167,11 @@ def read(text: str, wanted: Wanted) -> list[Offered]:
             if edge_sections is None:
                 raise InputError(f"The edges in row {section.row} follow no network's *Vertices.")
             edge_sections.append(section)
-        elif section.kind != "description" and section.lines:
+        elif section.lines and _HOLDS_EDGES.search(section.kind):
             raise InputError(
                 f"Row {section.row} starts the section *{section.kind[:30]}, which is not read. "
                 "Save the network with *Edges, *Arcs or *Matrix."
             )
+        elif section.lines and section.kind != "description":
+            warn(f"Skipped the section *{section.kind[:30]} in row {section.row}.")
     return networks

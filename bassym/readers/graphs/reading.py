@@ -10,18 +10,20 @@ from pathlib import Path
 from typing import Any
 
 import networkx as nx
-import numpy as np
 
 from bassym import _checks, _edges
 from bassym._edges import Links
+from bassym.errors import InputError
 from bassym.readers import excel, files, tables
-from bassym.readers.graphs import edge_lists, matrices, recognition, sif
+from bassym.readers.graphs import adjacency_lists, edge_lists, matrices, recognition, sif
 from bassym.readers.graphs.collecting import Offered, Wanted, choose
 from bassym.readers.graphs.edge_lists import Columns
 from bassym.readers.graphs.node_lists import with_nodes
+from bassym.readers.graphs.weights import WEIGHT_NAMES, without_weights
 
 MAX_BYTES = 200_000_000
 FORMATS = ("edges", "adjacency-list", "matrix", "sif", *recognition.READERS)
+_WITH_UNNAMED_WEIGHTS = ("matrix-market", "pajek", "dl")
 
 
 def _lookalikes(labels: Sequence[str]) -> Iterator[str]:
@@ -29,7 +31,7 @@ def _lookalikes(labels: Sequence[str]) -> Iterator[str]:
     seen: dict[Any, str] = {}
     words = []
     for label in labels:
-        key: Any = unicodedata.normalize("NFKC", label).casefold().rstrip(".")
+        key: Any = unicodedata.normalize("NFKC", label).casefold().strip().rstrip(".")
         if tables.NUMBER.fullmatch(key):
             key = Decimal(key.replace(",", ".")) if len(key) < 16 else key
         else:
@@ -48,20 +50,30 @@ def _typed(links: Links) -> Links:
     return links._replace(notes=(*links.notes, *_lookalikes(links.nodes)))
 
 
-def _with_zero_weights_noted(links: Links) -> Links:
-    zeros = 0 if links.weights is None else np.count_nonzero(links.weights == 0)
-    note = f"kept {zeros:,} rows with weight 0 as edges (pass weights=True to leave them out)"
-    return links._replace(notes=(*links.notes, note)) if zeros else links
+def _refuse_weight_name(wanted: Wanted) -> None:
+    """Refuse a name for the weights in a format whose numbers have none."""
+    name = wanted.weight_name
+    if name is not None and tables.plain_name(str(name)) not in WEIGHT_NAMES:
+        raise InputError(
+            f"weights is {_checks.brief(name)}, but this format has no columns or attributes to "
+            "choose from. Pass weights=True."
+        )
 
 
 def _from_table(table: tables.Table, form: str | None, given: Columns, wanted: Wanted) -> Links:
     if form == "adjacency-list":
-        return edge_lists.adjacency_list(table, given.header, wanted)
-    if form == "matrix" or not given.certain:
-        if links := matrices.adjacency_matrix(table, certain=form == "matrix"):
-            return links
-    if form == "sif" or (not given.certain and sif.looks_like_sif(table)):
+        _refuse_weight_name(wanted)
+        return adjacency_lists.read(table, given.header, wanted)
+    may_be_matrix = form == "matrix" or not given.certain
+    if may_be_matrix and (links := matrices.adjacency_matrix(table, form == "matrix", wanted)):
+        _refuse_weight_name(wanted)
+        return links
+    if form == "sif":
         return sif.read(table, given.header, wanted)
+    if not given.certain and sif.looks_like_sif(table):
+        links = sif.read(table, given.header, wanted)
+        note = "took the second column for kinds of ties, as in SIF (if not, pass format='edges')"
+        return links._replace(notes=(*links.notes, note))
     return edge_lists.edge_list(table, given, wanted)
 
 
@@ -78,11 +90,19 @@ def _from_text(
     return edge_lists.with_weights_from(dicts, links, wanted)
 
 
+def _without_fence(text: str) -> str:
+    """Drop the ``` lines around text that was copied from Markdown. Rows keep their numbers."""
+    if not text.startswith("```"):
+        return text
+    return "\n" + text.partition("\n")[2].rstrip().removesuffix("```")
+
+
 def _format_by_name(path: Path, text: str, given: Columns) -> str | None:
-    """SIF has no mark of its own, so its ending counts, unless no row has room for a kind of tie."""
-    named_so = ".sif" in [suffix.lower() for suffix in path.suffixes[-2:]]
-    lines = text[:100_000].split("\n") if named_so and not given.certain else []
-    return "sif" if any(len(line.split()) > 2 for line in lines) else None
+    """SIF has no mark of its own, so its ending counts, unless the rows are bare pairs."""
+    if given.certain or ".sif" not in [suffix.lower() for suffix in path.suffixes[-2:]]:
+        return None
+    widest = max(len(line.split()) for line in text[:100_000].split("\n"))
+    return None if widest == 2 else "sif"
 
 
 def read_graph(
@@ -159,9 +179,11 @@ def read_graph(
             table = excel.from_excel(data, sheet, _edges.MAX_EDGES, ("edges", "links", "edgelist"))
             networks = [Offered("", partial(_from_table, table, form, given, wanted))]
         else:
-            text = files.decode(data, encoding)
+            text = _without_fence(files.decode(data, encoding))
             del data
             form = form or recognition.recognise(text) or _format_by_name(file, text, given)
+            if form in _WITH_UNNAMED_WEIGHTS:
+                _refuse_weight_name(wanted)
             if form in recognition.READERS:
                 networks = recognition.READERS[form](text, wanted)
             else:
@@ -171,5 +193,5 @@ def read_graph(
     if nodes is not None:
         links = with_nodes(links, nodes, encoding, MAX_BYTES)
     with files.reading(path):
-        links = _typed(links if weighted else _with_zero_weights_noted(links))
+        links = _typed(links if weighted else without_weights(links))
         return _edges.to_networkx(_edges.simplify(links, weighted, wanted.directed))

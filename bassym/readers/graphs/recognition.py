@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 
 from bassym.errors import InputError
+from bassym.readers.files import end_of
 from bassym.readers.graphs import gdf, gml, matrix_market, node_link, pajek, ucinet, xml_formats
 from bassym.readers.graphs.collecting import Offered, Wanted
 
@@ -25,11 +26,12 @@ _SIGNS = {
     "gdf": r"\A(?:node|edge)def\s*+>",
     "dl": r"\Adl(?:\s*+\Z|[\s,]++(?:n[rcm]?\s*+=|format\s*+=|title\b|n\s++\d++[\s,]++[a-z]{2}))",
     "pajek": r"^\*\s?(?:vertices|network)\b",
-    "gml": r"^graph\s*+\[\s*+(?:[a-z_]\w*+(?:[\s\[]|\Z)|\]|\Z)|\bgraph\s*+\[(?=.{0,500}\bnode\s*+\[)",
+    "gml": r"^graph\s*+\[\s*+(?:[a-z_]\w*+(?:[\s\[]|\Z)|\]|\Z)"
+    r"|(?<!\S)graph\s*+\[(?=.{0,2000}\bnode\s*+\[)",
 }
 # Formats that would pass for an edge list, and give a wrong graph.
 _NOT_READ = {
-    "Graphviz DOT": r"^(?:strict\s++)?(?:di)?graph\b[^\n{]{0,200}+\s*+\{",
+    "Graphviz DOT": r"^(?:strict\s++)?(?:di)?graph\b[^\n{]{0,200}+\s*+\{(?!['}])",
     "DIMACS": r"^p[ \t]++[a-z]{2,9}[ \t]++\d++[ \t]++\d++$",
     "LEDA": r"\Aleda\.graph",
     "Tulip": r"\A\((?:tlp|nodes)\b",
@@ -46,8 +48,7 @@ _COMMENT_OR_BLANK = re.compile(r"(?:\s++|(?:[#%]|//)[^\n]*+|/\*.*?\*/)*+", re.DO
 
 
 def _opening(text: str) -> str:
-    leading = _COMMENT_OR_BLANK.match(text)
-    start = leading.end() if leading else 0
+    start = end_of(_COMMENT_OR_BLANK, text, 0)
     lines = map(str.strip, text[start : start + _OPENING_LENGTH].split("\n"))
     return "\n".join(line for line in lines if line and line[0] not in "#%")
 
@@ -63,7 +64,10 @@ def _is_trivial_graph_format(text: str) -> bool:
 
 
 def _not_read(what: str) -> InputError:
-    return InputError(f"This is {what}, which is not read. Export GraphML, or an edge list.")
+    return InputError(
+        f"This is {what}, which is not read. Export GraphML, or an edge list. If it is an edge "
+        "list already, pass format='edges'."
+    )
 
 
 def recognise(text: str) -> str | None:

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Sequence
 
-from bassym._edges import Links
+from bassym._edges import Links, counted
 from bassym.errors import InputError
 from bassym.readers.graphs.collecting import Collector, Wanted
-from bassym.readers.graphs.edge_layout import named_ends
+from bassym.readers.graphs.edge_layout import named_ends, shape_of
 from bassym.readers.tables import NUMBER, Table, plain_name
 
 _USUAL_KINDS = {"pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp", "interactswith", "interacts"}
@@ -35,6 +35,8 @@ def looks_like_sif(table: Table) -> bool:
         return False
     if {*map(plain_name, kinds)} <= _USUAL_KINDS:
         return True
+    if ({*map(shape_of, kinds)} & {*map(shape_of, sources)}) - kinds - {"single"}:
+        return False  # Such as n7 beside n12.
     # Numbered people, named clubs and small whole weights would also share the outer columns.
     if all(map(NUMBER.fullmatch, targets)) and table.separator not in ("\t", " "):
         return False
@@ -47,14 +49,27 @@ def read(table: Table, header: bool | None, wanted: Wanted) -> Links:
     """Read SIF. Every kind of interaction is an edge."""
     collector = Collector(wanted)
     start = int(_has_header(table.rows) if header is None else header)
+    nameless = []
     for n in range(start, len(table.rows)):
         source, *rest = table.rows[n]
-        if not source or len(rest) == 1:
+        if len(rest) == 1:
             raise InputError(
                 f"{table.place(n)} should hold a node, a kind of interaction and another node. If "
                 "this is an edge list, pass format='edges'."
             )
-        collector.add_lone_node(source)
-        for target in filter(None, rest[1:]):
-            collector.add_edge(source, target, None, {}, table.lines[n])
+        targets = [*filter(None, rest[1:])]
+        if source:
+            collector.add_lone_node(source)
+        else:  # As in Cytoscape's own samples.
+            nameless.append(table.lines[n])
+        for target in targets:
+            if source:
+                collector.add_edge(source, target, None, {}, table.lines[n])
+            else:
+                collector.add_lone_node(target)
+    if nameless:
+        collector.notes.append(
+            f"left out the edges of {counted(len(nameless), 'row')} with no first node, such as "
+            f"row {nameless[0]}"
+        )
     return collector.links()

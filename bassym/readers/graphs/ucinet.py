@@ -10,8 +10,9 @@ import numpy as np
 from bassym._edges import Links, check_size, from_entries
 from bassym.errors import InputError
 from bassym.readers.graphs import collecting
-from bassym.readers.graphs.collecting import Offered, Wanted, weight_from, whole_number
+from bassym.readers.graphs.collecting import Offered, Wanted, whole_number
 from bassym.readers.graphs.matrices import numbers_in_rows
+from bassym.readers.graphs.weights import weight_from
 from bassym.readers.tables import tidy
 
 Line = tuple[int, list[str]]  # A row's number, and its words.
@@ -233,6 +234,11 @@ def _lists(header: _Header, lines: list[Line], wanted: Wanted) -> list[partial[L
             blocks[-1].append((row, words))
     if len(blocks) > header.size("level") and not blocks[-1]:
         blocks.pop()
+    if len(blocks) < header.size("level"):
+        raise InputError(
+            f"The DL header has NM={header.size('level')}, but the data have only {len(blocks)} of "
+            "those lists. End each with a line that holds only '!'."
+        )
     return [partial(_listed, header, blocks, n, wanted) for n in range(len(blocks))]
 
 

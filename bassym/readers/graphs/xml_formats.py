@@ -9,8 +9,9 @@ from xml.etree.ElementTree import Element, ParseError, XMLParser, iterparse
 from xml.parsers import expat
 
 from bassym.errors import InputError
-from bassym.readers.files import CONTROL
-from bassym.readers.graphs.collecting import Collector, Offered, Wanted, weight_from
+from bassym.readers.files import CONTROL, end_of
+from bassym.readers.graphs.collecting import Collector, Offered, Wanted
+from bassym.readers.graphs.weights import weight_from
 
 _PROLOGUE = re.compile(r"(?:\s++|<\?.*?\?>|<!--.*?-->)*+", re.DOTALL)
 _DOCTYPE = re.compile(r"(?:<!DOCTYPE[^\[>]*+(?:\[[^\]]*+\])?\s*+>)?")
@@ -20,17 +21,12 @@ _ONE_WAY = {"directed": True, "dir": True, "true": True, "1": True}
 _ONE_WAY |= dict.fromkeys(["undirected", "mutual", "sim", "dou", "false", "0"], False)
 
 
-def _skip(pattern: re.Pattern[str], text: str, start: int) -> int:
-    match = pattern.match(text, start)
-    return match.end() if match else start
-
-
 def root_tag(text: str) -> re.Match[str] | None:
     """Find the tag that opens an XML document. Its first group is the local name."""
-    start = _skip(_PROLOGUE, text, 0)
+    start = end_of(_PROLOGUE, text, 0)
     if text.startswith("<!DOCTYPE", start) and "<!ENTITY" in text:
         raise InputError("XML that defines entities is not read, as they can expand without limit.")
-    return _ROOT.match(text, _skip(_PROLOGUE, text, _skip(_DOCTYPE, text, start)))
+    return _ROOT.match(text, end_of(_PROLOGUE, text, end_of(_DOCTYPE, text, start)))
 
 
 @lru_cache(maxsize=1000)
@@ -69,7 +65,8 @@ def _events(data: bytes) -> Iterator[tuple[bool, Element, list[Element]]]:
 
 
 def _graphml(data: bytes, wanted: Wanted) -> list[Offered]:
-    networks, names, defaults = [], {}, {}
+    networks, names = [], {}
+    defaults: dict[str, str] = {}
     collector = Collector(wanted)
     open_graphs: list[Element] = []
     for starts, element, ancestors in _events(data):
@@ -92,7 +89,9 @@ def _graphml(data: bytes, wanted: Wanted) -> list[Offered]:
         elif name == "key" and element.get("for", "all") in ("edge", "all"):
             key = element.get("id", "")
             names[key] = element.get("attr.name", key)
-            defaults |= {names[key]: d.text for d in _children(element, "default") if d.text}
+            for default in _children(element, "default"):
+                if default.text:
+                    defaults[names[key]] = default.text
         elif name == "node" and in_graph:
             collector.add_node(_required(element, "id"))
         elif name == "edge" and in_graph:
@@ -167,8 +166,8 @@ def _with_prefixes_declared(text: str) -> str:
 def _parsed(
     read: Callable[[bytes, Wanted], list[Offered]], text: str, wanted: Wanted
 ) -> list[Offered]:
+    text = CONTROL.sub(" ", text).lstrip()  # They come with pasted text, and XML forbids them.
     root_tag(text)  # Refuses entities, also when format= has skipped the recognition.
-    text = CONTROL.sub(" ", text.lstrip())  # They come with pasted text, and XML forbids them.
     try:
         try:
             return read(text.encode(errors="replace"), wanted)

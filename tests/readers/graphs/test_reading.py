@@ -78,16 +78,6 @@ def test_public_graphs_in_their_own_form_and_in_the_others(name, tmp_path):
         assert summary(again) == REFERENCE[name], form
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(content, **options):
-        path = tmp_path / "file"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return bs.read_graph(path, **options)
-
-    return read
-
-
 def zipped(data):
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
