@@ -18,6 +18,7 @@ from bassym.views import course, terminal
 
 if TYPE_CHECKING:
     import networkx as nx
+    import pandas as pd
 
 Options = argparse.Namespace
 
@@ -75,7 +76,20 @@ def _given(options: Options, *names: str) -> dict[str, Any]:
 
 def _graph(options: Options) -> "nx.Graph":
     names = ("nodes", "format", "source", "target", "header", "separator", "encoding", "sheet")
-    return bs.read_graph(options.graph, **_given(options, *names))
+    kept = _given(options, "weights", "directed", "network")
+    return bs.read_graph(options.graph, **_given(options, *names), **kept)
+
+
+def _condition(text: str) -> tuple[str, str]:
+    column, equals, value = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"{text!r} must be COLUMN=VALUE, such as Entity=Norway")
+    return column, value
+
+
+def _series(options: Options) -> "pd.Series":
+    names = ("column", "uneven", "decimal", "day_first", "separator", "encoding", "sheet")
+    return bs.read_series(options.file, where=dict(options.where), **_given(options, *names))
 
 
 def _check_nodes(options: Options) -> None:
@@ -112,12 +126,11 @@ def _simulate(options: Options) -> None:
 def _fit(options: Options) -> None:
     _claim_plot(options)
     _check_nodes(options)
-    reading = _given(options, "column", "decimal", "day_first", "separator", "encoding", "sheet")
-    series = bs.read_series(options.file, **reading)
-    network = None
+    series, network = _series(options), None
     if options.graph:
-        network = bs.Network.from_graph(bs.read_graph(options.graph, nodes=options.nodes))
-    settings = ("cumulative", "method", "market", "closure", "min_degree", "keep_zeros")
+        kept = _given(options, "nodes", "weights", "directed", "network")
+        network = bs.Network.from_graph(bs.read_graph(options.graph, **kept))
+    settings = ("cumulative", "method", "market", "closure", "min_degree", "keep_zeros", "launch")
     result = bs.fit(series, network=network, **_given(options, *settings))
     forecast = result.forecast(options.periods)
     _save_plot(result, options)
@@ -155,8 +168,39 @@ def _add_file_options(command: argparse.ArgumentParser) -> Any:
     return group
 
 
+def _add_graph_contents(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("--nodes", metavar="FILE", help="a list that adds people with no edge")
+    add("--network", metavar="NAME", help="which of the file's networks, or its position from 0")
+    add("--weights", action="store_true", help="keep the weights; 0 is then no edge")
+    add("--weight-column", dest="weights", metavar="NAME", help="keep these as the weights")
+    add("--directed", action="store_true", help="keep the direction of the edges")
+
+
+def _add_series_options(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("file", metavar="FILE", help="text or Excel, with a row or a column for each period")
+    add("--column", help="which values, by heading or by position from 0")
+    add(
+        "--where",
+        type=_condition,
+        action="append",
+        default=[],
+        metavar="COLUMN=VALUE",
+        help="which group of rows; may be repeated",
+    )
+    add("--cumulative", action="store_true", help="the values are a running total")
+    add("--uneven", action="store_true", help="and their dates are unevenly spaced")
+    add("--keep-zeros", action="store_true", help="the launch is at the first row")
+    group = _add_file_options(command)
+    group.add_argument("--decimal", metavar="MARK", help="a point or a comma")
+    group.add_argument(
+        "--day-first", action=argparse.BooleanOptionalAction, help="as in 31/01/2024"
+    )
+
+
 def _add_graph_options(command: argparse.ArgumentParser) -> None:
-    command.add_argument("--nodes", metavar="FILE", help="a list that adds people with no edge")
+    _add_graph_contents(command)
     group = _add_file_options(command)
     group.add_argument("--format", metavar="NAME", help="such as edges or matrix")
     group.add_argument("--source", metavar="COLUMN", help="a heading, or a position from 0")
@@ -233,23 +277,16 @@ def _parser() -> argparse.ArgumentParser:
     _add_graph_options(simulate)
 
     fit = add(_fit, "fit the model to sales, and forecast them", "sales.csv --periods 8")
-    fit.add_argument("file", metavar="FILE", help="text or Excel, with a row for each period")
-    fit.add_argument("--column", help="which values, by heading or by position from 0")
-    fit.add_argument("--cumulative", action="store_true", help="the values are a running total")
-    fit.add_argument("--keep-zeros", action="store_true", help="the launch is at the first row")
+    _add_series_options(fit)
+    fit.add_argument("--launch", choices=("start", "unknown"), help="unknown: before the data")
     fit.add_argument("--method", help="increments (default), cumulative, density or regression")
     fit.add_argument("--market", type=float, help="its size, if known")
     fit.add_argument("--periods", type=int, default=5, help="how many to forecast (5)")
     fit.add_argument("--graph", metavar="FILE", help="fit on this graph's network")
-    fit.add_argument("--nodes", metavar="FILE", help="a list that adds people with no edge")
+    _add_graph_contents(fit)
     fit.add_argument("--closure", choices=CLOSURES, help="for the graph (mean-field)")
     fit.add_argument("--min-degree", type=int, metavar="K", help="the sales are of degree K and up")
     _add_plot(fit)
-    group = _add_file_options(fit)
-    group.add_argument("--decimal", metavar="MARK", help="a point or a comma")
-    group.add_argument(
-        "--day-first", action=argparse.BooleanOptionalAction, help="as in 31/01/2024"
-    )
     return parser
 
 

@@ -3,6 +3,7 @@ from dataclasses import replace
 
 import pytest
 
+import bassym as bs
 from bassym.cli import main
 from bassym.proofs import catalogue
 from bassym.views import course
@@ -50,6 +51,20 @@ def test_fit(tmp_path, capsys):
     facts = printed_json(capsys, "fit", path, "--column", "sold", "--plot", tmp_path / "fit.svg")
     assert facts["market"] == pytest.approx(96.39, abs=0.01)
     assert [row["period"] for row in facts["forecast"]] == [2008, 2009, 2010, 2011, 2012]
+
+
+def test_options_for_published_files(tmp_path, capsys):
+    totals, ties = tmp_path / "totals.csv", tmp_path / "ties.csv"
+    rows = [
+        f"{land},{t},{70 * bs.classic().adopted(t)}" for land in "AB" for t in (4, 5, 7, 8, 11, 12)
+    ]
+    totals.write_text("\n".join(["land,t,owners", *rows]))
+    options = ["--where", "land=B", "--uneven", "--cumulative", "--launch", "unknown"]
+    facts = printed_json(capsys, "fit", totals, *options)
+    assert (facts["market"], facts["launch"]) == pytest.approx((70, -3), rel=1e-4)
+    ties.write_text("from,to,calls,visits\n1,2,1,1\n2,3,1,1\n1,3,0,1\n")
+    facts = printed_json(capsys, "solve", "--graph", ties, "--weight-column", "calls")
+    assert facts["network"]["mean_degree"] == pytest.approx(4 / 3)
 
 
 def test_reproduce_writes_files_but_never_over_others(tmp_path, capsys):

@@ -1,29 +1,67 @@
 """Reasons to doubt a fit, in words for its user."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from bassym._checks import Array
-from bassym.dynamics.curve import Degree
 from bassym.fitting.fitted import Fit
+from bassym.fitting.sales import label_text
 from bassym.fitting.sales_models import SalesModel
 from bassym.fitting.search import Search
+from bassym.readers.series.timeline import plainly_totals
 
 POOR_R_SQUARED = 0.9  # Below this, the misfit is plain to see in a plot.
 _ROUNDING = 1e-9
+_DIPS = 0.4  # Of a total's height, all together. Finland's mobile phones have 0.3.
+_PLATEAU_HEIGHT, _PLATEAU_PERIODS = 2 / 3, 10
+_NAME_OF_A_TOTAL = re.compile(
+    r"(?i)cumul|running|to date|installed|penetration|per 100|% of|share of"
+)
+# A first total is a stock if it is this many times what follows, and this share of the last.
+_STOCK_MULTIPLE, _STOCK_SHARE = 2, 0.05
 
 
-def _looks_like_a_running_total(observed: Array) -> bool:
-    """Say whether sales that sum to 1 never fall, level off, and fit better as a running total."""
+def _stays_up(values: Array) -> bool:
+    """Say whether values hardly fall, or else hold their height for longer than a peak would."""
+    dips = np.maximum(-np.diff(values), 0).sum() / values.max()
+    has_a_plateau = np.sum(values > _PLATEAU_HEIGHT * values.max()) >= _PLATEAU_PERIODS
+    return values[-1] > values[0] and (plainly_totals(values) or (has_a_plateau and dips <= _DIPS))
+
+
+def _looks_like_a_running_total(sales: pd.Series) -> bool:
+    """Say whether sales stay up, and are named like a total or level off and fit better as one."""
+    observed = sales.to_numpy() / sales.sum()
+    if not _stays_up(observed):
+        return False
+    if _NAME_OF_A_TOTAL.search(str(sales.name)):
+        return True
     gains = np.diff(observed, prepend=0)
-    ever_falls, levels_off = gains.min() < 0, gains[-1] < gains.max()
-    if ever_falls or not levels_off or not gains[1:].any():
+    if gains[-1] == gains.max():
         return False
     total = observed[-1]
     error_as_sales = Search(SalesModel(), observed).best().squared_error
     error_as_total = Search(SalesModel("cumulative"), gains / total).best().squared_error * total**2
     return error_as_total < error_as_sales
+
+
+def _first_is_a_stock(rates: Array, share_of_the_last: float) -> bool:
+    """Say whether the first period's sales are far above where the next ones point back to."""
+    second, third = (part.mean() for part in np.array_split(rates[1:5], 2))
+    falling_by = second / third if second > third > 0 else 1
+    return share_of_the_last >= _STOCK_SHARE and rates[0] > _STOCK_MULTIPLE * second * falling_by
+
+
+def dips(sales: pd.Series) -> Iterator[str]:
+    """Yield a notice if a running total falls anywhere."""
+    if count := np.count_nonzero(sales < 0):
+        yield (
+            f"The running total dips in {count} of {len(sales)} periods, most in "
+            f"{label_text(sales.idxmin())}, by {-sales.min():g}. Dips were fitted as errors of "
+            "measurement."
+        )
 
 
 def poor_fit(r_squared: float) -> Iterator[str]:
@@ -35,18 +73,28 @@ def poor_fit(r_squared: float) -> Iterator[str]:
         )
 
 
-def diagnostics(result: Fit, degree: Degree, market_known: bool, cumulative: bool) -> Iterator[str]:
-    """Yield each warning that applies. `degree` says whom the series counts."""
-    observed, peak = result.sales.to_numpy(), result.curve.peak(degree)
-    if not cumulative and _looks_like_a_running_total(observed / observed.sum()):
-        yield "The series never falls, and looks like a running total. If so, pass cumulative=True."
-    still_rising = observed[-1] == observed.max()
-    peak_is_ahead = peak is not None and peak.time > len(observed)
+def diagnostics(result: Fit, model: SalesModel, market_known: bool) -> Iterator[str]:
+    """Yield each warning that applies."""
+    observed, peak = result.sales.to_numpy(), result.curve.peak(model.degree)
+    rates = model.per_period(observed)
+    yield from dips(result.sales)
+    total_from_launch = model.running_total and not model.unknown_launch
+    if total_from_launch and _first_is_a_stock(rates, observed[0] / observed.sum()):
+        yield (
+            f"The first total, {observed[0]:g}, is far more than one period's sales, so the "
+            "launch seems to have been earlier. If so, pass launch='unknown'."
+        )
+    if not model.running_total and _looks_like_a_running_total(result.sales):
+        yield "The series rises and stays up, like a running total. If so, pass cumulative=True."
+    still_rising = rates[-1] == rates.max()
+    peak_is_ahead = peak is not None and result.launch + peak.time > result.times[-1]
     if not market_known and (still_rising or peak_is_ahead):
         yield (
             "The data end before the peak, so the market size is not identified, and neither is "
             "the forecast. Pass market= if you know it."
         )
+    if model.unknown_launch and np.ptp(result.intervals().loc["launch"]) > 2 * result.times[-1]:
+        yield "An earlier launch with a smaller p fits about as well, so neither is identified."
     if result.q == 0:
         yield "Sales only fall, or show no sign of imitation, so q sits at 0."
     elif peak is None:

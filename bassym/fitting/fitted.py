@@ -1,6 +1,7 @@
 """The result of a fit: estimates, their uncertainty and a forecast."""
 
 import html
+from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -19,7 +20,7 @@ _RELATIVE_SHIFT = 1e-3  # For central differences, far above the error of a peak
 
 
 class _PeakTime(NamedTuple):
-    """The time is 0, and its standard error NaN, if the rate is highest at the launch."""
+    """If the rate is highest at the launch, that is the time, and its standard error is NaN."""
 
     time: float
     error: float
@@ -41,10 +42,14 @@ class Fit:
     stderr : dict
         The usual least-squares standard errors of "p", "q" and "market", as published fits give
         them. They take the noise to be the same in every period; `intervals` does not.
+    launch : float
+        The time of the launch: 0, or before it if the launch was unknown.
     curve : Curve
-        The whole population's curve.
+        The whole population's curve. Its time counts from the launch.
     sales, fitted : pandas.Series
-        The data, and what the model expects for the same periods.
+        The data, and what the model expects for the same periods. A total's dip is negative.
+    times : ndarray
+        When each of those periods ends: 1, 2, 3 and so on, but for totals at uneven dates.
     r_squared : float
     warnings : tuple of str
     """
@@ -58,6 +63,7 @@ class Fit:
         self._sold = sales.values.sum()  # The model works in shares of this.
         self.p, self.q = float(np.exp(estimate.log_p)), float(estimate.q)
         self.market = market or float(self._sold * np.exp(estimate.log_market))
+        self.launch, self.times = 0 - float(estimate.age), sales.times
         self.curve = model.curve(self.p, self.q)
 
         observed = sales.values / self._sold
@@ -66,10 +72,10 @@ class Fit:
         residuals = observed - expected
         self.sales = pd.Series(sales.values, sales.labels(), name=sales.name)
         self.fitted = pd.Series(expected * self._sold, self.sales.index, name="fitted")
-        self.r_squared = r_squared(observed, expected)
+        self.r_squared = r_squared(model.per_period(observed), model.per_period(expected))
 
-        self._free = 2 if market else 3  # The market is the last parameter.
-        self._uncertainty = Uncertainty(model, expected, residuals, slopes[: self._free])
+        self._free = model.free(market_known=market is not None)
+        self._uncertainty = Uncertainty(model, expected, residuals, slopes[self._free])
         errors = self._by_parameter(self._uncertainty.usual_errors)
         self.stderr = {
             "p": float(errors.log_p * self.p),
@@ -79,12 +85,22 @@ class Fit:
 
     def _by_parameter(self, of_free_parameters: Array) -> Estimate:
         """Name errors or variances. A market that was given has none."""
-        return Estimate(*of_free_parameters, *[0.0] * (len(Estimate._fields) - self._free))
+        of_all = np.zeros(len(self._free))
+        of_all[self._free] = of_free_parameters
+        return Estimate(*of_all)
+
+    @property
+    def per_period(self) -> pd.DataFrame:
+        """The sales and the fit for each unit of time, by the middle of their periods.
+
+        Unlike `sales`, this allows for uneven dates, and has no stock from before the data.
+        """
+        return self._model.table_per_period(self.sales, self.fitted)
 
     @cached_property
     def _peak_time(self) -> _PeakTime:
         if (peak := self.curve.peak()) is None:
-            return _PeakTime(0.0, np.nan)
+            return _PeakTime(self.launch, np.nan)
 
         def time(log_p_shift: float = 0, q_shift: float = 0) -> float:
             peak = self._model.curve(self.p * np.exp(log_p_shift), self.q + q_shift).peak()
@@ -93,8 +109,9 @@ class Fit:
         shift, q_shift = _RELATIVE_SHIFT, _RELATIVE_SHIFT * self.q
         by_log_p = (time(log_p_shift=shift) - time(log_p_shift=-shift)) / (2 * shift)
         by_q = (time(q_shift=q_shift) - time(q_shift=-q_shift)) / (2 * q_shift)
-        variance = self._uncertainty.variance_along(np.array([by_log_p, by_q]))
-        return _PeakTime(peak.time, float(np.sqrt(variance)))
+        slopes = np.array(Estimate(by_log_p, by_q, log_market=0, age=-1))
+        variance = self._uncertainty.variance_along(slopes[self._free])
+        return _PeakTime(self.launch + peak.time, float(np.sqrt(variance)))
 
     def intervals(self, level: float = 0.95, *, closed: bool = False) -> pd.DataFrame:
         """Return confidence intervals for p, q, the market and the whole population's peak time.
@@ -110,7 +127,7 @@ class Fit:
         -------
         pandas.DataFrame
             Rows "p", "q", "market" and "peak_time"; columns "estimate", "lower" and "upper". A
-            peak at the launch has the time 0 and no interval.
+            peak at the launch has no interval. An unknown launch has a row "launch".
 
         Examples
         --------
@@ -125,14 +142,16 @@ class Fit:
             variances = variances._replace(log_market=variances.log_market - fixed_total)
         errors = Estimate(*np.sqrt(np.maximum(variances, 0)))
         ends = self._uncertainty.critical_value(level) * np.array([-1, 1])
-        peak = self._peak_time
+        peak, earliest = self._peak_time, -np.inf if self._model.unknown_launch else 0
         with np.errstate(over="ignore"):  # A market that is not identified has no upper end.
             rows = {
                 "p": [self.p, *(self.p * np.exp(ends * errors.log_p))],
                 "q": [self.q, *np.maximum(self.q + ends * errors.q, 0)],
                 "market": [self.market, *(self.market * np.exp(ends * errors.log_market))],
-                "peak_time": [peak.time, *np.maximum(peak.time + ends * peak.error, 0)],
+                "peak_time": [peak.time, *np.maximum(peak.time + ends * peak.error, earliest)],
             }
+        if self._model.unknown_launch:
+            rows["launch"] = [self.launch, *np.minimum(self.launch + ends * errors.age, 0)]
         return pd.DataFrame.from_dict(rows, "index", columns=["estimate", "lower", "upper"])
 
     def forecast(self, periods: int = 5, level: float = 0.95) -> pd.DataFrame:
@@ -153,15 +172,31 @@ class Fit:
         """
         end = len(self.sales) + _checks.whole("periods", periods, 1, MAX_FORECAST)
         curve = self._model.sales(self._estimate, end)
-        slopes = curve.slopes[: self._free]
+        slopes = curve.slopes[self._free]
         return self._uncertainty.forecast(self._data, curve.sales, slopes, level)
 
+    def _when(self) -> Iterator[str]:
+        """Say when the launch and the peak were, in the series' own labels."""
+        if self._model.unknown_launch:
+            first = label_text(self.sales.index[0])
+            yield f"The launch was about {-self.launch:.3g} periods before period {first} began."
+        time, last = self._peak_time.time, self.times[-1]
+        if not self.curve.peak() or time >= last + MAX_FORECAST:
+            return
+        if time < 0:
+            yield "The peak was before the data."
+            return
+        more = max(int(np.floor(time - last)) + 1, 0)
+        period = self._model.ends(len(self.times) + more).searchsorted(time, side="right")
+        ending = "the period that ends in" if self._data.uneven else "period"
+        yield f"The peak falls in {ending} {label_text(self._data.labels(more)[period])}."
+
     def _summary(self) -> _Summary:
-        model, labels = self._model, [*map(label_text, self.sales.index)]
+        model = self._model
         curve = "Classic Bass" if model.network is None else f"The {self.curve.description}"
         heading = [
             f"{curve}, fitted to {self.sales.name} by the method {model.method!r}",
-            f"{len(labels)} periods, {labels[0]} to {labels[-1]}; R² = {self.r_squared:.4f}",
+            f"{self._data.span_text}; R² = {self.r_squared:.4f}",
         ]
         if isinstance(model.degree, range):
             heading.append(f"Sales and market: degree {model.degree.start} and up. Peak: everyone.")
@@ -170,12 +205,7 @@ class Fit:
         table.insert(1, "std. error", pd.Series(self.stderr))
         cells = table.map(lambda value: "" if np.isnan(value) else f"{value:.5g}")
 
-        notes, peak_period = [], int(self._peak_time.time)
-        if self.curve.peak() and peak_period < len(labels) + MAX_FORECAST:
-            periods_ahead = max(peak_period + 1 - len(labels), 0)
-            label = label_text(self._data.labels(periods_ahead)[peak_period])
-            notes.append(f"The peak falls in period {label}.")
-        notes += [f"Warning: {message}" for message in self.warnings]
+        notes = [*self._when(), *(f"Warning: {message}" for message in self.warnings)]
         return _Summary(heading, cells, notes)
 
     def summary(self) -> str:

@@ -1,5 +1,7 @@
 """Fit the Bass model to sales by least squares."""
 
+from dataclasses import replace
+
 from bassym import _checks
 from bassym.errors import InputError, warn
 from bassym.fitting.diagnostics import diagnostics
@@ -41,6 +43,7 @@ def fit(
     min_degree: int | None = None,
     *,
     keep_zeros: bool = False,
+    launch: str = "start",
 ) -> Fit:
     """Estimate p, q and the market size from sales. The unit of time is one period.
 
@@ -51,7 +54,8 @@ def fit(
     series : list, array or pandas object
         Sales in equally long periods: at least 4, or 3 if the market is given.
     cumulative : bool
-        Whether the series is a running total.
+        Whether the series is a running total. Such a series may dip, and its dates may be unevenly
+        spaced; the summary then says how long one period is.
     method : {"increments", "cumulative", "density", "regression"}
         Least squares on m [F(t) − F(t − 1)], on m F(t), on m f(t), or Bass's regression of sales on
         the sales so far.
@@ -64,6 +68,9 @@ def fit(
         The series counts only people with at least this many links.
     keep_zeros : bool
         Keep leading zeros, because the launch is known to be at the start of the first period.
+    launch : {"start", "unknown"}
+        With "unknown", estimate how long before the first period the launch was. That needs a
+        running total or a known market, and one more period.
 
     Returns
     -------
@@ -72,7 +79,8 @@ def fit(
     Warns
     -----
     BassymWarning
-        If the data end before the peak, look like a running total, only fall, or fit poorly.
+        If the data end before the peak, look like a running total, start with a stock, dip, only
+        fall, or fit poorly.
 
     Examples
     --------
@@ -83,12 +91,21 @@ def fit(
     model = _model(method, network, closure, min_degree)
     _checks.flag("cumulative", cumulative)
     market = None if market is None else _checks.positive("market", market)
-    sales = clean_sales(series, cumulative, keep_zeros, fewest=3 if market else 4)
+    unknown_launch = _checks.choice("launch", launch, ("start", "unknown")) == "unknown"
+    if unknown_launch and not cumulative and market is None:
+        raise InputError(
+            "Sales alone cannot tell an early launch from a larger market, so launch='unknown' "
+            "needs a running total (cumulative=True) or market=."
+        )
+    model = replace(model, unknown_launch=unknown_launch, running_total=bool(cumulative))
+    unknowns = int(model.free(market_known=market is not None).sum())
+    sales = clean_sales(series, cumulative, keep_zeros, fewest=unknowns + 1)
+    model = model.for_sales(sales)
     total = sales.values.sum()
     log_market = known_log_market(market, total)
     estimate = Search(model, sales.values / total, log_market).best().estimate
     result = Fit(model, sales, estimate, market)
-    result.warnings = tuple(diagnostics(result, model.degree, market is not None, cumulative))
+    result.warnings = tuple(diagnostics(result, model, market is not None))
     for message in result.warnings:
         warn(message)
     return result

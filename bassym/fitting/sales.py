@@ -12,9 +12,11 @@ from bassym import _checks
 from bassym._checks import Array
 from bassym.errors import InputError, warn
 from bassym.readers.series import MAX_PERIODS
-from bassym.readers.series import spellings as periods
+from bassym.readers.series.timeline import Timeline, from_index
 
 SeriesLike: TypeAlias = ArrayLike | Mapping[Hashable, float] | pd.Series | pd.DataFrame
+
+_DEEPEST_FALL = 0.5  # A series that ends below this share of its height is no running total.
 
 
 def label_text(label: Any) -> str:
@@ -22,51 +24,55 @@ def label_text(label: Any) -> str:
     return str(label).removesuffix(" 00:00:00")
 
 
-def _timeline(index: pd.Index) -> periods.Timeline | None:
-    """Read an index as evenly spaced periods, if its labels are periods at all."""
-    if isinstance(index, pd.PeriodIndex):
-        labels = [str(ordinal) for ordinal in index.asi8]
-    elif isinstance(index, pd.DatetimeIndex) and index.nunique() > index.normalize().nunique():
-        labels = [str(second) for second in (index - index.min()) // pd.Timedelta(seconds=1)]
-    else:
-        labels = [str(label) for label in index]
-    if not all(map(periods.is_period, labels)):
-        return None
-    return periods.timeline(labels, lambda n: f"The entry for {label_text(index[n])}")
-
-
 @dataclass(frozen=True, eq=False)
 class Sales:
-    """Sales in each period, oldest first. `dropped` leading zeros came before them."""
+    """Sales in each period, oldest first.
+
+    Attributes
+    ----------
+    values : ndarray
+        Negative where a running total dips.
+    times : ndarray
+        When each period ends: 1, 2, 3 and so on, but for totals at uneven dates.
+    name : str
+    dropped : int
+        How many leading zeros came before them.
+    """
 
     values: Array
+    times: Array
     name: str
     dropped: int
     _index: pd.Index
-    _line: periods.Timeline | None
+    _line: Timeline | None
+
+    @property
+    def lengths(self) -> Array:
+        """How long each period is."""
+        return np.diff(self.times, prepend=0)
+
+    @property
+    def uneven(self) -> bool:
+        return bool((self.lengths != 1).any())
+
+    @property
+    def span_text(self) -> str:
+        """Say which periods there are."""
+        first, last = map(label_text, self.labels()[[0, -1]])
+        if not self.uneven or self._line is None:
+            return f"{len(self.values)} periods, {first} to {last}"
+        return (
+            f"{len(self.values)} totals at uneven dates, {first} to {last}, with "
+            f"{self._line.period_text} as one period"
+        )
 
     def labels(self, more: int = 0) -> pd.Index:
         """Return the periods' labels, and then `more` that continue them."""
-        index, ahead = self._index, range(1, more + 1)
-        if self._line is None:
-            later: Any = [f"{index[-1]} + {n}" for n in ahead]
-        elif isinstance(index, pd.PeriodIndex):
-            later = [index[-1] + n * self._line.step // index.freq.n for n in ahead]
-        elif isinstance(index, pd.DatetimeIndex):
-            counted = self._line.reading == "count"
-            days = index if counted else self._line.index(more)
-            last = days[len(index) - 1]
-            shifts = (
-                [(index[-1] - index[-2]) * n for n in ahead]
-                if counted
-                else days[len(index) :] - last
-            )
-            later = [
-                (index[-1].tz_localize(None) + shift).tz_localize(index.tz) for shift in shifts
-            ]
+        if self._line is not None:
+            joined = self._line.index(more)
         else:
-            index, later = self._line.index(more), []
-        joined = index.append(pd.Index(later)) if len(later) else index
+            later = [f"{self._index[-1]} + {n}" for n in range(1, more + 1)]
+            joined = self._index.append(pd.Index(later)) if later else self._index
         return joined[self.dropped :].rename(self._index.name or "period")
 
 
@@ -89,31 +95,52 @@ def _as_series(series: Any) -> pd.Series:
     return pd.Series(values, pd.RangeIndex(1, len(values) + 1))
 
 
+def _check_values(series: pd.Series, cumulative: bool) -> None:
+    values = series.to_numpy()
+    if not (valid := np.isfinite(values) & (values >= 0)).all():
+        n = int(valid.argmin())
+        rule = "a running total must be 0 or more" if cumulative else "sales must be 0 or more"
+        rule = rule if np.isfinite(values[n]) else "every period needs a finite number"
+        raise InputError(f"Period {label_text(series.index[n])} has {values[n]:g}, but {rule}.")
+    if not values.any():
+        raise InputError("The sales are all zero, so there is nothing to fit.")
+    if cumulative and values[-1] < _DEEPEST_FALL * values.max():
+        raise InputError(
+            f"The series falls from {values.max():g} in period {label_text(series.idxmax())} to "
+            f"{values[-1]:g}. A running total may dip, but must not fall by half. If these are "
+            "each period's sales, leave out cumulative=True."
+        )
+
+
 def clean_sales(series: SeriesLike, cumulative: bool, keep_zeros: bool, fewest: int) -> Sales:
     """Check the data, and return the sales in each period."""
     series = _as_series(series)
     too_few = f"A fit needs at least {fewest} periods from the first sale on, but there are"
     if len(series) < fewest:
         raise InputError(f"{too_few} {len(series)}.")
-    line = _timeline(series.index)
-    series = series.iloc[line.order] if line else series
+    given = series.index
+
+    def place(n: int) -> str:
+        return f"The entry for {label_text(given[n])}"
+
+    if line := from_index(given, place):
+        series = series.iloc[line.order]
+    if line and not cumulative:
+        advice = "If these are running totals, pass cumulative=True."
+        line.require_even_steps(place, series.to_numpy(), advice)
+    _check_values(series, cumulative)
     values = np.diff(series.to_numpy(), prepend=0) if cumulative else series.to_numpy()
-    if not (valid := np.isfinite(values) & (values >= 0)).all():
-        n = int(valid.argmin())
-        rule = "a running total must not fall" if cumulative else "sales must be 0 or more"
-        rule = rule if np.isfinite(values[n]) else "every period needs a finite number"
-        raise InputError(
-            f"Period {label_text(series.index[n])} has {series.iloc[n]:g}, but {rule}."
-        )
-    if not values.any():
-        raise InputError("The sales are all zero, so there is nothing to fit.")
+    times = line.times if line else np.arange(1.0, len(values) + 1)
+
     dropped = 0 if keep_zeros else int(np.argmax(values > 0))
     if len(values) - dropped < fewest:
         raise InputError(f"{too_few} {len(values) - dropped}.")
     if dropped:
+        times = times[dropped:] - times[dropped - 1]
         warn(
-            f"Dropped {dropped} leading zeros, so time counts from the start of period "
-            f"{label_text(series.index[dropped])}. If the launch was earlier, pass keep_zeros=True."
+            f"Dropped {dropped} leading zeros, so time counts from the end of period "
+            f"{label_text(series.index[dropped - 1])}. If the launch was earlier, pass "
+            "keep_zeros=True."
         )
     name = "sales" if series.name is None else str(series.name)
-    return Sales(values[dropped:], name, dropped, series.index, line)
+    return Sales(values[dropped:], times, name, dropped, series.index, line)

@@ -19,8 +19,10 @@ from bassym.errors import InputError, SolverError
 from bassym.fitting.sales_models import Estimate, Expectation, SalesModel
 
 # Rates are per period, and the market is a multiple of the sales so far.
-LOWEST = Estimate(log_p=np.log(1e-15), q=0, log_market=-5)
-HIGHEST = Estimate(log_p=np.log(20), q=20, log_market=np.log(1e6))
+LOWEST = Estimate(log_p=np.log(1e-15), q=0, log_market=-5, age=0)
+HIGHEST = Estimate(
+    log_p=np.log(20), q=20, log_market=np.log(1e6), age=20
+)  # The age is a multiple of the data's length.
 # A given market outside these multiples is surely in another unit.
 _SMALLEST_MARKET, _LARGEST_MARKET = 1e-2, 1e12
 _OFF_THE_BOUNDS = 1e-3  # The method needs to start strictly inside them.
@@ -30,6 +32,7 @@ NEGLIGIBLE_IMITATION = 1e-6  # A smaller q × periods changes no sales figure vi
 # The grid, from curves five times as wide as the data to ones that fit in a period.
 _SLOWEST_OVER_THE_DATA, _FASTEST_PER_PERIOD, _SPEEDS = 0.2, 5, 14
 _PEAK_POSITIONS = np.linspace(-0.3, 1.8, 15)  # As fractions of the data's length.
+_AGES = np.array([0.05, 0.3, 1, 3])  # Likewise, if the launch is unknown.
 
 # On a network each curve costs a solve, so the classic fit gives the starts. Hubs speed a
 # diffusion up, which is why most of the multiples of its q are below 1.
@@ -80,6 +83,7 @@ class Search:
     def __init__(self, model: SalesModel, observed: Array, log_market: float | None = None) -> None:
         self.model, self.observed, self.known_log_market = model, observed, log_market
         self.periods, self.target = len(observed), model.compared(observed)
+        self.duration = model.ends(self.periods)[-1]
         self.effort = _CLOSED_FORM if model.network is None else _ON_A_NETWORK
 
     def best(self) -> Scored:
@@ -90,43 +94,49 @@ class Search:
         squared_error, estimate = min(polished, key=_by_error)
         if squared_error == np.inf:
             raise SolverError("The fit did not converge. These data may not follow a Bass curve.")
-        if estimate.q * self.periods <= NEGLIGIBLE_IMITATION:
+        if estimate.q * self.duration <= NEGLIGIBLE_IMITATION:
             estimate = estimate._replace(q=0.0)
         return Scored(squared_error, estimate)
 
-    def _grid(self) -> Iterator[tuple[float, float]]:
-        """Yield values of ln p and q to start from."""
+    def _grid(self) -> Iterator[tuple[float, float, float]]:
+        """Yield values of ln p, q and the age to start from."""
+        ages = self.duration * _AGES if self.model.unknown_launch else [0.0]
         if self.model.network is not None:
             classic = Search(self.model.simplified(), self.observed, self.known_log_market)
-            log_p, q, _ = classic.best().estimate
-            for multiple in _Q_MULTIPLES:
+            log_p, q, _, classic_age = classic.best().estimate
+            for multiple, age in product(_Q_MULTIPLES, ages):
+                # A later launch with a larger p keeps the peak where it is.
+                log_p_then = min(log_p + q * (classic_age - age), max(log_p, 0))
                 yield (
-                    max(log_p, _LOWEST_STARTING_LOG_P),
-                    (q + _Q_IF_NONE_IS_SEEN / self.periods) * multiple,
+                    max(log_p_then, _LOWEST_STARTING_LOG_P),
+                    (q + _Q_IF_NONE_IS_SEEN / self.duration) * multiple,
+                    age,
                 )
             return
-        speeds = np.geomspace(_SLOWEST_OVER_THE_DATA / self.periods, _FASTEST_PER_PERIOD, _SPEEDS)
-        for speed, position in product(speeds, _PEAK_POSITIONS):
+        speeds = np.geomspace(_SLOWEST_OVER_THE_DATA / self.duration, _FASTEST_PER_PERIOD, _SPEEDS)
+        for speed, position, age in product(speeds, _PEAK_POSITIONS, ages):
             # The speed is p + q, and the peak is at ln(q/p)/(p + q).
-            log_p = np.log(speed) - np.logaddexp(0, speed * position * self.periods)
-            yield max(log_p, LOWEST.log_p), max(speed - np.exp(log_p), 0)
+            log_p = np.log(speed) - np.logaddexp(0, speed * position * self.duration + speed * age)
+            yield max(log_p, LOWEST.log_p), max(speed - np.exp(log_p), 0), age
 
-    def _scored(self, log_p: float, q: float) -> Scored:
+    def _scored(self, log_p: float, q: float, age: float) -> Scored:
         """Score these rates, with the market that is best for them."""
         self._counter.advance()
-        per_person = self.model.sales(Estimate(log_p, q, log_market=0), self.periods).sales
+        per_person = self.model.sales(Estimate(log_p, q, log_market=0, age=age), self.periods).sales
         shape = self.model.compared(per_person)
         log_market = self.known_log_market
         if log_market is None:
             log_market = best_log_market(shape, self.target)
         squared_error = np.sum((np.exp(log_market) * shape - self.target) ** 2)
-        return Scored(squared_error, Estimate(log_p, q, log_market))
+        return Scored(squared_error, Estimate(log_p, q, log_market, age))
 
     def _polished(self, start: Estimate) -> Scored:
-        free = 3 if self.known_log_market is None else 2  # The market comes last.
+        free = self.model.free(market_known=self.known_log_market is not None)
 
         def completed(values: Array | tuple[float, ...]) -> Estimate:
-            return Estimate(*values, *start[free:])
+            point = np.array(start)
+            point[free] = values
+            return Estimate(*point)
 
         @lru_cache(maxsize=1)  # SciPy asks for the residuals and then their slopes at each point.
         def expectation(*values: float) -> Expectation:
@@ -137,17 +147,21 @@ class Search:
             return self.model.compared(expectation(*values).sales) - self.target
 
         def slopes(values: Array) -> Array:
-            return self.model.compared(expectation(*values).slopes[:free]).T
+            return self.model.compared(expectation(*values).slopes[free]).T
 
-        lowest, highest = np.array(LOWEST), np.array(HIGHEST)
-        inside = np.clip(start, lowest + _OFF_THE_BOUNDS / self.periods, highest - _OFF_THE_BOUNDS)
-        typical_step = Estimate(log_p=1, q=start.q + 1 / self.periods, log_market=1)
+        lowest, highest = (
+            np.array(LOWEST),
+            np.array(HIGHEST._replace(age=HIGHEST.age * self.duration)),
+        )
+        inside = np.clip(start, lowest + _OFF_THE_BOUNDS / self.duration, highest - _OFF_THE_BOUNDS)
+        speed = start.q + 1 / self.duration
+        typical_step = Estimate(log_p=1, q=speed, log_market=1, age=1 / speed)
         result = least_squares(
             residuals,
-            inside[:free],
+            inside[free],
             slopes,
-            bounds=(lowest[:free], highest[:free]),
-            x_scale=typical_step[:free],
+            bounds=(lowest[free], highest[free]),
+            x_scale=np.array(typical_step)[free],
             ftol=self.effort.tolerance,
             xtol=self.effort.tolerance,
             gtol=1e-15,  # The slopes are tiny in a flat valley, which is no reason to stop.

@@ -110,8 +110,7 @@ class Uncertainty:
 
     def variance_along(self, slopes: Array) -> Array:
         """Return the variance of quantities with these derivatives, indexed [parameter, ...]."""
-        used = len(slopes)
-        return np.abs(np.sum(slopes * (self.covariance[:used, :used] @ slopes), axis=0))
+        return np.abs(np.sum(slopes * (self.covariance @ slopes), axis=0))
 
     def forecast(self, data: Sales, expected: Array, slopes: Array, level: float) -> pd.DataFrame:
         """Tabulate the periods after the data, given a curve that starts at the first period.

@@ -9,9 +9,9 @@ from bassym import _checks
 from bassym._checks import Array
 from bassym._progress import progress
 from bassym.errors import InputError, warn
-from bassym.fitting.diagnostics import poor_fit
+from bassym.fitting.diagnostics import dips, poor_fit
 from bassym.fitting.fitted import MAX_FORECAST
-from bassym.fitting.sales import Sales, SeriesLike, clean_sales, label_text
+from bassym.fitting.sales import Sales, SeriesLike, clean_sales
 from bassym.fitting.sales_models import SalesModel
 from bassym.fitting.search import known_log_market
 from bassym.fitting.uncertainty import Uncertainty, r_squared
@@ -32,6 +32,8 @@ class ModelFit:
         The number of people, in the unit of the sales.
     sales, fitted : pandas.Series
         The data, and what the model expects for the same periods.
+    times : ndarray
+        When each of those periods ends.
     paths : Paths
         The solution over those periods.
     r_squared : float
@@ -41,13 +43,16 @@ class ModelFit:
     def __init__(self, problem: Problem, sales: Sales, point: Array) -> None:
         self._problem, self._data, self._point = problem, sales, point
         self._sold, periods = sales.values.sum(), len(sales.values)
+        self.times = sales.times
         self.paths = problem.paths(point, periods)
         self.values, self.market = self.paths.values, float(self._sold * np.exp(point[-1]))
 
         expected = problem.sales(point, periods)
         self.sales = pd.Series(sales.values, sales.labels(), name=sales.name)
         self.fitted = pd.Series(expected * self._sold, self.sales.index, name="fitted")
-        self.r_squared = r_squared(problem.observed, expected)
+        self.r_squared = r_squared(
+            *map(problem.comparison.per_period, (problem.observed, expected))
+        )
 
         residuals, slopes = problem.observed - expected, problem.slopes(point, periods)
         self._uncertainty = Uncertainty(problem.comparison, expected, residuals, slopes)
@@ -64,7 +69,13 @@ class ModelFit:
             "market": self.market
         }
 
+    @property
+    def per_period(self) -> pd.DataFrame:
+        """The sales and the fit for each unit of time, by the middle of their periods."""
+        return self._problem.comparison.table_per_period(self.sales, self.fitted)
+
     def _diagnostics(self) -> Iterator[str]:
+        yield from dips(self.sales)
         if loose := [
             name for name, value in self._estimates.items() if self.stderr[name] > abs(value)
         ]:
@@ -105,7 +116,7 @@ class ModelFit:
         Entries to 'adopter', fitted to sales by the method 'increments'
         ...
         """
-        problem, labels = self._problem, [*map(label_text, self.sales.index)]
+        problem = self._problem
         table = pd.DataFrame({"estimate": self._estimates, "std. error": self.stderr})
         fixed = [
             f"{name} = {value:g}" if np.ndim(value) == 0 else f"{name} by degree"
@@ -116,7 +127,7 @@ class ModelFit:
             [
                 f"Entries to {problem.state!r}, fitted to {self.sales.name} by the method "
                 f"{problem.comparison.method!r}",
-                f"{len(labels)} periods, {labels[0]} to {labels[-1]}; R² = {self.r_squared:.4f}",
+                f"{self._data.span_text}; R² = {self.r_squared:.4f}",
                 table.to_string(col_space=11, float_format="{:,.6g}".format),
                 *([f"Held fixed: {', '.join(fixed)}"] if fixed else []),
                 *(f"Warning: {message}" for message in self.warnings),
@@ -150,7 +161,7 @@ def fit(
     if not (unknowns := len(names) + (market is None)):
         raise InputError("free is empty and the market is given, so there is nothing to fit.")
     sales = clean_sales(series, cumulative, keep_zeros, fewest=unknowns + 1)
-    total = sales.values.sum()
+    comparison, total = comparison.for_sales(sales), sales.values.sum()
     log_market = known_log_market(market, total)
     problem = Problem(setting, start, state, names, comparison, sales.values / total, log_market)
     with progress("Fitting", "steps") as counter:

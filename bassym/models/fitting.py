@@ -113,11 +113,12 @@ class Problem:
         values = self.setting.values | dict(
             zip(self.free, self.values(point).tolist(), strict=True)
         )
-        return solver.solve(self.setting._replace(values=values, until=float(periods)), self.start)
+        until = float(self.comparison.ends(periods)[-1])
+        return solver.solve(self.setting._replace(values=values, until=until), self.start)
 
     def sales(self, point: Array, periods: int) -> Array:
         """Return what the model expects in the first `periods`."""
-        paths, ends = self.paths(point, periods), np.arange(1.0, periods + 1)
+        paths, ends = self.paths(point, periods), self.comparison.ends(periods)
         if self.comparison.method == "density":
             return np.exp(point[-1]) * paths.inflow(self.state, ends)
         return np.exp(point[-1]) * np.diff(paths.entries(self.state, ends), prepend=0)

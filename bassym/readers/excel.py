@@ -10,12 +10,12 @@ from typing import Any
 from bassym._checks import choice
 from bassym.errors import InputError, silenced
 from bassym.readers.files import parsing
-from bassym.readers.tables import NUMBER, Table, plain_name, tidy
+from bassym.readers.tables import NUMBER, Table, from_text, plain_name, tidy
 
 Rows = Callable[[], Iterable[Sequence[Any]]]
 
 _COVER = re.compile(
-    r"overview|übersicht|cover\w*|contents?|notes?|readme|about|info\w*|metadata\w*"
+    r"overview|übersicht|cover\w*|contents?|structure|notes?|readme|about|info\w*|\w*metadata\w*"
 )
 _ROWS_SAMPLED = 200
 _RUN = 3  # A cover sheet has a date or an id here and there, but not this many numbers in a line.
@@ -97,6 +97,21 @@ def _only_data_sheet(sheets: dict[str, Rows], usual: Collection[str], numeric: b
     return names[0]
 
 
+def _split_if_one_column(table: Table, most_rows: int) -> Table:
+    """Undo Excel's way of opening CSV from another country, with each line in one cell."""
+    if len(table.rows) < 2 or any(len(row) > 1 or isinstance(row[0], Typed) for row in table.rows):
+        return table
+    top = table.rows[0][0]
+    for separator in "\t;,":
+        is_csv = re.search(rf"{separator}[^ \d]", top) and separator in table.rows[-1][0]
+        if is_csv and table.lines[-1] <= most_rows:
+            lines = [""] * table.lines[-1]
+            for line, (cell,) in zip(table.lines, table.rows, strict=True):
+                lines[line - 1] = cell
+            return from_text("\n".join(lines), separator, most_rows)
+    return table
+
+
 def from_excel(
     data: bytes,
     sheet: str | None,
@@ -114,4 +129,4 @@ def from_excel(
         rows, table = sheets[choice("sheet", sheet, sheets)](), Table()
         texts = ([*map(_text, _filled(row))] for row in rows)
         table.extend(enumerate(texts, 1), most_rows)
-    return table
+    return _split_if_one_column(table, most_rows)

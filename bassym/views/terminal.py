@@ -93,7 +93,7 @@ def simulation_text(runs: "Simulation", facts: dict[str, Any]) -> str:
 
 def fit_facts(fit: "Fit", forecast: "pd.DataFrame") -> dict[str, Any]:
     """Collect what the command line says about a fit."""
-    names = ("p", "q", "market", "stderr", "r_squared", "warnings")
+    names = ("p", "q", "market", "launch", "stderr", "r_squared", "warnings")
     return {
         **{name: getattr(fit, name) for name in names},
         "intervals": fit.intervals().to_dict("index"),

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import bassym as bs
-from bassym.fitting.sales_models import SalesModel
+from bassym.fitting.sales_models import Estimate, SalesModel
 from benchmarks.coverage import covered
 from tests.support import shared
 from tests.views.charts.test_plotting import assert_nothing_is_clipped
@@ -101,7 +101,9 @@ def test_a_known_market_is_identified_before_the_peak():
         ([0] * 6, {}, "all zero"),
         ([1, 2, -3, 4], {}, "Period 3 has -3"),
         ([1, np.nan, 3, 4], {}, "Period 2 has nan"),
-        ([1, 5, 4, 6], {"cumulative": True}, "must not fall"),
+        (SALES, {"cumulative": True}, "from 24 in period 5 to 9.*must not fall"),
+        (SALES, {"launch": "unknown"}, "running total .* or market="),
+        (SALES, {"launch": "unknown", "market": 200, "method": "density"}, "equally long"),
         ("sales.csv", {}, "real numbers"),
         (pd.DataFrame({"a": SALES, "b": SALES}), {}, "'a', 'b'"),
         (pd.Series([1, 2, 3, 4], [2000, 2001, 2002, 2004]), {}, "gap"),
@@ -170,10 +172,19 @@ def test_the_hubs_series_gives_everyone_s_curve(closure, mixing, method):
 
 
 @pytest.mark.parametrize("closure", ["mean-field", "edge"])
-@pytest.mark.parametrize("method", ["increments", "density"])
-def test_network_derivatives_match_differences(closure, method):
-    model = SalesModel(method, bs.power_law(2, 12, "disassortative"), closure, range(5, 13))
-    point = np.array([-3.5, 0.3, 0.2])
-    for row, shift in zip(model.sales(point, 8)[1:], 1e-4 * np.eye(3), strict=True):
-        change = model.sales(point + shift, 8)[0] - model.sales(point - shift, 8)[0]
-        np.testing.assert_allclose(row, change / 2e-4, atol=2e-5)
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"method": "density"},
+        {"method": "increments"},
+        {"unknown_launch": True},
+        {"unknown_launch": True, "running_total": True, "times": np.array([1, 2.5, 3, 6])},
+    ],
+)
+def test_network_derivatives_match_differences(closure, options):
+    network = bs.power_law(2, 12, "disassortative")
+    model = SalesModel(network=network, closure=closure, degree=range(5, 13), **options)
+    point = np.array([-3.5, 0.3, 0.2, 1.5])
+    for row, shift in zip(model.sales(Estimate(*point), 8).slopes, 1e-4 * np.eye(4), strict=True):
+        above, below = (model.sales(Estimate(*point + way * shift), 8).sales for way in (1, -1))
+        np.testing.assert_allclose(row, (above - below) / 2e-4, atol=2e-5)

@@ -9,17 +9,6 @@ from tests.support import shared
 
 VALUES = [190, 560, 1000, 2542.5]
 
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, *arguments, **options):
-        path = tmp_path / "file"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return bs.read_series(path, *arguments, **options)
-
-    return read
-
-
 CLEAN = "year,sales\n2001,190\n2002,560\n2003,1000\n2004,2542.5\n"
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from bassym.errors import InputError
+from bassym.errors import InputError, warn
 from bassym.readers.excel import Typed
 
 _SIGN = r"(?:[A-Z]{0,2}[$€£¥₹₩₽₺%]|USD|EUR|GBP|JPY|CHF|CNY|INR|CAD|AUD|SEK|kr\.?|zł)"
@@ -62,14 +62,41 @@ def _settle(readings: dict[str, list[float]], separator: str | None, mark: str) 
     return other if as_thousands else None
 
 
-def read_numbers(
+def upper_bound(cell: str) -> str | None:
+    """Return the 1 of '<1', which is how a publisher writes a value too small to show."""
+    bound = cell[1:].strip()
+    return bound if cell.startswith("<") and is_number(bound) else None
+
+
+def is_value(cell: str) -> bool:
+    """Whether a cell is a number, or a bound on one."""
+    return is_number(cell) or upper_bound(cell) is not None
+
+
+def read_values(
     cells: Sequence[str], decimal: str | None, separator: str | None, place: Callable[[int], str]
 ) -> list[float]:
-    """Read a column. `place` names the row of a cell for a message."""
+    """Read a column, with a bound as half of itself. `place` names a cell's row for a message."""
+    bounds = {n: bound for n, cell in enumerate(cells) if (bound := upper_bound(cell))}
+    plain = [bounds.get(n, cell) for n, cell in enumerate(cells)]
+    values = _read_numbers(plain, decimal, separator, place)
+    for n in bounds:
+        values[n] /= 2
+    if bounds:
+        first = min(bounds)
+        warn(
+            f"{place(first)}: {cells[first]!r} was read as {values[first]:g}, half of its bound. "
+            f"There are {len(bounds):,} such values."
+        )
+    return values
+
+
+def _read_numbers(
+    cells: Sequence[str], decimal: str | None, separator: str | None, place: Callable[[int], str]
+) -> list[float]:
     for n, cell in enumerate(cells):
         if not is_number(cell):
-            fault = f"{cell[:40]!r} is not a number" if cell else "the value is missing"
-            raise InputError(f"{place(n)}: {fault}. Write 0 for a period without sales.")
+            raise InputError(f"{place(n)}: {cell[:40]!r} is not a number.")
     signs = [written and (written[2] or written[5]) for written in map(_parts, cells)]
     first_sign = next(filter(None, signs), None)
     for n, sign in enumerate(signs):

@@ -1,16 +1,8 @@
-"""Period labels: recognise them, put them in order, and continue them in the same spelling."""
+"""The ways in which people spell a period, and how to write the next one in the same way."""
 
 import datetime
 import re
-from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from typing import Any
-
-import numpy as np
-import pandas as pd
-
-from bassym.errors import InputError
 
 _MONTHS = "January February March April May June July August September October November December"
 _MONTH_NAMES = _MONTHS.split()
@@ -21,9 +13,20 @@ _NAME = rf"(?P<part>{'|'.join(_MONTH_NAMES)}|sept|{'|'.join(name[:3] for name in
 _MONTH = r"(?P<part>1[0-2]|0?[1-9])"
 _DAY = r"(?P<day>[0-3]?\d)(?:st|nd|rd|th)?"
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
-_CLOCK = r"(?:[ T]\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[AP]M| ?Z| ?UTC| ?[+-]\d\d:?\d\d)?)?"
+_CLOCK = (
+    r"(?:(?:,? |T)(?P<hour>\d\d?)(?::(?P<minute>\d\d)(?::(?P<second>\d\d(?:\.\d+)?))?|(?<=T\d\d))"
+    r"(?: ?(?P<half>[AP]M)| ?(?P<zone>Z|UTC|[+-]\d\d:?\d\d))?)?"
+)
 _WORD = r"(?:FY|CY|year|yr|period|week|wk|month|day|quarter|[ytwmpdq])"
 _DATES = 0
+_LONGEST_LABEL = 60
+# R's headings, the World Bank's DataBank, and weeks given by their first and last day.
+_WRAPPED = re.compile(r"X(\d[\d.QM]+)|(\w+) \[YR\w+\]|([\d-]{10}) - [\d-]{10}")
+_FOOTNOTED = re.compile(
+    r"(.+?) ?(?:[*†‡¹²³⁴⁵⁶⁷⁸⁹]+|\[\w{1,2}\]|\((?:\d|[a-z][a-z .]{0,20})\)|(?<=\d\d)[aefpr]|"
+    r"(?<= )(?:est|proj|prov|prel|forecast)[a-z]*\.?)",
+    re.IGNORECASE,
+)
 
 
 def _parts_of_year(letters: str, count: int) -> list[str]:
@@ -36,7 +39,7 @@ def _parts_of_year(letters: str, count: int) -> list[str]:
 
 
 # Each way to read labels: its parts in a year (1 for counters, 0 for dates), and its spellings.
-_READINGS: dict[str, tuple[int, list[str]]] = {
+READINGS: dict[str, tuple[int, list[str]]] = {
     "count": (1, [rf"(?:{_WORD}[ .]*)?(?P<year>-?\d{{1,9}})(?:\.0+)?"]),
     "short year": (1, [r"(?:FY ?|['’])(?P<year>\d\d)"]),
     "season": (1, [rf"(?:FY ?)?{_FULL_YEAR}[-/–](?P<next>\d\d|\d{{4}})"]),
@@ -67,20 +70,22 @@ _READINGS: dict[str, tuple[int, list[str]]] = {
 }
 _PATTERNS = {
     name: [re.compile(spelling, re.IGNORECASE) for spelling in spellings]
-    for name, (_, spellings) in _READINGS.items()
+    for name, (_, spellings) in READINGS.items()
 }
 
 
 def _match(reading: str, label: str) -> re.Match[str] | None:
-    found = (pattern.fullmatch(label) for pattern in _PATTERNS[reading] if len(label) < 60)
+    found = (
+        pattern.fullmatch(label) for pattern in _PATTERNS[reading] if len(label) < _LONGEST_LABEL
+    )
     return next(filter(None, found), None)
 
 
-def _value(reading: str, label: str) -> Any:
+def value_of(reading: str, label: str) -> Any:
     """Return a date, or a count of parts of a year, or None."""
     if not (match := _match(reading, label)):
         return None
-    fields, per_year = match.groupdict(), _READINGS[reading][0]
+    fields, per_year = match.groupdict(), READINGS[reading][0]
     year, part = int(fields["year"]), fields.get("part", "1")
     if len(fields["year"]) == 2 and reading != "count":
         year += 2000 if year < 50 else 1900
@@ -103,14 +108,14 @@ def _value(reading: str, label: str) -> Any:
 
 def is_period(label: str) -> bool:
     """Whether the label names a period in any known spelling."""
-    return any(_value(reading, label) is not None for reading in _READINGS)
+    return any(value_of(reading, label) is not None for reading in READINGS)
 
 
-def _respelt(reading: str, model: str, value: int) -> str:
+def respelt(reading: str, model: str, value: int) -> str:
     """Write the period `value` as the label `model` is written."""
     match = _match(reading, model)
     assert match is not None
-    year, part = divmod(value, _READINGS[reading][0])
+    year, part = divmod(value, READINGS[reading][0])
     for field in sorted(match.groupdict(), key=match.start, reverse=True):
         old, number = match[field], {"year": year, "next": year + 1, "part": part + 1}[field]
         new = str(number).zfill(len(old))
@@ -127,109 +132,26 @@ def _respelt(reading: str, model: str, value: int) -> str:
     return model
 
 
-@dataclass(frozen=True)
-class Timeline:
-    """Labels under one reading. `ticks` are their places in whole days, months or other parts."""
-
-    reading: str
-    labels: Sequence[str]
-    values: list[Any]
-    ticks: np.ndarray
-    in_months: bool = False
-
-    @property
-    def order(self) -> np.ndarray:
-        """The positions of the labels, oldest first."""
-        return self.ticks.argsort(kind="stable")
-
-    @property
-    def steps(self) -> np.ndarray:
-        return np.diff(self.ticks[self.order])
-
-    @property
-    def step(self) -> int:
-        """The length of one period."""
-        return int(min(self.steps[self.steps > 0], default=1))
-
-    @property
-    def faults(self) -> np.ndarray:
-        usual = Counter(self.steps.tolist()).most_common(1)[0][0] if len(self.steps) else 1
-        return np.flatnonzero((self.steps != usual) | (self.steps == 0))
-
-    def index(self, more: int = 0) -> pd.Index:
-        """Return the labels, oldest first, and then `more` new ones."""
-        values = [self.values[n] for n in self.order]
-        ahead = [self.step * n for n in range(1, more + 1)]
-        if isinstance(values[0], datetime.date):
-            dates = pd.to_datetime(np.array(values, dtype="datetime64[s]"))
-            months = (
-                pd.offsets.MonthEnd
-                if dates.is_month_end.all()
-                else lambda n: pd.DateOffset(months=n)
-            )
-            later = [
-                dates[-1] + (months(n) if self.in_months else pd.Timedelta(days=n)) for n in ahead
-            ]
-            return pd.DatetimeIndex([*dates, *later])
-        labels = [self.labels[n] for n in self.order]
-        if self.reading == "count" and all(label.lstrip("-")[0].isdigit() for label in labels):
-            return pd.Index([*values, *(values[-1] + n for n in ahead)])
-        # The longest label shows the spelling best, as "May" does not.
-        model = max(reversed(labels[-12:]), key=len) if self.reading == "month" else labels[-1]
-        return pd.Index([*labels, *(_respelt(self.reading, model, values[-1] + n) for n in ahead)])
+def time_of_day(reading: str, label: str) -> tuple[datetime.timedelta, str]:
+    """Return the time since midnight in a date's label, and its zone, which may be empty."""
+    match = _match(reading, label)
+    if not match or not match.groupdict().get("hour"):
+        return datetime.timedelta(), ""
+    hour = int(match["hour"])
+    if match["half"]:
+        hour = hour % 12 + 12 * (match["half"].upper() == "PM")
+    minute, second = int(match["minute"] or 0), float(match["second"] or 0)
+    return datetime.timedelta(hours=hour, minutes=minute, seconds=second), match["zone"] or ""
 
 
-def _timelines(labels: Sequence[str], skipped: str | None) -> Iterator[Timeline]:
-    for reading in _READINGS:
-        if reading == skipped or _value(reading, labels[0]) is None:
-            continue
-        values = [_value(reading, label) for label in labels]
-        if None in values:
-            continue
-        if _READINGS[reading][0]:
-            yield Timeline(reading, labels, values, np.array(values))
-            continue
-        days = np.array([date.toordinal() for date in values])
-        monthly = len(days) > 1 and np.median(np.diff(np.sort(days))) > 28
-        months = np.array([12 * date.year + date.month for date in values])
-        yield Timeline(reading, labels, values, months if monthly else days, monthly)
+def plain_label(label: str) -> str:
+    """Take a period out of what programs wrap it in, as in X1990 or 1990 [YR1990]."""
+    wrapped = _WRAPPED.fullmatch(label) if len(label) < _LONGEST_LABEL else None
+    inner = wrapped and next(filter(None, wrapped.groups()))
+    return inner if inner and is_period(inner) else label
 
 
-def _first_stranger(labels: Sequence[str]) -> int:
-    known = [[_value(reading, label) is not None for label in labels] for reading in _READINGS]
-    return max(known, key=sum).index(False)
-
-
-def timeline(
-    labels: Sequence[str], place: Callable[[int], str], day_first: bool | None = None
-) -> Timeline:
-    """Read evenly spaced periods. `place` names the row of a label for a message."""
-    skipped = {None: None, True: "month first", False: "day first"}[day_first]
-    found = sorted(_timelines(labels, skipped), key=lambda line: (len(line.faults), line.step != 1))
-    if not found:
-        if day_first is not None and any(_timelines(labels, None)):
-            raise InputError(f"The dates cannot be read with day_first={day_first}.")
-        raise InputError(
-            f"{place(_first_stranger(labels))} does not name a period as the other rows do."
-        )
-    best, regular = found[0], {line.reading: line.values for line in found if not len(line.faults)}
-    if len(best.faults):
-        repeats = np.flatnonzero(best.steps == 0)
-        fault = repeats[0] if len(repeats) else best.faults[best.steps[best.faults].argmax()]
-        before, after = best.order[fault : fault + 2]
-        if len(repeats):
-            raise InputError(
-                f"{place(after)} repeats the period {labels[before]!r}. Keep one row for each."
-            )
-        raise InputError(
-            f"{place(after)} leaves a gap, or an uneven step, after {labels[before]!r}. Periods "
-            "must be equally long; add a row with 0 for one without sales."
-        )
-    both = [regular[reading] for reading in ("day first", "month first") if reading in regular]
-    if len(both) == 2 and both[0] != both[1]:
-        n = next(n for n, date in enumerate(both[0]) if date != both[1][n])
-        raise InputError(
-            f"{place(n)}: {labels[n]!r} could be {both[0][n]} or {both[1][n]}. Pass day_first=True "
-            "or day_first=False."
-        )
-    return best
+def without_footnote(label: str) -> str:
+    """Take off the mark of a footnote or an estimate, as in 2023* or 2023 (est.)."""
+    marked = _FOOTNOTED.fullmatch(label) if len(label) < _LONGEST_LABEL else None
+    return marked[1] if marked and is_period(marked[1]) and not is_period(label) else label

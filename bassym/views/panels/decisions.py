@@ -30,7 +30,8 @@ class _Forecaster(Panel):
 
     def _draw(self) -> str:
         seen = self.settings["seen"]
-        self.fit = fit(self._sales.iloc[:seen], keep_zeros=True, **self._options)
+        data = self._sales.cumsum() if self._options.get("cumulative") else self._sales
+        self.fit = fit(data.iloc[:seen], keep_zeros=True, **self._options)
         self._chart.show(self.fit, len(self._sales) - seen + 2, self._sales.to_numpy()[seen:])
         rows = self.fit.intervals().loc[["market", "peak_time"]].to_numpy()
         return " &ensp;·&ensp; ".join(
@@ -60,8 +61,10 @@ def explore_fit(series: SeriesLike, seen: int | None = None, **options: Any) -> 
     >>> len(explore_fit([2, 5, 11, 20, 24, 19, 9], seen=6).fit.sales)
     6
     """
-    cumulative, keep_zeros = options.pop("cumulative", False), options.pop("keep_zeros", False)
+    cumulative, keep_zeros = options.get("cumulative", False), options.pop("keep_zeros", False)
     sales = clean_sales(series, cumulative, keep_zeros, fewest=4)
+    if sales.uneven:
+        raise InputError("This panel needs equally long periods. For uneven totals, use fit.")
     seen = len(sales.values) if seen is None else _checks.whole("seen", seen, 4, len(sales.values))
     return _Forecaster(pd.Series(sales.values, sales.labels(), name=sales.name), seen, options)
 

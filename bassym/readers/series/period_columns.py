@@ -1,0 +1,106 @@
+"""Which columns of a table say when."""
+
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from bassym.errors import InputError
+from bassym.readers.series.numerals import is_number, is_value
+from bassym.readers.series.spellings import is_period, plain_label, without_footnote
+from bassym.readers.tables import plain_name, whole_numbers_alike
+
+_PERIOD_HEADING = re.compile(
+    r"(fiscal|calendar|sales|)(period|date|time|t|year|yr|fy|quarter|qtr|month|week|day|jahr|datum|"
+    r"monat|quartal|année|mois|año|fecha|mes|anno|data)(s|ending|end|start|)"
+)
+
+
+def heads_periods(cell: str) -> bool:
+    """Whether a heading is a word such as Year or Date."""
+    return bool(_PERIOD_HEADING.fullmatch(plain_name(cell)))
+
+
+def bare_label(cell: str) -> str:
+    """Return a period's label without wrapping or footnote, and any other cell as it is."""
+    return without_footnote(plain_label(cell))
+
+
+def names_periods(heading: str, cells: Sequence[str]) -> bool:
+    """Whether cells name periods. Plain numbers do under such a heading, or if they count."""
+    sample = [cell for cell in cells[:200] if cell]
+    if 2 * sum(map(is_period, sample)) <= len(sample):
+        return False
+    if heads_periods(heading) or 2 * sum(map(is_number, sample)) <= len(sample):
+        return True
+    counts = [int(cell) for cell in sample if cell.isdecimal() and len(cell) < 10]
+    steps = np.diff(counts)
+    if len(steps) < 1 or 2 * len(counts) <= len(sample):
+        return False
+    years = min(counts) >= 1800 and max(counts) <= 2200 and (steps == steps[0]).all()
+    return years or max(np.mean(steps == 1), np.mean(steps == -1)) > 0.6
+
+
+def _plain_counts(cells: list[str]) -> list[str]:
+    """Undo a number format that a spreadsheet has put on the years, as in 1,980."""
+    if all(re.fullmatch(r"[12]\W\d{3}", cell) for cell in cells):
+        return [cell[0] + cell[2:] for cell in cells]
+    return whole_numbers_alike(cells)
+
+
+def _as_labels(heading: str, cells: list[str]) -> list[str]:
+    if any(is_period(bare_label(cell)) for cell in cells[:5]):
+        bare = {cell: bare_label(cell) for cell in set(cells)}
+        cells = [bare[cell] for cell in cells]
+    return _plain_counts(cells) if heads_periods(heading) else cells
+
+
+def _within_year(heading: str, cells: Sequence[str]) -> Sequence[str]:
+    letters = {"quarter": "Q", "qtr": "Q", "month": "M", "week": "W"}
+    letter = next((letters[word] for word in letters if word in plain_name(heading)), "")
+    return [letter + cell if cell.isdigit() else cell for cell in cells]
+
+
+def _joined(years: list[str], heading: str, parts: list[str]) -> list[str] | None:
+    """Return the periods that a column of years and one of their parts make, if they do."""
+    if len(set(years)) == len(years) or not all(re.fullmatch(r"[12]\d{3}", y) for y in years):
+        return None
+    spelt = _within_year(heading, parts)
+    # Under another heading, small numbers that never turn the year may be shops.
+    if spelt[0].isdigit() and heading and not heads_periods(heading) and "12" not in parts:
+        return None
+    joined = [f"{year} {part}" for year, part in zip(years, spelt, strict=True)]
+    return joined if len(set(joined)) > len(set(years)) and all(map(is_period, joined)) else None
+
+
+def period_labels(
+    names: list[str], columns: list[list[str]], value: int | None
+) -> tuple[list[int], list[str] | None]:
+    """Return which columns count the periods, and the labels that they give."""
+    if len(columns) == 1:
+        if heads_periods(names[0]):
+            raise InputError(f"The only column is {names[0]!r}; the sales are missing.")
+        return [], None
+    columns = [_as_labels(name, cells) for name, cells in zip(names, columns, strict=True)]
+    found = [n for n, cells in enumerate(columns) if n != value and names_periods(names[n], cells)]
+    for a, b in [*pairwise(range(len(columns))), *pairwise(reversed(range(len(columns))))]:
+        if value in (a, b) or not (joined := _joined(columns[a], names[b], columns[b])):
+            continue
+        if any(any(map(is_value, cells)) for n, cells in enumerate(columns) if n not in (a, b)):
+            return sorted({a, b, *found}), joined
+    if not found:
+        return [], None
+
+    def claim(n: int) -> tuple[bool, bool, int]:
+        headed = heads_periods(names[n])
+        return headed, not is_number(columns[n][0]) or len(columns[n][0]) >= 4, len(set(columns[n]))
+
+    best = max(found, key=claim)
+    # Another column that counts up by one may be the sales, unless it is plainly a row number.
+    others = [
+        n
+        for n in found
+        if claim(n)[0] or not is_number(columns[n][0]) or (n < best and not names[n][:1].isalpha())
+    ]
+    return sorted({best, *others}), columns[best]

@@ -1,0 +1,258 @@
+"""Put periods in order, measure the steps between them, and continue them."""
+
+import datetime
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bassym._checks import Array
+from bassym.errors import InputError
+from bassym.readers.series import calendars
+from bassym.readers.series.spellings import READINGS, is_period, respelt, time_of_day, value_of
+
+Place = Callable[[int], str]  # Names the row of a label, for a message.
+
+_DAY_NUMBERS = range(20_000, 60_000)  # How a spreadsheet stores the dates from 1954 to 2064.
+_SLIGHT_DIPS = 0.1  # Of a series' height, all together. Sales that have peaked fall by more.
+
+
+def plainly_totals(values: Array) -> bool:
+    """Whether values, oldest first, hardly ever fall, so that a 0 among them would be wrong."""
+    return bool(np.maximum(-np.diff(values), 0).sum() <= _SLIGHT_DIPS * values.max())
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline(ABC):
+    """Periods as they were given. `ticks` are their places in whole days, months or other parts."""
+
+    labels: Sequence[Any]
+    ticks: Array
+
+    @cached_property
+    def order(self) -> Array:
+        """The positions of the labels, oldest first."""
+        return self.ticks.argsort(kind="stable")
+
+    @cached_property
+    def steps(self) -> Array:
+        return np.diff(self.ticks[self.order])
+
+    @cached_property
+    def faults(self) -> Array:
+        """The positions of the steps that are not the usual one."""
+        usual = Counter(self.steps.tolist()).most_common(1)[0][0] if len(self.steps) else 1
+        return np.flatnonzero((self.steps != usual) | (self.steps == 0))
+
+    @property
+    def step(self) -> float:
+        """The length of one period, in ticks."""
+        return int(np.gcd.reduce(self.steps)) or 1
+
+    @property
+    def times(self) -> Array:
+        """When each period ends, in periods. The first ends at 1."""
+        return 1 + np.append(0, self.steps.cumsum()) / self.step
+
+    @property
+    @abstractmethod
+    def period_text(self) -> str:
+        """The length of one period, in words."""
+
+    @abstractmethod
+    def index(self, more: int = 0) -> pd.Index:
+        """Return the labels, oldest first, and then `more` new ones."""
+
+    def _around(self, step: int) -> tuple[str, int]:
+        """Return the label before a step, and the position of the one after it."""
+        before, after = self.order[step : step + 2]
+        return str(self.labels[before]).removesuffix(" 00:00:00"), after
+
+    def require_distinct(self, place: Place) -> None:
+        """Refuse a period that comes twice."""
+        if not self.steps.all():
+            label, after = self._around(int(self.steps.argmin()))
+            raise InputError(f"{place(after)} repeats the period {label!r}. Keep one row for each.")
+
+    def require_even_steps(self, place: Place, values: Array, for_totals: str) -> None:
+        """Refuse a gap. `values`, oldest first, show which advice is right."""
+        if not len(self.faults):
+            return
+        steps = self.steps
+        label, after = self._around(self.faults[steps[self.faults].argmax()])
+        only_gaps = not (steps % steps.min()).any() and 2 * np.sum(steps == steps.min()) >= len(
+            steps
+        )
+        if only_gaps and not plainly_totals(values):
+            raise InputError(
+                f"{place(after)} leaves a gap after {label!r}. If nothing was sold in it, add a "
+                f"row with 0. {for_totals}"
+            )
+        raise InputError(
+            f"{place(after)} leaves a gap, or an uneven step, after {label!r}. Sales need a value "
+            f"for each of equally long periods. {for_totals}"
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Spelt(Timeline):
+    """Counters, years and parts of years, under one of the `READINGS`."""
+
+    reading: str
+
+    @property
+    def period_text(self) -> str:
+        if READINGS[self.reading][0] == 1:
+            return f"a step of {self.step:,} in the labels"
+        return calendars.counted(self.step, self.reading.replace("half", "half year"))
+
+    def index(self, more: int = 0) -> pd.Index:
+        labels, ticks = [self.labels[n] for n in self.order], self.ticks[self.order].tolist()
+        later = [ticks[-1] + self.step * n for n in range(1, more + 1)]
+        if self.reading == "count" and all(label.lstrip("-")[0].isdigit() for label in labels):
+            return pd.Index([*ticks, *later])
+        # The longest label shows the spelling best, as "May" does not.
+        model = max(reversed(labels[-12:]), key=len) if self.reading == "month" else labels[-1]
+        return pd.Index([*labels, *(respelt(self.reading, model, tick) for tick in later)])
+
+    def require_even_steps(self, place: Place, values: Array, for_totals: str) -> None:
+        in_range = all(tick in _DAY_NUMBERS for tick in self.ticks.tolist())
+        if self.reading == "count" and in_range and len(self.faults) and self.steps.min() > 1:
+            raise InputError(
+                f"{place(0)}: {self.labels[0]} looks like a spreadsheet's day number. Format the "
+                "column as dates, and save the file again."
+            )
+        super().require_even_steps(place, values, for_totals)
+
+
+@dataclass(frozen=True, eq=False)
+class Spans(Timeline):
+    """The periods of a pandas PeriodIndex."""
+
+    @property
+    def period_text(self) -> str:
+        return f"a step of {self.step:,} in the labels"
+
+    def index(self, more: int = 0) -> pd.Index:
+        given = pd.PeriodIndex(self.labels)[self.order]
+        later = given.asi8[-1] + self.step * np.arange(1, more + 1)
+        return given.append(pd.PeriodIndex.from_ordinals(later, freq=given.freq))
+
+
+@dataclass(frozen=True, eq=False)
+class Dated(Timeline):
+    """Dates, or dates with times."""
+
+    moments: pd.DatetimeIndex
+    calendar: calendars.Calendar
+
+    @property
+    def step(self) -> float:
+        return self.calendar.step
+
+    @property
+    def period_text(self) -> str:
+        return self.calendar.period_text
+
+    def index(self, more: int = 0) -> pd.Index:
+        return self.calendar.continued(self.moments[self.order], more)
+
+
+def _dated(labels: Sequence[Any], moments: pd.DatetimeIndex) -> Dated:
+    calendar = calendars.calendar_of(moments)
+    return Dated(labels, calendar.ticks, moments, calendar)
+
+
+def _moments(reading: str, labels: Sequence[str], dates: list[datetime.date]) -> pd.DatetimeIndex:
+    """Return the dates, with their times of day if only those tell them apart."""
+    days = pd.DatetimeIndex(np.array(dates, dtype="datetime64[s]"))
+    if days.is_unique:
+        return days
+    times, zones = zip(*(time_of_day(reading, label) for label in labels), strict=True)
+    moments = days + pd.to_timedelta(times)
+    if len(set(zones)) == 1 or "" in zones:
+        return moments
+    # The clocks changed, so only universal time has even steps.
+    offsets = {zone: calendars.offset_from_utc(zone) for zone in set(zones)}
+    return (moments - pd.to_timedelta([offsets[zone] for zone in zones])).tz_localize("UTC")
+
+
+def _readings(labels: Sequence[str], skipped: str | None) -> Iterator[tuple[str, Timeline]]:
+    for reading, (per_year, _) in READINGS.items():
+        if reading == skipped or value_of(reading, labels[0]) is None:
+            continue
+        values = [value_of(reading, label) for label in labels]
+        if None in values:
+            continue
+        if per_year:
+            yield reading, Spelt(labels, np.array(values), reading)
+        else:
+            yield reading, _dated(labels, _moments(reading, labels, values))
+
+
+def _first_stranger(labels: Sequence[str]) -> int:
+    known = [[value_of(reading, label) is not None for label in labels] for reading in READINGS]
+    return max(known, key=sum).index(False)
+
+
+def _doubtfulness(reading: str, line: Timeline) -> tuple[bool, ...]:
+    """Rank the readings of labels: even steps first, and then the order of the file."""
+    if not len(line.faults):
+        return False, line.step != 1
+    in_order = len({*np.sign(np.diff(line.ticks)).tolist()}) == 1
+    return True, reading == "count", not in_order
+
+
+def _settle_day_and_month(by_day: Dated, by_month: Dated, place: Place) -> Dated:
+    """Choose between two equally good ways to read dates such as 01/02/2024."""
+    differing = np.flatnonzero(by_day.moments != by_month.moments)
+    # Those who write dates with points put the day first.
+    if not len(differing) or all(label.count(".") >= 2 for label in by_day.labels):
+        return by_day
+    n = differing[0]
+    raise InputError(
+        f"{place(n)}: {by_day.labels[n]!r} could be {by_day.moments[n].date()} or "
+        f"{by_month.moments[n].date()}. Pass day_first=True or day_first=False."
+    )
+
+
+def from_labels(labels: Sequence[str], place: Place, day_first: bool | None = None) -> Timeline:
+    """Read distinct periods, whose steps may be uneven."""
+    skipped = {None: None, True: "month first", False: "day first"}[day_first]
+    found = dict(_readings(labels, skipped))
+    if not found:
+        if day_first is not None and any(_readings(labels, None)):
+            raise InputError(f"The dates cannot be read with day_first={day_first}.")
+        raise InputError(
+            f"{place(_first_stranger(labels))} does not name a period as the other rows do."
+        )
+    ranks = {reading: _doubtfulness(reading, line) for reading, line in found.items()}
+    reading = min(ranks, key=ranks.__getitem__)
+    best, by_day, by_month = found[reading], found.get("day first"), found.get("month first")
+    best.require_distinct(place)
+    if isinstance(by_day, Dated) and isinstance(by_month, Dated) and best in (by_day, by_month):
+        both_even = not len(by_day.faults) and not len(by_month.faults)
+        if both_even or ranks["day first"] == ranks["month first"]:
+            return _settle_day_and_month(by_day, by_month, place)
+    return best
+
+
+def from_index(index: pd.Index, place: Place) -> Timeline | None:
+    """Read a pandas index as distinct periods, if its labels are periods at all."""
+    line: Timeline
+    if index.hasnans:
+        return None
+    if isinstance(index, pd.PeriodIndex):
+        line = Spans(index, index.asi8)
+    elif isinstance(index, pd.DatetimeIndex):
+        line = _dated(index, index)
+    else:
+        labels = [str(label) for label in index]
+        return from_labels(labels, place) if all(map(is_period, labels)) else None
+    line.require_distinct(place)
+    return line
