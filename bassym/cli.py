@@ -89,7 +89,9 @@ def _condition(text: str) -> tuple[str, str]:
 
 def _series(options: Options) -> "pd.Series":
     names = ("column", "uneven", "decimal", "day_first", "separator", "encoding", "sheet")
-    return bs.read_series(options.file, where=dict(options.where), **_given(options, *names))
+    if len(where := dict(options.where)) < len(options.where):
+        raise bs.InputError("--where names a column twice, but it picks one value for each.")
+    return bs.read_series(options.file, where=where, **_given(options, *names))
 
 
 def _check_nodes(options: Options) -> None:

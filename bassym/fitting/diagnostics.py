@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -22,6 +23,9 @@ _NAME_OF_A_TOTAL = re.compile(
 )
 # A first total is a stock if it is this many times what follows, and this share of the last.
 _STOCK_MULTIPLE, _STOCK_SHARE = 2, 0.05
+# One that only stands out is a stock if an earlier launch cuts the squared error this much.
+_STANDS_OUT, _FAR_BETTER, _FEWEST_FOR_A_LAUNCH = 1.3, 10, 5
+_SHORT_OF_THE_TOTAL = 0.9
 
 
 def _stays_up(values: Array) -> bool:
@@ -47,11 +51,21 @@ def _looks_like_a_running_total(sales: pd.Series) -> bool:
     return error_as_total < error_as_sales
 
 
-def _first_is_a_stock(rates: Array, share_of_the_last: float) -> bool:
-    """Say whether the first period's sales are far above where the next ones point back to."""
+def _first_is_a_stock(model: SalesModel, observed: Array) -> bool:
+    """Say whether the first of sales that sum to 1 is far above where the rest point back to."""
+    rates = model.per_period(observed)
     second, third = (part.mean() for part in np.array_split(rates[1:5], 2))
+    if observed[0] < _STOCK_SHARE or rates[0] < _STANDS_OUT * second:
+        return False
     falling_by = second / third if second > third > 0 else 1
-    return share_of_the_last >= _STOCK_SHARE and rates[0] > _STOCK_MULTIPLE * second * falling_by
+    if rates[0] > _STOCK_MULTIPLE * second * falling_by:
+        return True
+    classic = replace(model, network=None, method="increments")
+    if len(observed) <= _FEWEST_FOR_A_LAUNCH:
+        return False
+    error = Search(classic, observed).best().squared_error
+    error_if_earlier = Search(replace(classic, unknown_launch=True), observed).best().squared_error
+    return error > _FAR_BETTER * error_if_earlier + _ROUNDING
 
 
 def dips(sales: pd.Series) -> Iterator[str]:
@@ -79,7 +93,7 @@ def diagnostics(result: Fit, model: SalesModel, market_known: bool) -> Iterator[
     rates = model.per_period(observed)
     yield from dips(result.sales)
     total_from_launch = model.running_total and not model.unknown_launch
-    if total_from_launch and _first_is_a_stock(rates, observed[0] / observed.sum()):
+    if total_from_launch and _first_is_a_stock(model, observed / observed.sum()):
         yield (
             f"The first total, {observed[0]:g}, is far more than one period's sales, so the "
             "launch seems to have been earlier. If so, pass launch='unknown'."
@@ -100,5 +114,11 @@ def diagnostics(result: Fit, model: SalesModel, market_known: bool) -> Iterator[
     elif peak is None:
         yield "Sales only fall, so there is no peak after the launch, and they say little about q."
     yield from poor_fit(result.r_squared)
+    falls_short = not market_known and result.market < _SHORT_OF_THE_TOTAL * observed.sum()
+    if falls_short and model.running_total and model.method != "cumulative":
+        yield (
+            f"The market, {result.market:g}, is well below the last total. method='cumulative' "
+            "keeps closer to the totals."
+        )
     if market_known and result.market < observed.sum() * (1 - _ROUNDING):
         yield f"The market is {result.market:g}, yet {observed.sum():g} have adopted already."

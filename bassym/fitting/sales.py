@@ -12,6 +12,7 @@ from bassym import _checks
 from bassym._checks import Array
 from bassym.errors import InputError, warn
 from bassym.readers.series import MAX_PERIODS
+from bassym.readers.series.spellings import YEARS
 from bassym.readers.series.timeline import Timeline, from_index
 
 SeriesLike: TypeAlias = ArrayLike | Mapping[Hashable, float] | pd.Series | pd.DataFrame
@@ -95,12 +96,20 @@ def _as_series(series: Any) -> pd.Series:
     return pd.Series(values, pd.RangeIndex(1, len(values) + 1))
 
 
+def _is_bare(index: pd.Index) -> bool:
+    """Whether an index may be the row numbers that filtering a table leaves."""
+    is_whole = index.name is None and index.dtype.kind in "iu" and len(index) > 0
+    return is_whole and not (index.min() in YEARS and index.max() in YEARS)
+
+
 def _check_values(series: pd.Series, cumulative: bool) -> None:
     values = series.to_numpy()
     if not (valid := np.isfinite(values) & (values >= 0)).all():
         n = int(valid.argmin())
         rule = "a running total must be 0 or more" if cumulative else "sales must be 0 or more"
         rule = rule if np.isfinite(values[n]) else "every period needs a finite number"
+        if cumulative and np.isnan(values[n]):
+            rule += ". Totals may have gaps, so leave it out with .dropna()"
         raise InputError(f"Period {label_text(series.index[n])} has {values[n]:g}, but {rule}.")
     if not values.any():
         raise InputError("The sales are all zero, so there is nothing to fit.")
@@ -114,6 +123,7 @@ def _check_values(series: pd.Series, cumulative: bool) -> None:
 
 def clean_sales(series: SeriesLike, cumulative: bool, keep_zeros: bool, fewest: int) -> Sales:
     """Check the data, and return the sales in each period."""
+    has_bare_numbers = isinstance(series, pd.Series | pd.DataFrame) and _is_bare(series.index)
     series = _as_series(series)
     too_few = f"A fit needs at least {fewest} periods from the first sale on, but there are"
     if len(series) < fewest:
@@ -128,6 +138,11 @@ def clean_sales(series: SeriesLike, cumulative: bool, keep_zeros: bool, fewest: 
     if line and not cumulative:
         advice = "If these are running totals, pass cumulative=True."
         line.require_even_steps(place, series.to_numpy(), advice)
+    if line and len(line.faults) and has_bare_numbers:
+        warn(
+            "The index has uneven steps, which were taken as times. If they are only row numbers, "
+            "drop them with .reset_index(drop=True); otherwise give the index a name."
+        )
     _check_values(series, cumulative)
     values = np.diff(series.to_numpy(), prepend=0) if cumulative else series.to_numpy()
     times = line.times if line else np.arange(1.0, len(values) + 1)

@@ -18,7 +18,7 @@ SPACES, ONE_COLUMN = " ", "none"
 NUMBER = re.compile(r"[-+]?(\d++[.,]?\d*+|[.,]\d++)([eE][-+]?\d++)?")
 # How R, Excel, Stata, the World Bank and Eurostat say that there is no value.
 MISSING = re.compile(
-    r"(?i)|#?n[/.]?a\.?|nan|<na>|null|none|nil|missing|no data|\.{1,3}|[…:?x–—-]|--"
+    r"(?i)|#?n[/.]?a\.?|nan|<na>|null|none|nil|missing|no data|\.{1,3}|[…:?x–—-]|--|\[[xzc]\]"
 )
 
 _COMMENT = re.compile(r"\s*(#|%|//)([\s#%*=-]|$)|```")

@@ -54,6 +54,9 @@ MONTHS = np.array([1, 2, 5, 6, 9, 13, 14, 20])
         (pd.period_range("2020-01", periods=21, freq="M")[MONTHS], "1", pd.Period("2021-10")),
         (pd.date_range("2020-01-31", periods=21, freq="ME")[MONTHS], "1 month", "2021-10-31"),
         (pd.date_range("2020-01-05", periods=21, freq="W")[MONTHS], "7 days", "2020-05-31"),
+        (pd.to_timedelta(MONTHS, "D"), "shortest step", "21 days"),
+        (MONTHS / 4, "shortest step", 5.25),
+        ([f"{2020 + n // 4}{n % 4 + 1}" for n in MONTHS], "1 quarter", "20252"),
     ],
 )
 def test_totals_at_uneven_dates_are_fitted_at_their_true_times(index, period, following):
@@ -64,6 +67,27 @@ def test_totals_at_uneven_dates_are_fitted_at_their_true_times(index, period, fo
     assert str(forecast.index[0]).startswith(str(following))
     assert forecast["forecast"].item() == pytest.approx(800 * np.ptp(CURVE.adopted([20, 21])))
     assert_nothing_is_clipped(bs.plot(fit).figure)
+
+
+def test_row_numbers_are_not_taken_as_times_in_silence():
+    assert "reset_index" in warnings_of(pd.Series(CURVE.adopted(MONTHS), MONTHS), cumulative=True)
+
+
+@pytest.mark.parametrize("frequency", [pd.DateOffset(months=3), pd.DateOffset(weeks=1), "C"])
+def test_an_index_with_any_frequency_is_continued(frequency):
+    index = pd.date_range("2021-01-04", periods=9, freq=frequency)
+    forecast = bs.fit(pd.Series([2, 5, 11, 20, 24, 19, 9], index[:7])).forecast(2)
+    assert forecast.index.tolist() == index[7:].tolist()
+
+
+def test_fiscal_years_go_on_in_years():
+    ends = pd.date_range(
+        "2012-09-01",
+        periods=7,
+        freq=pd.offsets.FY5253(weekday=5, startingMonth=9, variation="last"),
+    )
+    series = pd.Series([2, 5, 11, 20, 24, 19, 9], pd.DatetimeIndex(ends.to_numpy()))
+    assert bs.fit(series).forecast(2).index.year.tolist() == [2019, 2020]
 
 
 def test_a_zero_total_marks_the_launch_among_dates_of_any_kind():
@@ -77,7 +101,7 @@ def test_a_zero_total_marks_the_launch_among_dates_of_any_kind():
 
 
 def test_a_model_is_fitted_to_uneven_totals_too():
-    series = pd.Series(800 * CURVE.adopted(MONTHS), MONTHS)
+    series = dict(zip(MONTHS, 800 * CURVE.adopted(MONTHS), strict=True))
     fit = bs.models.bass.fit(series, "adopter", cumulative=True)
     assert (fit.values["q"], fit.market) == pytest.approx((0.35, 800), rel=1e-4)
 
@@ -109,6 +133,8 @@ def test_a_logistic_curve_has_no_launch_to_find():
 def test_only_a_plain_stock_is_pointed_out():
     assert "launch='unknown'" in warnings_of(CURVE.adopted(np.arange(9, 22)), cumulative=True)
     assert "launch=" not in warnings_of(CURVE.adopted(np.arange(1, 22)), cumulative=True)
+    thinned = pd.Series([20, 30, 62, 71, 90, 95], [2000, 2001, 2004, 2005, 2008, 2010])
+    assert "launch='unknown'" in warnings_of(thinned, cumulative=True)
     film = np.cumsum(100 * 0.35 ** np.arange(8))
     assert "launch=" not in warnings_of(film, cumulative=True)
 

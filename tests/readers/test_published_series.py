@@ -53,6 +53,7 @@ def test_the_reference_cases():
         (LONG, {"code": "no"}),
         (LONG.replace(",", ";"), {0: "North"}),
         (WIDE, {"Land": "North"}),
+        ("g,year,n\nS,2011,1\n,2012,2\nN,2011,3\n,2012,9\n,2013,14\n,2014,6\n", {"g": "N"}),
         (DATABANK, {"Land": "North", "Series": "Lamps"}),
         ("land,X2011,X2012,X2013,X2014\nNorth,3,9,14,6\nSouth,1,2,3,4\n", {"land": "North"}),
         ("TIME,2011,,2012,,2013,,2014\nNorth,3,e,9,,14,b,6\nSouth,1,,2,,3,,4\n", {0: "North"}),
@@ -61,7 +62,7 @@ def test_the_reference_cases():
             {"shop": 8},
         ),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_where_picks_one_group(content, where, read):
     with pytest.raises(bs.InputError, match="column '.*': '.*', '.*where="):
@@ -96,6 +97,11 @@ def test_a_wrong_choice_of_group(content, where, message, read):
         ("Date,2024-02-03\nRows,4\nUnit,lamps\n\nwhen,n\n2011,3\n2012,9\n2013,14\n2014,6\n", ""),
         ("year,n\n2011,3\n2012,9\n2013 (est.),14\n2014**,6\n", "'2013 (est.)', '2014**'"),
         ("year,n\n2011¹,3\n2012,9\n2013e,14\n2014F,6\n", "footnote"),
+        ('"Title","Lamps"\n"Released","19-01-2024"\n"Notes",\n2011,3\n2012,9\n2013,14\n2014,6', ""),
+        ('"year" "n"\n"1" 2011 3\n"2" 2012 9\n"3" 2013 14\n"4" 2014 6\n', ""),
+        ("g,year,n\nA,2011,3\nA,2012,9\nB,2013,14\nB,2014,6\n", "joined into one series"),
+        (LONG.replace("South", "#").replace("#,", "# "), "Left out the rows of 'Total'"),
+        ("n,2011,2012,2013,2014 restated,2015 so far\nlamps,3,9,14,6,1\n", "'2015 so far'"),
         ("n,2011,2012,2013*,2014*\nlamps,3,9,14,6\n", "footnote"),
         ("year,n\n2009,..\n2010,#N/A\n2011,3\n2012,9\n2013,14\n2014,6\n2015,:\n", "3 such rows"),
     ],
@@ -191,6 +197,13 @@ def test_a_zero_is_advised_only_where_it_is_right(rows, advises_zero, read):
 def test_a_spreadsheet_s_day_numbers_are_named(read):
     with pytest.raises(bs.InputError, match="43831 looks like a spreadsheet's day number"):
         read("month,n\n43831,1\n43862,4\n43891,2\n")
+
+
+def test_months_that_a_file_has_coded(read):
+    assert read("month,n\n2020.09,1\n2020.1,2\n2020.11,3\n").tolist() == [1, 2, 3]
+    assert len(read("w,n\n202151,1\n202152,2\n202201,3\n")) == 3
+    with pytest.raises(bs.InputError, match="Row 4 .*afresh"):
+        read("month,n\n11,1\n12,2\n1,3\n2,4\n", uneven=True)
 
 
 def test_the_limit_of_periods_is_exact(read):

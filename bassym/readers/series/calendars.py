@@ -123,8 +123,11 @@ def _by_rule(moments: pd.DatetimeIndex) -> Calendar | None:
         rule = given or pd.infer_freq(moments.tz_localize(None).sort_values())
     if rule is None:
         return None
-    offset = to_offset(rule)
-    return Calendar(moments.argsort().argsort(), 1, f"pandas's {offset.freqstr!r}", offset=offset)
+    offset, clock = to_offset(rule), moments.tz_localize(None).sort_values()
+    # For the last Saturday of each year, pandas guesses that of each month.
+    if not given and not pd.date_range(clock[0], periods=len(clock), freq=offset).equals(clock):
+        return None
+    return Calendar(moments.argsort().argsort(), 1, "one step of the dates", offset=offset)
 
 
 def _within_days(moments: pd.DatetimeIndex) -> Calendar:
@@ -161,7 +164,7 @@ def _unevenly(days: Array, last_day: int) -> Calendar:
 
 def calendar_of(moments: pd.DatetimeIndex) -> Calendar:
     """Find how dates, which may be in any order, step on."""
-    local = moments.tz_localize(None)
+    local = pd.DatetimeIndex(moments.tz_localize(None).to_numpy())  # Without any frequency.
     days, months = _in_units(local, "D"), _in_units(local, "M")
     if len(set(days.tolist())) < moments.nunique():
         return _within_days(moments)

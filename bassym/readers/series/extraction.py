@@ -1,5 +1,6 @@
 """Take one series out of a table."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from itertools import islice
 from typing import NamedTuple
@@ -55,12 +56,16 @@ def _only_one(found: list[int], names: list[str], advice: str) -> int:
     return found[0]
 
 
-def _refuse_groups(
+def _check_for_groups(
     names: list[str], columns: list[list[str]], labels: list[str], not_groups: list[int]
 ) -> None:
     """Refuse a long table in which another column explains why the periods repeat."""
     repeats = len(labels) - len(set(labels))
     if not repeats:
+        for n, cells in enumerate(columns):
+            if n not in not_groups and groups.changes_in_blocks(cells):
+                warn(f"All rows were joined into one series. {groups.advice(names[n] or n, cells)}")
+                break
         return
     # A column with something new in every row explains one stray repeat only by chance.
     most_values = len(labels) if 2 * repeats >= len(labels) else len(labels) // 2
@@ -158,7 +163,7 @@ def extract(table: Table, request: Request) -> pd.Series:
     picked_by = [tables.find_column("where", heading, names) for heading in request.where]
     found = _value_columns(columns, taken + picked_by) if chosen is None else [chosen]
     if labels:
-        _refuse_groups(names, columns, labels, taken + found[-1:])
+        _check_for_groups(names, columns, labels, taken + found[-1:])
     chosen = _only_one(found, names, advice)
 
     def place(n: int) -> str:
@@ -173,6 +178,9 @@ def extract(table: Table, request: Request) -> pd.Series:
         rows, values, labels = rows[:-1], values[:-1], labels and labels[:-1]
     if totals and not labels and width > 1:
         warn(f"{table.place(min(totals))} was left out as a total.")
+    openings = Counter(table.rows[n][0] for n in totals).most_common(1)
+    if labels and openings and openings[0][0] and openings[0][1] >= len(rows):
+        warn(f"Left out the rows of {openings[0][0]!r} as totals. To read them, pass where=.")
     name = names[chosen] or None
     if labels is None:
         if not request.where:
@@ -186,5 +194,6 @@ def extract(table: Table, request: Request) -> pd.Series:
     if not request.uneven:
         line.require_even_steps(place, ordered, _FOR_TOTALS)
     _warn_about_footnotes(table, rows, taken)
-    heading = " ".join(filter(None, (names[n] for n in taken)))
+    varying = [n for n in taken if len(set(columns[n])) > 1]
+    heading = " ".join(filter(None, (names[n] for n in varying or taken)))
     return pd.Series(ordered, line.index().rename(heading or "period"), name=name)

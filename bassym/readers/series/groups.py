@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Mapping, Sequence
+from itertools import groupby
 from typing import Any, TypeAlias
 
 from bassym._checks import brief
@@ -24,11 +25,22 @@ def _spellings_of(value: Any, present: Sequence[str]) -> set[str]:
     return {cell for cell in present if cell.casefold().removesuffix(".0") == key}
 
 
+def _filled_down(cells: list[str]) -> list[str]:
+    """Repeat a group's name in the empty cells below it, which merged cells leave behind."""
+    named = [*filter(None, cells)]
+    if not cells or not cells[0] or len(set(named)) < len(named) or 2 * len(named) > len(cells):
+        return cells
+    filled = cells[:1]
+    for cell in cells[1:]:
+        filled.append(cell or filled[-1])
+    return filled
+
+
 def select(table: Table, names: list[str], rows: list[int], where: Where) -> list[int]:
     """Return the rows that have all the values in `where`."""
     for heading, value in where.items():
         column = find_column("where", heading, names)
-        cells = [cell_at(table.rows[n], column) for n in rows]
+        cells = _filled_down([cell_at(table.rows[n], column) for n in rows])
         present = [*dict.fromkeys(cells)]
         if not (wanted := _spellings_of(value, present)):
             text = str(value)[:100]
@@ -55,9 +67,16 @@ def grouping_column(columns: Mapping[int, Sequence[str]], periods: Sequence[str]
     return None
 
 
+def changes_in_blocks(cells: Sequence[str]) -> bool:
+    """Whether a column of names splits the rows into blocks, as if one series followed another."""
+    lengths = [len([*run]) for _, run in groupby(cells)]
+    is_text = all(cells) and not is_value(cells[0])
+    return is_text and 1 < len(lengths) == len(set(cells)) and min(lengths) > 1
+
+
 def advice(heading: str | int, cells: Sequence[str]) -> str:
     """Say that a column splits the table into groups, and how to choose one."""
-    values = [*dict.fromkeys(cells)]
+    values = [*filter(None, dict.fromkeys(cells))]
     return (
         f"The table has a series for each value in the column {heading!r}: "
         f"{listed(values, _VALUES_SHOWN)}. Choose one with where={{{heading!r}: "

@@ -96,7 +96,10 @@ def _first_data_row(rows: list[list[str]], width: int) -> int:
         is_headed = any(len(row) >= min(len(rows[n]), width) for row in rows[before + 1 : n])
         if is_headed and [*map(_kind, rows[before])] != [*map(_kind, rows[n])]:
             return n
-    return data[0]
+    # With no header, a fact is a row that starts with text and has no number.
+    is_fact = [_kind(rows[n][0]) == "text" and not any(map(is_value, rows[n])) for n in data]
+    first = data[is_fact.index(False)] if not all(is_fact) else data[0]
+    return first if _kind(rows[first][0]) != "text" else data[0]
 
 
 def find_layout(table: Table) -> Layout:
@@ -112,9 +115,11 @@ def find_layout(table: Table) -> Layout:
     names = (headed or above or [[]])[-1]
     if not names and len(commented := table.commented_header()) == width:
         names = commented
+    if table.separator == tables.SPACES and len(names) == width - 1 > 1 and rows[start][0] == "1":
+        names = ["", *names]  # R writes no heading above its row numbers.
     if table.separator == tables.SPACES and len(names) != width:
         names = []
-    if names == _UNNAMED:
+    if names == _UNNAMED or (width > 1 and _is_data(names, width)):
         names = []
     if width == 1 and names and _SPOILT_VALUE.fullmatch(names[0]):
         start, names = start - 1, []

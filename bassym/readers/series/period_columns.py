@@ -8,13 +8,14 @@ import numpy as np
 
 from bassym.errors import InputError
 from bassym.readers.series.numerals import is_number, is_value
-from bassym.readers.series.spellings import is_period, plain_label, without_footnote
+from bassym.readers.series.spellings import YEARS, is_period, plain_label, without_footnote
 from bassym.readers.tables import plain_name, whole_numbers_alike
 
 _PERIOD_HEADING = re.compile(
     r"(fiscal|calendar|sales|)(period|date|time|t|year|yr|fy|quarter|qtr|month|week|day|jahr|datum|"
     r"monat|quartal|année|mois|año|fecha|mes|anno|data)(s|ending|end|start|)"
 )
+_ID_HEADING = re.compile(r"(?i)id\b|code|store|shop|region|group|product")
 
 
 def heads_periods(cell: str) -> bool:
@@ -38,7 +39,7 @@ def names_periods(heading: str, cells: Sequence[str]) -> bool:
     steps = np.diff(counts)
     if len(steps) < 1 or 2 * len(counts) <= len(sample):
         return False
-    years = min(counts) >= 1800 and max(counts) <= 2200 and (steps == steps[0]).all()
+    years = min(counts) in YEARS and max(counts) in YEARS and (steps == steps[0]).all()
     return years or max(np.mean(steps == 1), np.mean(steps == -1)) > 0.6
 
 
@@ -53,6 +54,9 @@ def _as_labels(heading: str, cells: list[str]) -> list[str]:
     if any(is_period(bare_label(cell)) for cell in cells[:5]):
         bare = {cell: bare_label(cell) for cell in set(cells)}
         cells = [bare[cell] for cell in cells]
+    if any(re.fullmatch(r"\d{4}\.0[1-9]", cell) for cell in cells[:200]):
+        # A spreadsheet has taken 2020.10 for a number.
+        cells = [cell + "0" if re.fullmatch(r"\d{4}\.1", cell) else cell for cell in cells]
     return _plain_counts(cells) if heads_periods(heading) else cells
 
 
@@ -67,8 +71,11 @@ def _joined(years: list[str], heading: str, parts: list[str]) -> list[str] | Non
     if len(set(years)) == len(years) or not all(re.fullmatch(r"[12]\d{3}", y) for y in years):
         return None
     spelt = _within_year(heading, parts)
-    # Under another heading, small numbers that never turn the year may be shops.
-    if spelt[0].isdigit() and heading and not heads_periods(heading) and "12" not in parts:
+    # Under another heading, small numbers that do not run through the year are shops or the like.
+    run_through = {"1", "11", "12"} <= {part.lstrip("0") for part in parts}
+    year_by_year = years in (sorted(years), sorted(years, reverse=True))
+    is_months = run_through and year_by_year and not _ID_HEADING.search(heading)
+    if spelt[0].isdigit() and heading and not heads_periods(heading) and not is_months:
         return None
     joined = [f"{year} {part}" for year, part in zip(years, spelt, strict=True)]
     return joined if len(set(joined)) > len(set(years)) and all(map(is_period, joined)) else None

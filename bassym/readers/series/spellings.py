@@ -18,13 +18,14 @@ _CLOCK = (
     r"(?: ?(?P<half>[AP]M)| ?(?P<zone>Z|UTC|[+-]\d\d:?\d\d))?)?"
 )
 _WORD = r"(?:FY|CY|year|yr|period|week|wk|month|day|quarter|[ytwmpdq])"
+YEARS = range(1800, 2201)  # Other numbers count something else.
 _DATES = 0
 _LONGEST_LABEL = 60
 # R's headings, the World Bank's DataBank, and weeks given by their first and last day.
 _WRAPPED = re.compile(r"X(\d[\d.QM]+)|(\w+) \[YR\w+\]|([\d-]{10}) - [\d-]{10}")
 _FOOTNOTED = re.compile(
     r"(.+?) ?(?:[*†‡¹²³⁴⁵⁶⁷⁸⁹]+|\[\w{1,2}\]|\((?:\d|[a-z][a-z .]{0,20})\)|(?<=\d\d)[aefpr]|"
-    r"(?<= )(?:est|proj|prov|prel|forecast)[a-z]*\.?)",
+    r"(?<= )(?:est|proj|prov|prel|forecast|actual|budget|plan|restated|revised|ytd)[a-z]*\.?)",
     re.IGNORECASE,
 )
 
@@ -67,6 +68,9 @@ READINGS: dict[str, tuple[int, list[str]]] = {
     ),
     "day first": (_DATES, [rf"{_DAY}[-/.] ?{_MONTH}[-/.] ?{_YEAR}{_CLOCK}"]),
     "month first": (_DATES, [rf"{_MONTH}[-/.]{_DAY}[-/.]{_YEAR}{_CLOCK}"]),
+    # These look like counters or months, and win only if their steps are more even.
+    "coded quarter": (4, [rf"{_FULL_YEAR}[.:]?(?P<part>[1-4])"]),
+    "coded week": (_DATES, [rf"{_FULL_YEAR}(?P<week>\d\d)"]),
 }
 _PATTERNS = {
     name: [re.compile(spelling, re.IGNORECASE) for spelling in spellings]

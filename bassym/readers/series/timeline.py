@@ -19,6 +19,7 @@ from bassym.readers.series.spellings import READINGS, is_period, respelt, time_o
 Place = Callable[[int], str]  # Names the row of a label, for a message.
 
 _DAY_NUMBERS = range(20_000, 60_000)  # How a spreadsheet stores the dates from 1954 to 2064.
+_WEEKS_IN_A_YEAR = 53
 _SLIGHT_DIPS = 0.1  # Of a series' height, all together. Sales that have peaked fall by more.
 
 
@@ -48,6 +49,11 @@ class Timeline(ABC):
         """The positions of the steps that are not the usual one."""
         usual = Counter(self.steps.tolist()).most_common(1)[0][0] if len(self.steps) else 1
         return np.flatnonzero((self.steps != usual) | (self.steps == 0))
+
+    @property
+    def in_order(self) -> bool:
+        """Whether the labels were given oldest first, or newest first."""
+        return len({*np.sign(np.diff(self.ticks)).tolist()}) < 2
 
     @property
     def step(self) -> float:
@@ -109,7 +115,9 @@ class Spelt(Timeline):
     def period_text(self) -> str:
         if READINGS[self.reading][0] == 1:
             return f"a step of {self.step:,} in the labels"
-        return calendars.counted(self.step, self.reading.replace("half", "half year"))
+        return calendars.counted(
+            self.step, self.reading.replace("half", "half year").removeprefix("coded ")
+        )
 
     def index(self, more: int = 0) -> pd.Index:
         labels, ticks = [self.labels[n] for n in self.order], self.ticks[self.order].tolist()
@@ -119,15 +127,6 @@ class Spelt(Timeline):
         # The longest label shows the spelling best, as "May" does not.
         model = max(reversed(labels[-12:]), key=len) if self.reading == "month" else labels[-1]
         return pd.Index([*labels, *(respelt(self.reading, model, tick) for tick in later)])
-
-    def require_even_steps(self, place: Place, values: Array, for_totals: str) -> None:
-        in_range = all(tick in _DAY_NUMBERS for tick in self.ticks.tolist())
-        if self.reading == "count" and in_range and len(self.faults) and self.steps.min() > 1:
-            raise InputError(
-                f"{place(0)}: {self.labels[0]} looks like a spreadsheet's day number. Format the "
-                "column as dates, and save the file again."
-            )
-        super().require_even_steps(place, values, for_totals)
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,6 +141,24 @@ class Spans(Timeline):
         given = pd.PeriodIndex(self.labels)[self.order]
         later = given.asi8[-1] + self.step * np.arange(1, more + 1)
         return given.append(pd.PeriodIndex.from_ordinals(later, freq=given.freq))
+
+
+@dataclass(frozen=True, eq=False)
+class Measured(Timeline):
+    """Durations or fractions, with uneven steps. The `ticks` are in units of the shortest."""
+
+    @property
+    def step(self) -> float:
+        return 1
+
+    @property
+    def period_text(self) -> str:
+        return "the shortest step"
+
+    def index(self, more: int = 0) -> pd.Index:
+        given = pd.Index(self.labels)[self.order]
+        shortest = (given[1:] - given[:-1]).min()
+        return pd.Index([*given, *(given[-1] + shortest * n for n in range(1, more + 1))])
 
 
 @dataclass(frozen=True, eq=False)
@@ -200,12 +217,12 @@ def _first_stranger(labels: Sequence[str]) -> int:
     return max(known, key=sum).index(False)
 
 
-def _doubtfulness(reading: str, line: Timeline) -> tuple[bool, ...]:
+def _doubtfulness(reading: str, line: Timeline) -> tuple[float, ...]:
     """Rank the readings of labels: even steps first, and then the order of the file."""
     if not len(line.faults):
         return False, line.step != 1
-    in_order = len({*np.sign(np.diff(line.ticks)).tolist()}) == 1
-    return True, reading == "count", not in_order
+    is_coded = reading.startswith("coded")
+    return True, reading == "count", not line.in_order, is_coded
 
 
 def _settle_day_and_month(by_day: Dated, by_month: Dated, place: Place) -> Dated:
@@ -219,6 +236,21 @@ def _settle_day_and_month(by_day: Dated, by_month: Dated, place: Place) -> Dated
         f"{place(n)}: {by_day.labels[n]!r} could be {by_day.moments[n].date()} or "
         f"{by_month.moments[n].date()}. Pass day_first=True or day_first=False."
     )
+
+
+def _refuse_false_counters(line: Timeline, place: Place) -> None:
+    """Refuse numbers with uneven steps that stand for something else than times."""
+    if all(tick in _DAY_NUMBERS for tick in line.ticks.tolist()) and line.steps.min() > 1:
+        raise InputError(
+            f"{place(0)}: {line.labels[0]} looks like a spreadsheet's day number. Format the "
+            "column as dates, and save the file again."
+        )
+    restarts = np.flatnonzero(np.diff(line.ticks) < 0)
+    if len(restarts) == 1 and not line.in_order and line.ticks.max() <= _WEEKS_IN_A_YEAR:
+        raise InputError(
+            f"{place(restarts[0] + 1)} starts to count afresh. If these are months or weeks, add "
+            "the year to each."
+        )
 
 
 def from_labels(labels: Sequence[str], place: Place, day_first: bool | None = None) -> Timeline:
@@ -235,6 +267,8 @@ def from_labels(labels: Sequence[str], place: Place, day_first: bool | None = No
     reading = min(ranks, key=ranks.__getitem__)
     best, by_day, by_month = found[reading], found.get("day first"), found.get("month first")
     best.require_distinct(place)
+    if reading == "count" and len(best.faults):
+        _refuse_false_counters(best, place)
     if isinstance(by_day, Dated) and isinstance(by_month, Dated) and best in (by_day, by_month):
         both_even = not len(by_day.faults) and not len(by_month.faults)
         if both_even or ranks["day first"] == ranks["month first"]:
@@ -245,14 +279,20 @@ def from_labels(labels: Sequence[str], place: Place, day_first: bool | None = No
 def from_index(index: pd.Index, place: Place) -> Timeline | None:
     """Read a pandas index as distinct periods, if its labels are periods at all."""
     line: Timeline
-    if index.hasnans:
+    if isinstance(index, pd.MultiIndex) or index.hasnans:
         return None
     if isinstance(index, pd.PeriodIndex):
         line = Spans(index, index.asi8)
     elif isinstance(index, pd.DatetimeIndex):
         line = _dated(index, index)
+    elif all(map(is_period, labels := [str(label) for label in index])):
+        return from_labels(labels, place)
+    elif index.dtype.kind in "fm" and index.is_unique and np.isfinite(index).all():
+        moments = index.to_numpy()
+        shortest = np.diff(np.sort(moments)).min()
+        line = Measured(index, np.round((moments - moments.min()) / shortest, 6))
+        return None if np.allclose(line.steps, 1, rtol=0.01) else line
     else:
-        labels = [str(label) for label in index]
-        return from_labels(labels, place) if all(map(is_period, labels)) else None
+        return None
     line.require_distinct(place)
     return line

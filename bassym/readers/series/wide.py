@@ -1,18 +1,18 @@
 """Tables whose periods run across the page."""
 
+import re
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from bassym.errors import InputError
+from bassym.errors import InputError, warn
 from bassym.readers.series import groups
 from bassym.readers.series.layout import TOP_ROWS
 from bassym.readers.series.numerals import is_number, is_value
 from bassym.readers.series.period_columns import bare_label, heads_periods, names_periods
-from bassym.readers.series.spellings import is_period
+from bassym.readers.series.spellings import YEARS, is_period
 from bassym.readers.tables import Table, cell_at
 
 _FEWEST_PERIODS = 4
-_YEARS = range(1800, 2201)
 
 
 class Turned(NamedTuple):
@@ -26,7 +26,7 @@ def _plainly_periods(labels: list[str]) -> bool:
     """Whether labels are dates or years, which no row of sales would be."""
     if not all(map(is_number, labels)):
         return 2 * sum(map(is_number, labels)) < len(labels)
-    years = [float(label) for label in labels if label.isdecimal() and int(label) in _YEARS]
+    years = [float(label) for label in labels if label.isdecimal() and int(label) in YEARS]
     rising = {before < after for before, after in pairwise(years)}
     return len(set(years)) == len(labels) and len(rising) == 1
 
@@ -69,6 +69,11 @@ def turned(table: Table, where: groups.Where) -> Turned | None:
     if not rows or not (across := _period_columns(header, [table.rows[n] for n in rows])):
         return None
 
+    for heading in (header[c] for c in range(len(header)) if c not in across):
+        if re.match(r"(19|20)\d\d\b", heading):
+            warn(
+                f"Left out the column {heading[:60]!r}, which does not name a period as others do."
+            )
     rows = groups.select(table, header, rows, where)
     rows = [n for n in rows if any(is_value(cell_at(table.rows[n], c)) for c in across)]
     if not rows:
@@ -79,7 +84,7 @@ def turned(table: Table, where: groups.Where) -> Turned | None:
         names = [max(table.rows[n][: across[0]], key=len, default="") for n in rows]
     else:
         names = keys[key]
-    corner = header[0] if across[0] == 1 and heads_periods(header[0]) else "period"
+    corner = header[0] if across[0] == 1 else "period"
     columns = [[corner, *(header[c] for c in across)]]
     for n, name in zip(rows, names, strict=True):
         columns.append([name, *(cell_at(table.rows[n], c) for c in across)])
