@@ -49,11 +49,28 @@ def _required(element: Element, attribute: str) -> str:
     return value
 
 
+class _GrowingPieces(BytesIO):
+    """A stream whose pieces double in size until `pending` is reset.
+
+    Before version 2.6, expat starts on an unfinished tag or comment again with each piece, so
+    pieces of a fixed size would take quadratic time over a very long one.
+    """
+
+    pending = 0  # Bytes read since the parser last found something.
+
+    def read(self, size: int | None = -1) -> bytes:
+        piece = super().read(size if size is None or size < 0 else max(size, self.pending))
+        self.pending += len(piece)
+        return piece
+
+
 def _events(data: bytes) -> Iterator[tuple[bool, Element, list[Element]]]:
     """Yield whether an element starts or ends, the element, and its ancestors."""
     ancestors: list[Element] = []
     parser = XMLParser(encoding="utf-8")  # Whatever it declares, the text has been decoded.
-    for event, element in iterparse(BytesIO(data), ("start", "end"), parser):
+    stream = _GrowingPieces(data)
+    for event, element in iterparse(stream, ("start", "end"), parser):
+        stream.pending = 0
         if event == "start":
             yield True, element, ancestors
             ancestors.append(element)
