@@ -169,7 +169,7 @@ def _cells(lines: Sequence[str], separator: str) -> Iterable[tuple[int, list[str
         return
     if separator == SPACES:
         lines = [line.replace("\t", " ").strip() for line in lines]
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    reader = csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True)
     last = 0
     try:
         for row in reader:
