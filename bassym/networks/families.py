@@ -1,4 +1,4 @@
-"""The paper's power-law networks."""
+"""Networks given by a formula: the paper's power laws, and Barabási–Albert networks."""
 
 from functools import cache
 
@@ -10,7 +10,7 @@ from bassym._checks import Array
 from bassym.errors import InputError, warn
 from bassym.networks import validation
 from bassym.networks.network import Network
-from bassym.networks.operators import LowRank, Operator, Uncorrelated
+from bassym.networks.operators import Dense, LowRank, Operator, Uncorrelated
 from bassym.networks.shares import link_shares
 from bassym.networks.toeplitz import Toeplitz
 from bassym.symbolic import mixing as formulas
@@ -137,3 +137,71 @@ def power_law(
     if fault := mixing_fault(network, mixing):
         warn(fault)
     return network
+
+
+def _attachment_links(degrees: Array, m: int) -> Array:
+    """Return k P(k) P(h|k) for the degrees from m up.
+
+    The binomials overflow, and their logarithms cancel. So the deficit is built from the ratios of
+    its neighbouring values: along the diagonal from h = k = m, where it is 1, and then away from
+    the diagonal, where it only falls and may safely underflow. Everywhere else it is at most 3/5,
+    so subtracting it from 1 loses nothing.
+    """
+    arguments = symbols.h, symbols.k, formulas.m
+    step = numeric(formulas.deficit_step(), *arguments)
+    links_for = numeric(formulas.attachment_links, *arguments, formulas.deficit)
+
+    links = np.empty((len(degrees), len(degrees)))
+    on_diagonal = 1.0
+    for n, k in enumerate(degrees):
+        h = degrees[n:]
+        deficits = np.cumprod(np.append(on_diagonal, step(h[:-1], k, m)))
+        links[n:, n] = links[n, n:] = links_for(h, k, m, deficits)
+        on_diagonal *= step(k, k, m) * step(k, k + 1, m)
+    return links
+
+
+def barabasi_albert(m: int = 2, max_degree: int = 100) -> Network:
+    """Build the network that grows when newcomers link to people in proportion to their degrees.
+
+    Its shares are P(k) = 2m(m + 1) / (k(k + 1)(k + 2)) for k ≥ m, and its P(h|k) is that of
+    Fotouhi and Rabbat (2013). Links to anyone above `max_degree` are left out, and P(k) and P(h|k)
+    are taken from those that remain. So closure holds exactly, and the mean degree is below 2m.
+
+    Parameters
+    ----------
+    m : int
+        The links that each newcomer brings, which is also the lowest degree. At least 1.
+    max_degree : int
+        The highest degree, above `m`. There may be at most 5,000 classes.
+
+    Returns
+    -------
+    Network
+        It stores its P(h|k), so it takes O(N²) time and memory.
+
+    Examples
+    --------
+    >>> network = barabasi_albert(m=2, max_degree=100)
+    >>> round(network.mean_degree, 3), round(network.assortativity, 6)
+    (3.903, -0.091547)
+    """
+    m = _checks.whole("m", m, 1, validation.MAX_DEGREE - 1)
+    max_degree = _checks.whole("max_degree", max_degree, 1, validation.MAX_DEGREE)
+    if max_degree <= m:
+        raise InputError(
+            f"max_degree is {max_degree:,}, but it must be above m = {m:,}: people of degree m "
+            "link only to higher degrees. Raise max_degree."
+        )
+    if (classes := max_degree - m + 1) > validation.MAX_STORED_CLASSES:
+        raise InputError(
+            f"max_degree is {max_degree:,}, which makes {classes:,} classes, but the limit for a "
+            f"Barabási–Albert network is {validation.MAX_STORED_CLASSES:,}. Lower max_degree."
+        )
+
+    degrees = np.arange(m, max_degree + 1)
+    links = _attachment_links(degrees.astype(float), m)
+    link_ends = links.sum(axis=0)
+    people = link_ends / degrees
+    name, call = f"Barabási–Albert, m = {m}", f"bs.barabasi_albert({m}, {max_degree})"
+    return Network.from_parts(degrees, people / people.sum(), Dense(links / link_ends), name, call)

@@ -1,6 +1,7 @@
 """The degree distribution and the families of P(h|k), one entry at a time."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import sympy as sp
 
@@ -20,6 +21,26 @@ tilted = w * (1 + epsilon * v_h * v_k)
 # The logarithm of the maximum-entropy share of links between degrees x_h and x_k.
 a_h, a_k, x_h, x_k, strength = sp.symbols("a_h a_k x_h x_k lambda", real=True)
 log_links = a_h + a_k + strength * x_h * x_k
+
+# Barabási–Albert networks, in which each newcomer brings m links (Fotouhi and Rabbat, 2013).
+# `deficit` stands for their ratio of binomials, `attachment_deficit`, symmetric in h and k.
+m, deficit = sp.Symbol("m", integer=True), sp.Symbol("D", real=True)
+attachment_share = 2 * m * (m + 1) / (k * (k + 1) * (k + 2))
+attachment_deficit = (
+    sp.binomial(2 * m + 2, m + 1)
+    * sp.binomial(k + h - 2 * m, h - m)
+    / sp.binomial(k + h + 2, h + 1)
+)
+attachment_conditional = m * (k + 2) / (k * h * (h + 1)) * (1 - deficit)
+attachment_links = k * attachment_share * attachment_conditional
+
+
+@cache
+def deficit_step() -> sp.Expr:
+    """Return the deficit at h + 1 over the deficit at h, in which the binomials cancel."""
+    ratio = attachment_deficit.subs(h, h + 1) / attachment_deficit
+    return sp.factor(sp.expand_func(ratio.rewrite(sp.gamma)))
+
 
 # The paper's construction: C is the largest column sum, C_k the sum of column k.
 C, C_k = sp.symbols("C C_k", real=True)
