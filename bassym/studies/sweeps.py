@@ -1,10 +1,12 @@
 """Every combination of some parameters, solved many at a time."""
 
 import math
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import groupby, product
-from typing import Any, NamedTuple
+from numbers import Real
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 import pandas as pd
@@ -16,43 +18,64 @@ from bassym.dynamics.peaks import Peak
 from bassym.dynamics.solution import Solution
 from bassym.dynamics.solver import build_system, group_weights
 from bassym.dynamics.system import System
-from bassym.errors import InputError, SolverError
+from bassym.errors import InputError, SolverError, collected_warnings
 from bassym.networks.families import build_power_law, mixing_fault
-from bassym.networks.network import Network
+from bassym.networks.network import Network, check_network
+from bassym.networks.operators import Dense
 from bassym.networks.validation import MAX_CLASSES
 from bassym.studies.advertising import advertise
 
-INPUTS = ("gamma", "max_degree", "mixing", "alpha", "p", "q", "advertising", "closure", "degree")
-_NETWORK_INPUTS = INPUTS[:4]
+_POWER_LAW_INPUTS = ("gamma", "max_degree", "mixing", "alpha")
+_NETWORK_INPUTS = (*_POWER_LAW_INPUTS, "network", "r")
+_DIFFUSION_INPUTS = ("p", "q", "advertising", "closure", "degree")
 RESULTS = ("peak_time", "peak_height", "width", "steepness", "hub_peak_time")
 
 _ROWS_PER_BATCH = 200  # Of 100 classes or fewer. A row with more counts for more.
 _CLASSES_PER_ROW = 100
 _CLASSES_SIDE_BY_SIDE = 10_000  # With more, the arrays no longer fit in the processor's cache.
 _LARGEST_SIDE_BY_SIDE = 1_000  # If their reduction fails, such networks are stored as matrices.
+_LARGEST_RESCALED_TWICE = 500  # With more classes, setting r costs more than a batch of curves.
 _STIFF_RATIO = 1e3  # From this q/p on, the edge closure needs a Jacobian of its own.
 _DECADES_OF_PACE = 3  # Systems share their steps, so their time scales should be alike.
+
+_Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class _Default:
+    """A default that can be told from the same value given by the caller."""
+
+    value: object
+
+    def __repr__(self) -> str:
+        return repr(self.value)
+
+
+_GAMMA, _MAX_DEGREE, _MIXING, _ALPHA = map(_Default, (2, 15, "uncorrelated", 1))
+
+
+class _Labelled(NamedTuple):
+    """A user's network, and what the table calls it."""
+
+    label: object
+    network: Network
 
 
 class _Job(NamedTuple):
     """A row of the table, its equations, and each class's share of everyone and of the hubs."""
 
-    row: dict[str, Any]
+    row: _Row
     system: System
     shares: Array
 
     @property
-    def kind(self) -> tuple[object, ...]:
-        """What must be equal for systems to be solved side by side."""
-        row = self.row
+    def kind(self) -> tuple[object, ...] | None:
+        """What must be equal for systems to be solved side by side; None if this one cannot be."""
+        if self.goes_alone:
+            return None
+        row, system = self.row, self.system
         pace = round(math.log10(row["p"] + row["q"]) / _DECADES_OF_PACE)
-        return (
-            row["closure"],
-            type(self.system.operator),
-            len(self.system.degrees),
-            pace,
-            self.goes_alone,
-        )
+        return row["closure"], type(system.operator), system.degrees.tobytes(), pace
 
     @property
     def goes_alone(self) -> bool:
@@ -67,33 +90,95 @@ class _Job(NamedTuple):
             self.row["hub_peak_time"] = hubs.time
 
 
-def _jobs(rows: list[dict[str, Any]]) -> Iterator[_Job]:
+def input_columns(has_network: bool, has_r: bool) -> tuple[str, ...]:
+    """Return the columns that say which combination a row is for."""
+    source = ("network",) if has_network else _POWER_LAW_INPUTS
+    return (*source, *(("r",) if has_r else ()), *_DIFFUSION_INPUTS)
+
+
+def _labelled_networks(given: object) -> list[_Labelled]:
+    """Call networks by their keys, or else by their names, numbered where those repeat."""
+    networks = axis_values("network", given.values() if isinstance(given, Mapping) else given)
+    if not any(isinstance(each, Network) for each in networks):
+        check_network(given)  # A graph, say, should be named rather than its first node.
+    names = [check_network(each).name for each in networks]
+    if isinstance(given, Mapping):
+        if all(isinstance(key, Real) for key in given):
+            return [_Labelled(*item) for item in given.items()]
+        names = [*map(str, given)]
+    counts = Counter(names)
+    labels = [name if counts[name] == 1 else f"{name} ({n})" for n, name in enumerate(names, 1)]
+    return [*map(_Labelled, labels, networks)]
+
+
+def _network_key(row: _Row) -> list[object]:
+    """Tell rows' networks apart.
+
+    Values may be of any type, so this goes by their identities. Plain numbers lose those on the way
+    to a worker, so they go by how they are written.
+    """
+    values = [row.get(name) for name in _NETWORK_INPUTS]
+    return [repr(value) if type(value) in (int, float) else id(value) for value in values]
+
+
+def _network_for(row: _Row) -> tuple[Network, str]:
+    """Return a row's network, and any doubt about it."""
+    doubt, r = "", row.get("r")
+    if "network" in row:
+        network = row["network"].network
+    else:
+        network = build_power_law(**{name: row[name] for name in _POWER_LAW_INPUTS}, min_degree=1)
+        if r is None:
+            doubt = mixing_fault(network, row["mixing"])
+        elif row["mixing"] != "uncorrelated":
+            doubt = f"r replaces the correlations, so mixing={row['mixing']!r} has no effect."
+    return network if r is None else network.with_assortativity(r), doubt
+
+
+def _jobs(rows: list[_Row]) -> Iterator[_Job]:
     """Set up each row that is valid, and note the error in each that is not."""
-    # Rows in a run often have the same network. Values may be of any type, so compare identities.
-    for _, run in groupby(rows, key=lambda row: [id(row[name]) for name in _NETWORK_INPUTS]):
-        network = None
+    for _, same_network in groupby(rows, key=_network_key):
+        run = list(same_network)
+        try:
+            network, doubt = _network_for(run[0])
+        except (InputError, SolverError) as error:
+            for row in run:
+                row["error"] = str(error)
+            continue
         for row in run:
+            row["warning"] = doubt
             try:
-                if network is None:
-                    network = build_power_law(**{n: row[n] for n in _NETWORK_INPUTS}, min_degree=1)
                 yield _prepare(row, network)
             except InputError as error:
                 row["error"] = str(error)
 
 
-def _prepare(row: dict[str, Any], network: Network) -> _Job:
-    row["warning"] = mixing_fault(network, row["mixing"])
-    row["degree"] = row["max_degree"] if row["degree"] is None else row["degree"]
+def _prepare(row: _Row, network: Network) -> _Job:
+    if row["degree"] is None:
+        row["degree"] = row.get("max_degree", int(network.degrees[-1]))
+    if "r" in row and row["r"] is None:
+        row["r"] = network.correlation
     rates = advertise(network, _checks.rate("p", row["p"]), row["advertising"])
     shares = np.array([group_weights(network, degree) for degree in (None, row["degree"])])
-    return _Job(row, build_system(network, rates, row["q"], row["closure"]), shares)
+    with collected_warnings() as doubts:
+        system = build_system(network, rates, row["q"], row["closure"])
+    row["warning"] = " ".join([row["warning"], *doubts]).strip()
+    return _Job(row, system, shares)
+
+
+def _side_by_side(systems: Sequence[System]) -> System:
+    joined = System.side_by_side(systems)
+    if not isinstance(systems[0].operator, Dense):
+        return joined
+    # Stored matrices are not smooth in k, so they must not be offered for reduction.
+    return replace(joined, operator=Dense.stack([cast(Dense, each.operator) for each in systems]))
 
 
 def _solve(jobs: Sequence[_Job]) -> None:
     """Fill in the jobs' rows. If they fail together, find out which one it was."""
     system, shares = jobs[0].system, jobs[0].shares
     if len(jobs) > 1:
-        system = System.side_by_side([job.system for job in jobs])
+        system = _side_by_side([job.system for job in jobs])
         shares = np.stack([job.shares for job in jobs], axis=1)
     try:
         solution = Solution(system)
@@ -109,9 +194,9 @@ def _solve(jobs: Sequence[_Job]) -> None:
         job.record(everyone=peaks[n], hubs=peaks[len(jobs) + n])
 
 
-def _solve_batch(combinations: Sequence[tuple[Any, ...]]) -> list[dict[str, Any]]:
+def _solve_batch(combinations: Sequence[_Row]) -> list[_Row]:
     blank = dict.fromkeys(RESULTS, math.nan) | {"error": "", "warning": ""}
-    rows = [dict(zip(INPUTS, values, strict=True)) | blank for values in combinations]
+    rows: list[_Row] = [inputs | blank for inputs in combinations]
     waiting: dict[object, list[_Job]] = defaultdict(list)
     for job in _jobs(rows):
         group = waiting[job.kind]
@@ -120,38 +205,60 @@ def _solve_batch(combinations: Sequence[tuple[Any, ...]]) -> list[dict[str, Any]
             _solve(waiting.pop(job.kind))
     for group in waiting.values():
         _solve(group)
-    return rows
+    return [row | {"network": row["network"].label} if "network" in row else row for row in rows]
 
 
-def _batches(combinations: Iterable[tuple[Any, ...]]) -> list[list[tuple[Any, ...]]]:
+def _classes(row: _Row) -> float:
+    """Return the size of a row's network, or 1 if it will be refused."""
+    if "network" in row:
+        return len(row["network"].network.degrees)
+    size = row["max_degree"]
+    return float(size) if isinstance(size, Real) and 1 <= cast(float, size) <= MAX_CLASSES else 1
+
+
+def _shares_a_costly_network(row: _Row, previous: _Row) -> bool:
+    is_costly = row.get("r") is not None and _classes(row) > _LARGEST_RESCALED_TWICE
+    return is_costly and _network_key(row) == _network_key(previous)
+
+
+def _batches(combinations: Iterable[_Row]) -> list[list[_Row]]:
     """Split the work in a way that does not depend on the workers, so neither do the results."""
-    batches: list[list[tuple[Any, ...]]] = [[]]
+    batches: list[list[_Row]] = [[]]
     load = 0.0
-    for values in combinations:
-        if load >= _ROWS_PER_BATCH:
+    for row in combinations:
+        if load >= _ROWS_PER_BATCH and not _shares_a_costly_network(row, batches[-1][-1]):
             batches.append([])
             load = 0
-        size = values[INPUTS.index("max_degree")]
-        is_usable = isinstance(size, int | float | np.number) and size <= MAX_CLASSES
-        load += max(size / _CLASSES_PER_ROW, 1) if is_usable else 1
-        batches[-1].append(values)
+        load += max(_classes(row) / _CLASSES_PER_ROW, 1)
+        batches[-1].append(row)
     return batches
 
 
+def refuse_power_law_arguments(given: Iterable[str]) -> None:
+    """Refuse the names that describe a power law, where the user has given a network."""
+    if names := [name for name in given if name in _POWER_LAW_INPUTS]:
+        raise InputError(
+            f"{', '.join(names)} cannot be given with a network of your own, which takes the "
+            "place of the power law. Leave out one or the other; r changes a network's mixing."
+        )
+
+
 def sweep(
-    gamma: Any = 2,
-    max_degree: Any = 15,
-    mixing: Any = "uncorrelated",
+    gamma: Any = _GAMMA,
+    max_degree: Any = _MAX_DEGREE,
+    mixing: Any = _MIXING,
     p: Any = 0.03,
     q: Any = 0.4,
     advertising: Any = "uniform",
     n_jobs: int = 1,
     *,
     closure: Any = "mean-field",
-    alpha: Any = 1,
+    alpha: Any = _ALPHA,
     degree: Any = None,
+    network: Network | Iterable[Network] | Mapping[Any, Network] | None = None,
+    r: Any = None,
 ) -> pd.DataFrame:
-    """Find the peaks of power-law networks for every combination of the given values.
+    """Find the peaks on power laws, or on your own networks, for every combination of values.
 
     Parameters
     ----------
@@ -162,20 +269,39 @@ def sweep(
         The number of joblib workers; -1 for all cores.
     degree : int or list, optional
         The class whose peak is `hub_peak_time`; by default the largest.
+    network : Network, or a list or dict of them, optional
+        It takes the place of `gamma`, `max_degree`, `mixing` and `alpha`, in the call and in the
+        table. Its column holds the dict's keys, or else the networks' names.
+    r : float or list, optional
+        Newman's r, set by `Network.with_assortativity`, which keeps P(k) and replaces P(h|k). None
+        in a list leaves the network as it is, and the table then gives its own r.
 
     Returns
     -------
     pandas.DataFrame
         A row for each combination: the inputs, `peak_time`, `peak_height`, `width`, `steepness` and
-        `hub_peak_time`, which are NaN where a `Peak` would have none. A combination that fails has
-        its reason in `error`, and a doubtful one in `warning`; otherwise both are empty.
+        `hub_peak_time`, which are NaN where a `Peak` would have none. A combination that fails,
+        such as an r out of reach, has its reason in `error`, and a doubtful one in `warning`;
+        otherwise both are empty. There are columns `network` and `r` only if those are given.
 
     Examples
     --------
     >>> sweep(gamma=[1, 2, 3])["peak_time"].round(2).tolist()
     [4.42, 4.12, 5.03]
+    >>> stars = Network([1, 3], [0.75, 0.25])
+    >>> sweep(network={"stars": stars}, r=[-0.5, 0.5])[["network", "r", "peak_time"]].round(2)
+      network    r  peak_time
+    0   stars -0.5       5.41
+    1   stars  0.5       4.91
     """
-    given = gamma, max_degree, mixing, alpha, p, q, advertising, closure, degree
-    axes = [*map(axis_values, INPUTS, given)]
+    power_law = dict(zip(_POWER_LAW_INPUTS, (gamma, max_degree, mixing, alpha), strict=True))
+    given = {name: v.value if isinstance(v, _Default) else v for name, v in power_law.items()}
+    given |= dict(zip(_DIFFUSION_INPUTS, (p, q, advertising, closure, degree), strict=True), r=r)
+    if network is not None:
+        refuse_power_law_arguments(n for n, v in power_law.items() if not isinstance(v, _Default))
+        given["network"] = _labelled_networks(network)
+    names = input_columns(has_network=network is not None, has_r=r is not None)
+    axes = [axis_values(name, given[name]) for name in names]
     check_combinations(axes)
-    return table_of(_solve_batch, _batches(product(*axes)), n_jobs)
+    rows = (dict(zip(names, values, strict=True)) for values in product(*axes))
+    return table_of(_solve_batch, _batches(rows), n_jobs)
