@@ -1,28 +1,36 @@
 """The slider panel for the model's parameters."""
 
+import html
 import math
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any
 
 import ipywidgets as widgets
+import numpy as np
 
 from bassym import _checks
 from bassym.dynamics.closed_form import classic
 from bassym.dynamics.curve import Curve
 from bassym.dynamics.solver import solve
+from bassym.errors import InputError
 from bassym.models.model import Model
+from bassym.networks.entropy import check_spread
 from bassym.networks.families import MAX_EXPONENT, power_law
+from bassym.networks.network import Network, check_network
 from bassym.studies.advertising import ADVERTISING, advertise
+from bassym.studies.sweeps import refuse_power_law_arguments
 from bassym.symbolic.mixing import MIXINGS, recipe_for
 from bassym.symbolic.model import CLOSURES
 from bassym.views.charts.curves import ClassChart, CurveChart
 from bassym.views.charts.networks import KnnChart, MatrixChart
+from bassym.views.panels.assortativity import AS_IT_IS, SET_BY_R, fit_slider, r_slider
 from bassym.views.panels.model import ModelExplorer, explore_model
 from bassym.views.panels.panel import chosen_charts, chosen_names, slider
 from bassym.views.panels.pinning import PinningPanel
 
 CHARTS = ("rate", "classes", "matrix", "knn", "adopted")
-_MOST_CLASSES = 1000
+_MOST_CLASSES = 1000  # With more, setting r or drawing P(h|k) is too slow for a slider.
 
 
 def _menu(label: str, value: Any, options: Iterable[str]) -> widgets.Dropdown:
@@ -38,10 +46,13 @@ def _rate_sliders(p: float = 0.03, q: float = 0.4) -> dict[str, widgets.Widget]:
     }
 
 
-def _network_controls(
+def _power_law_controls(
+    has_r: bool,
+    /,
     gamma: float = 2,
     max_degree: int = 15,
     mixing: str = "uncorrelated",
+    r: float | None = None,
     alpha: float = 1,
     advertising: str = "uniform",
     degree: int | None = None,
@@ -51,22 +62,93 @@ def _network_controls(
     size = _checks.whole("max_degree", max_degree, 1, _MOST_CLASSES)
     gamma = _checks.number("gamma", gamma, -MAX_EXPONENT, MAX_EXPONENT)
     watched = size if degree is None else _checks.whole("degree", degree, 1, size)
+    if r is not None:
+        if mixing != "uncorrelated":
+            raise InputError("r replaces the correlations that mixing sets. Give only one of them.")
+        power_law(gamma, size).with_assortativity(r)  # Refuses an r that is out of reach.
+        mixing = SET_BY_R
     controls = {
         "gamma": slider("exponent γ", gamma, 0.0, 4.0, 0.05),
         "max_degree": slider("top degree N", size, 1, 200, 1),
-        "mixing": _menu("mixing", mixing, MIXINGS),
+        "mixing": _menu("mixing", mixing, [*MIXINGS, SET_BY_R] if has_r else MIXINGS),
+        **({"r": r_slider(float(r or 0))} if has_r else {}),
         "alpha": slider("kernel α", _checks.positive("alpha", alpha, MAX_EXPONENT), 0.1, 3.0, 0.05),
         "advertising": _menu("advertising", advertising, ADVERTISING),
         "degree": slider("watched k", watched, 1, size, 1),
         "closure": _menu("closure", closure, CLOSURES),
     }
     for name in unknown:
-        _checks.choice("A setting's name", name, controls)
+        _checks.choice("A setting's name", name, [*dict.fromkeys([*controls, "r"])])
     return controls
+
+
+def _degree_slider(network: Network, degree: int | None) -> widgets.SelectionSlider:
+    """Offer the degrees that people have, or an even selection of them if there are too many."""
+    degrees = network.degrees[network.probabilities > 0]
+    watched = int(degrees[-1]) if degree is None else _checks.whole("degree", degree)
+    if watched not in degrees:
+        nearest = degrees[np.abs(degrees - watched).argmin()]
+        raise InputError(
+            f"degree is {watched}, but nobody in this network has it. The nearest is {nearest}."
+        )
+    offered = degrees[np.linspace(0, len(degrees) - 1, _MOST_CLASSES).round().astype(int)]
+    options = np.union1d(offered, [watched]).tolist()
+    return widgets.SelectionSlider(description="watched k", options=options, value=watched)
+
+
+def _own_network_controls(
+    network: Network,
+    needs_r: bool,
+    /,
+    r: float | None = None,
+    advertising: str = "uniform",
+    degree: int | None = None,
+    closure: str = "mean-field",
+    **unknown: Any,
+) -> dict[str, widgets.Widget]:
+    refuse_power_law_arguments(unknown)
+    for name in unknown:
+        _checks.choice("A setting's name", name, ["r", "advertising", "degree", "closure"])
+    controls = {
+        "advertising": _menu("advertising", advertising, ADVERTISING),
+        "degree": _degree_slider(network, degree),
+        "closure": _menu("closure", closure, CLOSURES),
+    }
+    is_too_large = len(network.degrees) > _MOST_CLASSES
+    if not needs_r and (is_too_large or math.isnan(network.correlation)):
+        return controls
+    check_spread(network.link_shares)
+    if is_too_large:
+        raise InputError(
+            f"The network has {len(network.degrees):,} classes, but a slider for r allows at most "
+            f"{_MOST_CLASSES:,}. Explore network.with_assortativity(r), or use sweep."
+        )
+    if r is not None:
+        network.with_assortativity(r)  # Refuses an r that is out of reach.
+    return {
+        "mixing": _menu("mixing", AS_IT_IS if r is None else SET_BY_R, [AS_IT_IS, SET_BY_R]),
+        "r": r_slider(network.correlation if r is None else float(r)),
+    } | controls
 
 
 def _reading(name: str, value: float, digits: str, absent: str) -> str:
     return f"{name} = <b>{value:{digits}}</b>" if not math.isnan(value) else f"{name}: {absent}"
+
+
+def _heading(network: Network) -> widgets.HTML:
+    degrees = network.degrees
+    return widgets.HTML(
+        f'<b class="tex2jax_ignore mathjax_ignore">{html.escape(network.name)}</b> &ensp;·&ensp; '
+        f"degrees {degrees[0]:,} to {degrees[-1]:,}, mean {network.mean_degree:.3g}"
+    )
+
+
+def _for_labels(settings: dict[str, Any]) -> dict[str, Any]:
+    """Name a pinned curve by its r only if that was chosen, and then in place of its mixing."""
+    named = {name: value for name, value in settings.items() if name != "r"}
+    if settings.get("mixing") == SET_BY_R:
+        named["mixing"] = f"r = {settings['r']:.3g}"
+    return named
 
 
 class Explorer(PinningPanel[Curve]):
@@ -77,7 +159,8 @@ class Explorer(PinningPanel[Curve]):
     curve : Curve
         The curve on show.
     code : str
-        Python that computes that curve.
+        Python that computes that curve. A network that no short call builds is left to you, as
+        the variable `network`.
     pinned : list of (str, Curve)
         The curves kept for comparison, with their labels.
     """
@@ -85,10 +168,22 @@ class Explorer(PinningPanel[Curve]):
     curve: Curve
     _only_for_drawing = ("degree",)
 
-    def __init__(self, controls: dict[str, Any], shown: list[str], charts: list[str]) -> None:
+    def __init__(
+        self,
+        controls: dict[str, Any],
+        shown: list[str],
+        charts: list[str],
+        network: Network | None = None,
+    ) -> None:
         super().__init__(
             controls, len(charts), shown, can_pin=bool({"rate", "adopted"} & {*charts})
         )
+        self._network = network
+        # Setting r costs O(N³), so it is not done again when only a rate moves.
+        self._uncorrelated = lru_cache(maxsize=1)(power_law)
+        self._with_r = lru_cache(maxsize=1)(Network.with_assortativity)
+        if network is not None:
+            self.children = (_heading(network), *self.children)
         makers = {
             "rate": CurveChart,
             "adopted": lambda ax: CurveChart(ax, quantity="adopted"),
@@ -103,7 +198,23 @@ class Explorer(PinningPanel[Curve]):
         if "max_degree" in controls:
             controls["max_degree"].unobserve(self.refresh, "value")
             controls["max_degree"].observe(self._resize, "value")
+        if "r" in controls:
+            controls["r"].unobserve(self.refresh, "value")
+            controls["r"].observe(self._put_r_in_charge, "value")
         self.refresh()
+
+    def _put_r_in_charge(self, change: Any) -> None:
+        if self._paused:  # The panel has moved the slider itself.
+            return
+        with self._quietly():
+            self.controls["mixing"].value = SET_BY_R
+        self.refresh()
+
+    def reset(self) -> None:
+        """Put every control back where it started, and drop the pinned curves."""
+        if "r" in self.controls:
+            self.controls["r"].min = -1.0  # The starting r may be out of reach of the P(k) on show.
+        super().reset()
 
     def _resize(self, change: Any) -> None:
         watched = self.controls["degree"]
@@ -114,23 +225,44 @@ class Explorer(PinningPanel[Curve]):
                 watched.value = change.new
         self.refresh()
 
-    def _solve(self, now: dict[str, Any]) -> tuple[Curve, str]:
-        p, q = now["p"], now["q"]
-        if "gamma" not in now:
-            return classic(p, q), f"curve = bs.classic(p={p!r}, q={q!r})"
+    def _base_network(self, now: dict[str, Any]) -> tuple[Network, str, str]:
+        """Return the network before r is set, any comment on it, and the Python that gives it."""
+        if self._network is not None:
+            if self._network.call:
+                return self._network, "", self._network.call
+            return self._network, "# network is the Network that you gave to explore.\n", "network"
         shape = {name: now[name] for name in ("gamma", "max_degree", "mixing", "alpha")}
-        network = power_law(**shape)
+        if now["mixing"] == SET_BY_R:
+            del shape["mixing"], shape["alpha"]
         self.controls["alpha"].disabled = recipe_for(now["mixing"], now["gamma"]) is None
         arguments = ", ".join(f"{name}={value!r}" for name, value in shape.items())
+        build = self._uncorrelated if now["mixing"] == SET_BY_R else power_law
+        return build(**shape), "", f"bs.power_law({arguments})"
+
+    def _network_for(self, now: dict[str, Any]) -> tuple[Network, str]:
+        network, comment, call = self._base_network(now)
+        is_set_by_r = now.get("mixing") == SET_BY_R
+        if "r" in now:
+            fit_slider(self.controls["r"], network, is_in_charge=is_set_by_r)
+        if is_set_by_r:
+            network = self._with_r(network, now["r"])
+            call += f".with_assortativity({now['r']!r})"
+        return network, f"{comment}net = {call}"
+
+    def _solve(self, now: dict[str, Any]) -> tuple[Curve, str]:
+        p, q = now["p"], now["q"]
+        if "closure" not in now:
+            return classic(p, q), f"curve = bs.classic(p={p!r}, q={q!r})"
+        network, code = self._network_for(now)
         rates = repr(p) if now["advertising"] == "uniform" else f"bs.hub_advertising(net, p={p!r})"
-        code = f"net = bs.power_law({arguments})\ncurve = bs.solve(net, p={rates}, q={q!r}"
+        code += f"\ncurve = bs.solve(net, p={rates}, q={q!r}"
         code += ")" if now["closure"] == "mean-field" else f", closure={now['closure']!r})"
         return solve(network, advertise(network, p, now["advertising"]), q, now["closure"]), code
 
     def _draw(self) -> str:
         now = self._as_typed()
         self.curve, code = self._solve(now)
-        self._show(now, self.curve, f"import bassym as bs\n\n{code}")
+        self._show(_for_labels(now), self.curve, f"import bassym as bs\n\n{code}")
         curve, network = self.curve, self.curve.network
         others = [("classic Bass", classic(now["p"], now["q"]))] if network else []
         for name, chart in self._charts.items():
@@ -153,15 +285,30 @@ class Explorer(PinningPanel[Curve]):
         return " &ensp;·&ensp; ".join(readings)
 
 
+def _control_names(given: Iterable[str]) -> list[str]:
+    if isinstance(given, str):
+        return [given]
+    names: list[Any] = list(given) if np.iterable(given) else [given]
+    if all(isinstance(name, str) for name in names):
+        return names
+    raise InputError(
+        f"controls is {_checks.brief(given)}, but it must be a list of names, a Network or a "
+        "Model. Network.from_graph makes a Network of a graph."
+    )
+
+
 def explore(
-    controls: Iterable[str] | Model | None = None,
+    controls: Iterable[str] | Network | Model | None = None,
     charts: Iterable[str] | None = None,
     *,
     p: float | None = None,
     q: float | None = None,
+    network: Network | None = None,
     **start: Any,
 ) -> Explorer | ModelExplorer:
-    """Open a panel of sliders for the Bass model on a power-law network, or for a `Model`.
+    """Open a panel of sliders for the Bass model on a network, or for a `Model`.
+
+    The network is a power law, unless you give one: `explore(net)` is `explore(network=net)`.
 
     `explore(model, network=None, until=40, start=None, **values)` takes the arguments of the
     model's `solve`, and makes a slider for each parameter that has one value. Its charts are
@@ -171,9 +318,15 @@ def explore(
     ----------
     controls : list of str, optional
         Which controls to show, by default all: "p", "q", "gamma", "max_degree", "mixing",
-        "alpha", "advertising", "degree" (the watched class) and "closure".
+        "alpha", "advertising", "degree" (the watched class) and "closure". A power law has "r",
+        Newman's r, only if it is named here or given a starting value. Moving it turns "mixing" to
+        "set by r", for `Network.with_assortativity`; until then it shows the network's own r.
     charts : list of str
         Any of "rate", "classes", "matrix", "knn" and "adopted"; by default the first four.
+    network : Network, optional
+        Its panel has no "gamma", "max_degree" or "alpha", and its "mixing" is "as it is" or "set
+        by r". It has no "r" or "mixing" if it is regular or has more than 1,000 classes; that many
+        classes also leave "matrix" out of the default charts.
     p, q, **start
         Starting values, by the controls' names. p is 0.03 and q is 0.4 by default, and
         `max_degree` may be at most 1,000.
@@ -189,13 +342,31 @@ def explore(
     >>> panel.controls["gamma"].value = 3
     >>> round(panel.curve.peak().time, 2)
     5.03
+    >>> panel = explore(Network([1, 3], [0.75, 0.25]), ["knn"])
+    >>> panel.controls["r"].value = 0.2
+    >>> panel.code.splitlines()[-2]
+    'net = network.with_assortativity(0.2)'
     """
     rates: dict[str, Any] = {name: rate for name, rate in (("p", p), ("q", q)) if rate is not None}
     if isinstance(controls, Model):
-        return explore_model(controls, charts, **rates, **start)
-    every = _rate_sliders(**rates) | _network_controls(**start)
-    shown = chosen_names("controls", every if controls is None else controls, every)
-    return Explorer(every, shown, chosen_charts(CHARTS[:4] if charts is None else charts, CHARTS))
+        return explore_model(controls, charts, network=network, **rates, **start)
+    if isinstance(controls, Network):
+        if network is not None:
+            raise InputError("There are two networks, one first and one as network. Give only one.")
+        controls, network = None, controls
+    names = None if controls is None else _control_names(controls)
+    needs_r = start.get("r") is not None or "r" in (names or [])
+
+    every, usual_charts = _rate_sliders(**rates), list(CHARTS[:4])
+    if network is None:
+        every |= _power_law_controls(needs_r, **start)
+    else:
+        every |= _own_network_controls(check_network(network), needs_r, **start)
+        if len(network.degrees) > _MOST_CLASSES:
+            usual_charts.remove("matrix")
+    shown = chosen_names("controls", every if names is None else names, every)
+    charts = chosen_charts(usual_charts if charts is None else charts, CHARTS)
+    return Explorer(every, shown, charts, network)
 
 
 def explore_classic(p: float = 0.03, q: float = 0.4) -> Explorer:
