@@ -16,6 +16,7 @@ Seed = int | np.random.Generator | None
 Rates = float | Array  # One rate for everyone, or one for each class.
 
 SMALLEST_RATE, LARGEST_RATE = 1e-60, 1e60
+RULE_FOR_RATES = f"a rate must be 0 or lie between {SMALLEST_RATE} and {LARGEST_RATE}"
 
 brief = reprlib.repr
 
@@ -64,6 +65,14 @@ def whole(name: str, value: object, low: float = 0, high: float = math.inf) -> i
     return int(result)
 
 
+def level(value: object) -> float:
+    """Return the chance with which an interval is to hold."""
+    result = number("level", value)
+    if not 0 < result < 1:
+        raise InputError(f"level is {result:g}, but it must be between 0 and 1; write 95% as 0.95.")
+    return result
+
+
 def choice(name: str, value: object, options: Collection[str]) -> str:
     """Return `value` if it is one of `options`."""
     if isinstance(value, str) and value in options:
@@ -92,8 +101,7 @@ def rates(name: str, value: object) -> Array:
     """Return rates per unit of time."""
     array = numbers(name, value)
     valid = (array == 0) | ((array >= SMALLEST_RATE) & (array <= LARGEST_RATE))
-    rule = f"a rate must be 0 or lie between {SMALLEST_RATE} and {LARGEST_RATE}"
-    require(name, array, valid, rule)
+    require(name, array, valid, RULE_FOR_RATES)
     return array
 
 
@@ -102,10 +110,28 @@ def rate(name: str, value: object) -> float:
     return number(name, rates(name, value))
 
 
-def someone_starts(p: Array | float) -> None:
-    """Refuse advertising that reaches nobody."""
-    if not np.any(p):
-        raise InputError("p is 0 for everyone, so nobody ever adopts. Give someone a p above 0.")
+def shares(name: str, value: object) -> Array:
+    """Return shares of a group of people."""
+    array = numbers(name, value)
+    require(name, array, (array >= 0) & (array <= 1), "it must be from 0 to 1; write 50% as 0.5")
+    return array
+
+
+def head_start(value: object) -> Array:
+    """Return the shares that have adopted at the launch."""
+    array = shares("adopted", value)
+    valid = (array == 0) | (array >= SMALLEST_RATE)
+    require("adopted", array, valid, f"it must be 0 or at least {SMALLEST_RATE}")
+    return array
+
+
+def someone_starts(p: Array | float, adopted: Array | float | None = None) -> None:
+    """Refuse advertising that reaches nobody, unless some have `adopted` at the launch."""
+    if not np.any(p) and (adopted is None or not np.any(adopted)):
+        or_else = "" if adopted is None else ", or start with some who have adopted="
+        raise InputError(
+            f"p is 0 for everyone, so nobody ever adopts. Give someone a p above 0{or_else}."
+        )
 
 
 def times(value: object) -> Array:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 import bassym as bs
 from bassym._checks import choice
+from bassym.errors import collected_warnings
 from bassym.studies.advertising import ADVERTISING, advertise
 from bassym.symbolic.mixing import MIXINGS
 from bassym.symbolic.model import CLOSURES
@@ -107,22 +108,57 @@ def _solve(options: Options) -> None:
         raise bs.InputError(f"--{flag} describes a power law, so it cannot go with --graph.")
     network = bs.Network.from_graph(_graph(options)) if options.graph else bs.power_law(**shape)
     rates = advertise(network, options.p, options.advertising)
-    curve = bs.solve(network, rates, options.q, options.closure)
+    curve = bs.solve(network, rates, options.q, options.closure, adopted=options.adopted)
     degree = int(network.degrees[-1]) if options.degree is None else options.degree
     facts = terminal.curve_facts(curve, degree)
     print(terminal.as_json(facts) if options.json else terminal.curve_text(curve, degree))
 
 
+def _ties(options: Options) -> dict[str, Any]:
+    """Return the arguments that keep what was read of the weights and the direction."""
+    return {"weight": "weight" if options.weights else None, "directed": options.directed}
+
+
+def _node_rates(graph: "nx.Graph", options: Options) -> Any:
+    if options.advertising == "uniform":
+        return options.p
+    if options.directed:
+        raise bs.InputError("--advertising hubs needs an undirected graph; leave out --directed.")
+    with collected_warnings():  # Only the degrees are wanted here; the weights are used later.
+        return advertise(bs.Network.from_graph(graph), options.p, options.advertising)
+
+
+def _first_adopters(graph: "nx.Graph", options: Options) -> Any:
+    if options.adopted is not None and options.adopter:
+        raise bs.InputError("Choose one of --adopted, a share, and --adopter, a node.")
+    by_text = {str(node): node for node in graph}
+    return [by_text.get(name, name) for name in options.adopter] or options.adopted
+
+
 def _simulate(options: Options) -> None:
     _claim_plot(options)
     graph = _graph(options)
-    rates = options.p
-    if options.advertising != "uniform":
-        rates = advertise(bs.Network.from_graph(graph), options.p, options.advertising)
-    runs = bs.simulate(graph, rates, options.q, options.runs, options.seed, options.jobs)
+    settings = options.q, options.runs, options.seed, options.jobs
+    adopted = _first_adopters(graph, options)
+    runs = bs.simulate(
+        graph, _node_rates(graph, options), *settings, adopted=adopted, **_ties(options)
+    )
     facts = terminal.simulation_facts(runs)
-    _save_plot(runs, options)
+    with collected_warnings():  # The facts have already said if the closures are left out.
+        _save_plot(runs, options, options.kind)
     print(terminal.as_json(facts) if options.json else terminal.simulation_text(runs, facts))
+
+
+def _seeds(options: Options) -> None:
+    graph = _graph(options)
+    rates = _node_rates(graph, options), options.q, options.by
+    seeds = bs.best_seeds(graph, options.count, *rates, options.seed, **_ties(options))
+    with collected_warnings():  # Anything about the graph has just been said.
+        table = bs.compare_seeds(graph, seeds, *rates, options.runs, options.seed, **_ties(options))
+    facts = {"seeds": seeds, "by": options.by, "simulated": table.to_dict("index")}
+    print(
+        terminal.as_json(facts) if options.json else terminal.seeds_text(seeds, table, options.by)
+    )
 
 
 def _fit(options: Options) -> None:
@@ -148,12 +184,12 @@ def _claim_plot(options: Options) -> None:
         _claim([options.plot], options.force)
 
 
-def _save_plot(result: Any, options: Options) -> None:
+def _save_plot(result: Any, options: Options, kind: str | None = None) -> None:
     if options.plot:
         from bassym.views.charts.style import new_figure
 
         figure = new_figure()
-        bs.plot(result, figure.subplots())
+        bs.plot(result, figure.subplots(), kind=kind)
         figure.savefig(options.plot, dpi=150)
 
 
@@ -210,8 +246,8 @@ def _add_graph_options(command: argparse.ArgumentParser) -> None:
     group.add_argument("--header", action=argparse.BooleanOptionalAction, help="row 1 is one")
 
 
-def _add_rates(command: argparse.ArgumentParser) -> None:
-    command.add_argument("-p", "--p", type=float, default=0.03, help="advertising rate (0.03)")
+def _add_rates(command: argparse.ArgumentParser, p: float = 0.03) -> None:
+    command.add_argument("-p", "--p", type=float, default=p, help=f"advertising rate ({p})")
     command.add_argument("-q", "--q", type=float, default=0.4, help="imitation rate (0.4)")
     command.add_argument("--advertising", choices=ADVERTISING, default="uniform", help="(uniform)")
 
@@ -262,6 +298,7 @@ def _parser() -> argparse.ArgumentParser:
     solve.add_argument("--mixing", choices=MIXINGS, help="degree correlations (uncorrelated)")
     solve.add_argument("--alpha", type=float, help="exponent of the mixing kernel (1)")
     _add_rates(solve)
+    solve.add_argument("--adopted", type=float, default=0, metavar="SHARE", help="at launch (0)")
     solve.add_argument("--closure", choices=CLOSURES, default="mean-field", help="(mean-field)")
     solve.add_argument("--degree", type=int, metavar="K", help="class to watch (the largest)")
     solve.add_argument("--graph", metavar="FILE", help="use this graph instead of a power law")
@@ -272,11 +309,25 @@ def _parser() -> argparse.ArgumentParser:
     )
     simulate.add_argument("graph", metavar="FILE", help="an edge list, or another graph file")
     _add_rates(simulate)
+    simulate.add_argument("--adopted", type=float, metavar="SHARE", help="at launch, at random")
+    simulate.add_argument(
+        "--adopter", action="append", default=[], metavar="NODE", help="at launch; may be repeated"
+    )
     simulate.add_argument("--runs", type=int, default=100, help="how many (100)")
     simulate.add_argument("--seed", type=int, default=0, help="for the random numbers (0)")
     simulate.add_argument("--jobs", type=int, default=1, help="workers; -1 for all cores (1)")
     _add_plot(simulate)
+    simulate.add_argument("--kind", choices=("band", "rate"), help="of the plot (band)")
     _add_graph_options(simulate)
+
+    seeds = add(_seeds, "choose whom to give the product to", "edges.csv --count 10 --by 5")
+    seeds.add_argument("graph", metavar="FILE", help="an edge list, or another graph file")
+    seeds.add_argument("--count", type=int, default=10, help="how many people (10)")
+    seeds.add_argument("--by", type=float, default=5.0, metavar="TIME", help="the deadline (5)")
+    _add_rates(seeds, p=0.001)
+    seeds.add_argument("--runs", type=int, default=200, help="to measure the gains (200)")
+    seeds.add_argument("--seed", type=int, default=0, help="for the random numbers (0)")
+    _add_graph_options(seeds)
 
     fit = add(_fit, "fit the model to sales, and forecast them", "sales.csv --periods 8")
     _add_series_options(fit)

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
+from scipy.linalg import expm
 
 ROOT = Path(__file__).parents[1]
 MIXINGS = ["uncorrelated", "assortative", "disassortative"]
@@ -59,3 +60,15 @@ def assert_valid(network, tolerance=1e-12):
 def ring(times, p, q):
     """Fibich and Gibori's formula."""
     return -np.expm1(-(p + q) * times - q / p * np.expm1(-p * times))
+
+
+def master_equation(size, rate, seeds, times):
+    """Each person's chance of having adopted, [time, person]. `rate(v, adopted)` is v's hazard."""
+    states = (np.arange(2**size)[:, None] >> np.arange(size)) & 1
+    generator = np.zeros((2**size, 2**size))
+    for number, adopted in enumerate(states):
+        for v in np.flatnonzero(adopted == 0):
+            generator[number, number | 1 << v] = rate(v, adopted)
+    generator -= np.diag(generator.sum(axis=1))
+    start = sum(1 << v for v in seeds)
+    return np.array([expm(generator * time)[start] @ states for time in times])

@@ -8,7 +8,7 @@ from bassym.cli import main
 from bassym.proofs import catalogue
 from bassym.views import course
 
-COMMANDS = ["lab", "reproduce", "prove", "solve", "simulate", "fit"]
+COMMANDS = ["lab", "reproduce", "prove", "solve", "simulate", "seeds", "fit"]
 
 
 def printed_json(capsys, *arguments):
@@ -51,6 +51,38 @@ def test_fit(tmp_path, capsys):
     facts = printed_json(capsys, "fit", path, "--column", "sold", "--plot", tmp_path / "fit.svg")
     assert facts["market"] == pytest.approx(96.39, abs=0.01)
     assert [row["period"] for row in facts["forecast"]] == [2008, 2009, 2010, 2011, 2012]
+
+
+def test_seeds_and_a_head_start(tmp_path, capsys):
+    path = tmp_path / "stars.csv"
+    path.write_text(
+        "from,to,weight\n" + "".join(f"{hub},{hub}{n},{n}\n" for hub in "ab" for n in range(1, 9))
+    )
+    ties = ["--weights", "--directed", "-p", 0]
+    facts = printed_json(capsys, "seeds", path, "--count", 2, *ties)
+    gains = [facts["simulated"][name]["gain"] for name in ("these seeds", "random people")]
+    assert sorted(facts["seeds"]) == ["a", "b"] and gains[0] > 3 * gains[1]
+    assert main(["seeds", str(path), "--count", "19"]) == 2
+    facts = printed_json(capsys, "simulate", path, "--adopter", "a", *ties)
+    assert facts["peaks"] == {"simulated": None} and facts["curves"]["adopted"][0] == pytest.approx(
+        1 / 18
+    )
+    assert (
+        main(
+            [
+                "simulate",
+                str(path),
+                "--adopted",
+                "0.1",
+                "--plot",
+                str(tmp_path / "x.png"),
+                "--kind",
+                "rate",
+            ]
+        )
+        == 0
+    )
+    assert "Peak, edge: at" in capsys.readouterr().out
 
 
 def test_options_for_published_files(tmp_path, capsys):

@@ -47,25 +47,8 @@ def shaped(values: Array, like: Array) -> Values:
     return values.reshape(like.shape) if like.ndim else float(values.item())
 
 
-class Curve(ABC):
-    """Adoption over time, as returned by `classic` and `solve`.
-
-    Each method takes `degree`: None for the whole population, a number for that class, or a
-    `range` for the people whose degree is in it, taken together.
-
-    Attributes
-    ----------
-    p : float or ndarray
-    q : float
-    network : Network or None
-        None for the classic model.
-    closure : str or None
-    """
-
-    p: Rates
-    q: float
-    network: "Network | None" = None
-    closure: str | None = None
+class Diffusion(ABC):
+    """What both a curve and the mean of a simulation can say about adoption over time."""
 
     @abstractmethod
     def _adopted(self, times: Array, degree: Degree) -> Array: ...
@@ -75,11 +58,6 @@ class Curve(ABC):
 
     @abstractmethod
     def _time_to(self, shares: Array, degree: Degree) -> Array: ...
-
-    @property
-    @abstractmethod
-    def description(self) -> str:
-        """The model in a few words."""
 
     @abstractmethod
     def peak(self, degree: Degree = None) -> Peak | None:
@@ -126,9 +104,7 @@ class Curve(ABC):
         >>> round(bs.classic().time_to(0.5), 3)
         6.349
         """
-        shares = _checks.numbers("share", share)
-        valid = (shares >= 0) & (shares <= 1)
-        _checks.require("share", shares, valid, "it must be from 0 to 1; write 50% as 0.5")
+        shares = _checks.shares("share", share)
         return shaped(self._time_to(shares.ravel(), degree), shares)
 
     def to_frame(self, t: ArrayLike | None = None, degree: Degree = None) -> "pd.DataFrame":
@@ -148,14 +124,48 @@ class Curve(ABC):
         adopted, rate = self.adopted(times, degree), self.rate(times, degree)
         return pd.DataFrame({"time": times, "adopted": adopted, "rate": rate})
 
+    @abstractmethod
     def span(self) -> float:
         """Return a time by which there is little left to see."""
+
+
+class Curve(Diffusion):
+    """Adoption over time, as returned by `classic` and `solve`.
+
+    Each method takes `degree`: None for the whole population, a number for that class, or a
+    `range` for the people whose degree is in it, taken together.
+
+    Attributes
+    ----------
+    p : float or ndarray
+    q : float
+    head_start : float or ndarray
+        The share that had adopted at the launch.
+    network : Network or None
+        None for the classic model.
+    closure : str or None
+    """
+
+    p: Rates
+    q: float
+    head_start: Rates = 0.0
+    network: "Network | None" = None
+    closure: str | None = None
+
+    @property
+    @abstractmethod
+    def description(self) -> str:
+        """The model in a few words."""
+
+    def span(self) -> float:
         # Nearly all of the curve, unless its tail is so long that it would squeeze the rest.
-        final = self.adopted(np.inf)
-        return min(self.time_to(0.985 * final), 3 * self.time_to(0.75 * final))
+        first, final = self.adopted([0, np.inf])
+        nearly_all, most = self.time_to(first + np.array([0.985, 0.75]) * (final - first))
+        return float(min(nearly_all, 3 * most)) or 1.0
 
     def __repr__(self) -> str:
         peak = self.peak()
         shape = f"peak at t = {peak.time:.4g}" if peak else "the rate is highest at launch"
         p = f"p = {self.p:g}" if np.ndim(self.p) == 0 else "p by degree"
-        return f"<Curve: {self.description}; {p}, q = {self.q:g}; {shape}>"
+        start = f", {100 * self.adopted(0):.3g}% at the start" if np.any(self.head_start) else ""
+        return f"<Curve: {self.description}; {p}, q = {self.q:g}{start}; {shape}>"

@@ -75,7 +75,7 @@ def _has_settled(system: System, panels: list[Panel]) -> bool:
 
 def _first_stretch(system: System) -> Array:
     doublings = _DOUBLINGS_PER_STRETCH
-    if system.is_damped:
+    if system.is_damped and np.any(system.p):
         # A damped system grows stiff while it waits for advertising. LSODA copes with that if it
         # has followed the solution from the launch, and not if it starts afresh.
         weakest = np.min(system.p, where=system.p > 0, initial=np.inf)

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from bassym._checks import Array
+from bassym._checks import Array, Rates
 from bassym.dynamics.system import System
 from bassym.dynamics.trajectory import Trajectory
 from bassym.networks.operators import SideBySide, SmoothOperator
@@ -41,7 +41,7 @@ def reductions(system: System) -> Iterator[RepresentativeDegrees]:
         degrees = representative_degrees(size, operator.has_boundary_layer, refinement)
         if size - len(degrees.kept) < fewest_dropped:
             return
-        if _is_smooth(np.asarray(system.p), degrees):
+        if all(_is_smooth(np.asarray(each), degrees) for each in (system.p, system.head_start)):
             yield degrees
 
 
@@ -62,12 +62,17 @@ def _is_smooth(p: Array, degrees: RepresentativeDegrees) -> bool:
 def restricted(system: System, degrees: RepresentativeDegrees) -> System:
     """Return the equations of the kept classes."""
     assert isinstance(system.operator, SmoothOperator)
-    p = np.asarray(system.p)
+
+    def kept(values: Rates) -> Rates:
+        array = np.asarray(values)
+        return array[..., degrees.kept] if _differs_by_class(array) else values
+
     return replace(
         system,
         operator=system.operator.restricted(degrees),
         degrees=system.degrees[degrees.kept],
-        p=p[..., degrees.kept] if _differs_by_class(p) else system.p,
+        p=kept(system.p),
+        head_start=kept(system.head_start),
     )
 
 

@@ -15,18 +15,17 @@ from numpy.polynomial.legendre import leggauss
 from bassym._checks import Array
 from bassym.dynamics.integration import integrate
 from bassym.dynamics.stepping import Equations, step_through
-from bassym.dynamics.system import System
+from bassym.dynamics.system import LOCAL, System
 from bassym.symbolic import model, numeric
 from bassym.symbolic.model import exposure, state
-from bassym.symbolic.symbols import beta, k, p, t
+from bassym.symbolic.symbols import beta, p
 
-_LOCAL = (t, p, k, beta, state)
 _GAUSS_POINTS, _GAUSS_WEIGHTS = leggauss(10)  # Exact for a panel's polynomial.
 
 
 @cache
 def _with_partials(formula: sp.Expr, *variables: sp.Symbol) -> Callable:
-    return numeric((formula, *map(formula.diff, variables)), *_LOCAL)
+    return numeric((formula, *map(formula.diff, variables)), *LOCAL)
 
 
 @cache
@@ -72,7 +71,7 @@ def response(system: System, times: Array, weights: Array, density: bool) -> Arr
 
     velocity, velocity_tangents = unstacked(np.array([*map(velocities, times, path)]))
     formulas = closure.rate, *map(closure.rate.diff, (p, beta, state, model.velocity))
-    rate = numeric(formulas, *_LOCAL, model.velocity)
+    rate = numeric(formulas, *LOCAL, model.velocity)
     *partials, by_velocity = rate(*local, operator.spread(velocity))
     result = by_chain_rule(partials, tangents)
     result[1:] += by_velocity * operator.spread(velocity_tangents)

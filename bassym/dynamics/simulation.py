@@ -4,12 +4,12 @@ A person adopts when advertising reaches them, or when the first of their contac
 Each of those waits is exponential, and they can all be drawn in advance. Adoption times are then
 the lengths of shortest paths from a source that stands for advertising. Dijkstra finds them.
 
-Besides what docs/api.md lists, the rest of the package may use a simulation's `links` and `span`.
+Besides what docs/api.md lists, the rest of the package may use a simulation's `links`, `span`,
+`closures` and `beyond_classes`.
 """
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable
 from functools import cached_property
-from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,15 +17,20 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
 from bassym import _checks
-from bassym._checks import Array, Seed, brief
-from bassym._edges import GraphLike, Links
+from bassym._checks import Array, Seed
+from bassym._edges import GraphLike
 from bassym._progress import progress
-from bassym.dynamics.curve import Curve, Degree, Values, select, shaped
+from bassym.dynamics import simulated_rate
+from bassym.dynamics.contagion import Contagion, contagion, links_beyond_classes, nearly_equal
+from bassym.dynamics.curve import Curve, Degree, Diffusion, Values, select, shaped
 from bassym.dynamics.parallel import check_jobs, in_batches
-from bassym.dynamics.solver import link_rate, solve
-from bassym.errors import InputError
+from bassym.dynamics.people import HeadStart, NodeRates, head_start
+from bassym.dynamics.simulated_rate import SimulatedPeak
+from bassym.dynamics.solver import solve
+from bassym.errors import InputError, warn
 from bassym.networks import graphs
 from bassym.networks.network import Network
+from bassym.symbolic.model import CLOSURES
 
 MAX_TIMES = 100_000_000
 MAX_RUNS = 1_000_000
@@ -33,12 +38,14 @@ MAX_RUNS = 1_000_000
 # for the progress bar to move.
 _DRAWS_PER_BATCH = 1_000_000
 _MOST_RUNS_PER_BATCH = 1000
+_ROUNDING = 1e-14  # 0.07 × 100 is a little more than 7.
 
-NodeRates: TypeAlias = ArrayLike | Mapping[Hashable, float]
 
-
-class Simulation:
+class Simulation(Diffusion):
     """Runs of the random process, as returned by `simulate`.
+
+    `adopted`, `rate`, `time_to`, `peak` and `to_frame` are those of a `Curve`, for the mean of the
+    runs. The rate is not a histogram: it adds up the chances of all who have yet to adopt.
 
     Attributes
     ----------
@@ -48,21 +55,49 @@ class Simulation:
         ``times[run, n]`` is when ``nodes[n]`` adopted, or infinity if it never does.
     degrees, p : ndarray
         Each node's degree and advertising rate.
-    q : float
+    q : float or ndarray
     """
 
-    def __init__(self, links: Links, times: Array, p: Array, q: float) -> None:
-        self.links, self.nodes, self.q = links, list(links.nodes), q
-        self.times, self.p = _checks.frozen(times), _checks.frozen(p)
-        self.degrees = _checks.frozen(graphs.degrees_of(links))
+    def __init__(self, process: Contagion, start: HeadStart, times: Array) -> None:
+        self._process, self._start = process, start
+        self.links, self.nodes, self.q = process.links, list(process.links.nodes), process.q
+        self.times, self.p = _checks.frozen(times), _checks.frozen(process.p)
+        self.degrees = _checks.frozen(graphs.degrees_of(self.links))
+        self._peaks: dict[Degree, SimulatedPeak | None] = {}
 
     @cached_property
     def network(self) -> Network:
         """The graph's description by degree."""
         return Network.from_links(self.links)
 
+    def _class_means(self, values: Array) -> Array:
+        classes = self.network.degrees.searchsorted(self.degrees)
+        return np.bincount(classes, values) / np.bincount(classes)
+
+    def _differs_within_a_class(self, values: Array) -> bool:
+        means = self._class_means(values)[self.network.degrees.searchsorted(self.degrees)]
+        return not nearly_equal(values, means)
+
+    @cached_property
+    def beyond_classes(self) -> str:
+        """What in this simulation degree classes cannot describe, or an empty string."""
+        chances = self._start.chances
+        features = [
+            *links_beyond_classes(self.links),
+            *["p differs within a class"] * self._differs_within_a_class(self.p),
+            *["q differs between people"] * (not nearly_equal(self.q, float(np.mean(self.q)))),
+            *["the first adopters are chosen people"] * self._differs_within_a_class(chances),
+        ]
+        return ", and ".join(features)
+
     def curve(self, closure: str = "mean-field") -> Curve:
-        """Solve the equations for the same graph and rates, with p averaged in each class.
+        """Solve the equations for the same graph and rates, averaged in each degree class.
+
+        Warns
+        -----
+        BassymWarning
+            If that averaging loses something: weights, direction, rates that differ within a
+            class, or chosen first adopters. The curve may then be far from the runs.
 
         Examples
         --------
@@ -70,9 +105,27 @@ class Simulation:
         >>> simulate(nx.cycle_graph(20), runs=1).curve("edge").closure
         'edge'
         """
-        classes = self.network.degrees.searchsorted(self.degrees)
-        means = np.bincount(classes, self.p) / np.bincount(classes)
-        return solve(self.network, means if np.ptp(self.p) else self.p[0], self.q, closure)
+        p, start = (
+            self._class_means(values).clip(None, values.max()) if np.ptp(values) else values[0]
+            for values in (self.p, self._start.chances)
+        )
+        curve = solve(self.network, p, float(np.mean(self.q)), closure, adopted=start)
+        if self.beyond_classes:
+            warn(
+                f"Degree classes cannot describe this simulation: {self.beyond_classes}. The curve "
+                "averages that away, and may be far from the runs; use their own methods instead."
+            )
+        return curve
+
+    def closures(self) -> dict[str, Curve]:
+        """Return each closure's curve, or warn and return none if they would mislead."""
+        if self.beyond_classes:
+            warn(
+                "The closures are left out, as degree classes cannot describe this simulation: "
+                f"{self.beyond_classes}."
+            )
+            return {}
+        return {name: self.curve(name) for name in CLOSURES}
 
     def _shares(self, times: Array, degree: Degree) -> Array:
         chosen, finite = (
@@ -82,17 +135,40 @@ class Simulation:
         counts = [np.sort(run[chosen]).searchsorted(finite, side="right") for run in self.times]
         return np.array(counts) / chosen.sum()
 
-    def adopted(self, t: ArrayLike, degree: Degree = None) -> Values:
-        """Return the share that has adopted by `t`, averaged over the runs.
+    def _adopted(self, times: Array, degree: Degree) -> Array:
+        return self._shares(times, degree).mean(axis=0)
+
+    def _rate(self, times: Array, degree: Degree) -> Array:
+        group = simulated_rate.Group(self._process, self.times, select(self.degrees, degree))
+        return group.rate(times)
+
+    def _time_to(self, shares: Array, degree: Degree) -> Array:
+        times = self.times[:, select(self.degrees, degree)].ravel()
+        needed = np.ceil(shares * len(times) * (1 - _ROUNDING)).astype(int)
+        ranks = np.maximum(needed - 1, 0)
+        times.partition(ranks)
+        return np.where(needed > 0, times[ranks], 0)
+
+    def peak(self, degree: Degree = None) -> SimulatedPeak | None:
+        """Return the peak of the mean rate, or None if that is highest at the launch.
+
+        Returns
+        -------
+        Peak
+            It also has `time_error`, the standard error of its time, which is NaN for one run.
 
         Examples
         --------
         >>> import networkx as nx
-        >>> simulate(nx.cycle_graph(20)).adopted([0, np.inf])
-        array([0., 1.])
+        >>> peak = simulate(nx.cycle_graph(2000), runs=50).peak()
+        >>> abs(peak.time - 6.3684) < 3 * peak.time_error < 0.5
+        True
         """
-        times = _checks.times(t)
-        return shaped(self._shares(times, degree).mean(axis=0), times)
+        chosen = select(self.degrees, degree)
+        key = degree if degree is None or isinstance(degree, range) else int(degree)
+        if key not in self._peaks:
+            self._peaks[key] = simulated_rate.Group(self._process, self.times, chosen).peak()
+        return self._peaks[key]
 
     def band(
         self, t: ArrayLike, level: float = 0.9, degree: Degree = None
@@ -112,9 +188,10 @@ class Simulation:
         return band_of(self._shares(times, degree), level, times)
 
     def span(self) -> float:
-        """Return a time by which there is little left to see."""
         sample = self.times[:20]
-        early, late = np.quantile(sample[np.isfinite(sample)], [0.75, 0.99])
+        if not len(sample := sample[np.isfinite(sample) & (sample > 0)]):
+            return 1.0
+        early, late = np.quantile(sample, [0.75, 0.99])
         return float(min(late, 4 * early))
 
     def __repr__(self) -> str:
@@ -142,73 +219,59 @@ def random_for(entropy: int, run: int) -> np.random.Generator:
     return np.random.default_rng(np.random.SeedSequence(entropy, spawn_key=(run,)))
 
 
-def not_a_node(where: str, stranger: object, nodes: Sequence[Hashable]) -> InputError:
-    """Return the error for a label that the graph does not have."""
-    twin = next((node for node in nodes if str(node) == str(stranger)), None)
-    hint = f"Its labels look like {brief(nodes[0])}."
-    hint = hint if twin is None else f"It has {twin!r}, which is of another type."
-    return InputError(f"{where} {brief(stranger)}, which is not a node of the graph. {hint}")
-
-
-def by_node(name: str, values: Any, nodes: Sequence[Hashable]) -> list[Any]:
-    """Return a mapping's values in the order of `nodes`, which must be exactly its keys."""
-    table, known = dict(values.items()), set(nodes)
-    if len(table) != len(values):
-        raise InputError(f"{name} lists a node more than once. Keep one value for each.")
-    if strangers := [key for key in table if key not in known]:
-        raise not_a_node(f"{name} has the key", strangers[0], nodes)
-    if missing := [node for node in nodes if node not in table]:
-        raise InputError(
-            f"{name} has no value for {len(missing):,} of the nodes, such as {brief(missing[0])}. "
-            "Its keys are nodes, and it needs them all."
-        )
-    return [table[node] for node in nodes]
-
-
-def _node_rates(p: NodeRates, links: Links) -> Array:
-    size = len(links.nodes)
-    if hasattr(p, "items"):
-        rates = _checks.rates("p", by_node("p", p, links.nodes))
-        if rates.ndim != 1:
-            raise InputError("p must give one number for each node.")
-        return rates
-    rates = _checks.rates("p", p)
-    degrees, classes = np.unique(graphs.degrees_of(links), return_inverse=True)
-    if rates.shape not in {(), degrees.shape}:
-        raise InputError(
-            f"p has shape {rates.shape}. Give one number, one for each of the graph's "
-            f"{len(degrees)} degree classes, or a dict with one for each of its {size:,} nodes."
-        )
-    return np.broadcast_to(rates, degrees.shape)[classes]
-
-
-def _delay_graph(links: Links, rates: Array, beta: float) -> sparse.csr_array:
-    """Return the mean delay along each directed edge, and from a last node that advertises."""
-    size, advertised = len(rates), np.flatnonzero(rates)
-    a, b = links.pairs.T if beta else links.pairs[:0].T
-    sources = np.concatenate([a, b, np.full(len(advertised), size)]).astype(np.int32)
-    targets = np.concatenate([b, a, advertised]).astype(np.int32)
-    speeds = np.concatenate([np.full(2 * len(a), beta), rates[advertised]])
+def _delay_graph(process: Contagion) -> sparse.csr_array:
+    """Return the mean delay along each arc, and from a last node that advertises."""
+    size, advertised, live = len(process.p), np.flatnonzero(process.p), process.arc_rates > 0
+    sources = np.append(process.arcs.sources[live], np.full(len(advertised), size)).astype(np.int32)
+    targets = np.append(process.arcs.targets[live], advertised).astype(np.int32)
+    speeds = np.append(process.arc_rates[live], process.p[advertised])
     return sparse.csr_array((1 / speeds, (sources, targets)), shape=(size + 1, size + 1))
 
 
-def _run(numbers: range, mean_delays: sparse.csr_array, entropy: int) -> Array:
-    delays, source = mean_delays.copy(), mean_delays.shape[0] - 1
-    times = np.empty((len(numbers), source))
+def _run(numbers: range, mean_delays: sparse.csr_array, start: HeadStart, entropy: int) -> Array:
+    delays, advertising = mean_delays.copy(), mean_delays.shape[0] - 1
+    times = np.empty((len(numbers), advertising))
     for row, number in zip(times, numbers, strict=True):
-        random_for(entropy, number).standard_exponential(out=delays.data)
+        random = random_for(entropy, number)
+        random.standard_exponential(out=delays.data)
         delays.data *= mean_delays.data
-        row[:] = dijkstra(delays, indices=source, min_only=True)[:-1]
+        sources = np.append(start.draw(random), advertising)
+        row[:] = dijkstra(delays, indices=sources, min_only=True)[:-1]
     return times
+
+
+def run_contagion(
+    process: Contagion, start: HeadStart, runs: int, seed: Seed, n_jobs: int
+) -> Simulation:
+    """Do the work of `simulate`."""
+    runs, size = _checks.whole("runs", runs, 1, MAX_RUNS), len(process.p)
+    workers, entropy = check_jobs(n_jobs), int(_checks.generator(seed).integers(2**63))
+    if runs * size > MAX_TIMES:
+        raise InputError(
+            f"runs is {runs:,}, but on {size:,} nodes the limit is {MAX_TIMES // size:,}, as every "
+            "adoption time is kept. Make several calls with different seeds."
+        )
+    mean_delays = _delay_graph(process)
+    batches = batches_of_runs(runs, _DRAWS_PER_BATCH // max(mean_delays.nnz, size))
+    times = np.empty((runs, size))
+    with progress("Simulating", "runs", runs) as counter:
+        results = in_batches(_run, batches, workers, counter, mean_delays, start, entropy)
+        for batch, result in zip(batches, results, strict=True):
+            times[batch] = result
+    return Simulation(process, start, times)
 
 
 def simulate(
     graph: GraphLike,
     p: NodeRates = 0.03,
-    q: float = 0.4,
+    q: NodeRates = 0.4,
     runs: int = 100,
     seed: Seed = 0,
     n_jobs: int = 1,
+    *,
+    adopted: float | Iterable[Hashable] | None = None,
+    weight: Hashable | None = None,
+    directed: bool = False,
 ) -> Simulation:
     """Simulate adoption on a graph exactly, in continuous time.
 
@@ -218,17 +281,26 @@ def simulate(
     Parameters
     ----------
     graph : networkx graph or SciPy sparse matrix
-        It is simplified as in `Network.from_graph`.
-    p : float, array_like or mapping
+        It is simplified as in `Network.from_graph`, but for `weight` and `directed`.
+    p, q : float, array_like or mapping
         One rate for all; one for each degree class, in increasing order of degree, as
-        `hub_advertising` returns; or a dict or Series with one for every node.
-    q : float
+        `hub_advertising` returns; or a dict or Series with one for every node. A person's q is how
+        readily they imitate.
     runs : int
         Runs × nodes may be at most 100,000,000.
     seed : int, numpy.random.Generator or None
         A seed gives the same runs whatever `n_jobs` and the order of nodes and edges are.
     n_jobs : int
         The number of joblib workers; -1 for all cores.
+    adopted : list or float, optional
+        The nodes that have adopted at the launch, or a share that is drawn afresh in each run. p
+        may then be 0.
+    weight : str, optional
+        The edges' attribute that holds the strength of each tie; for a matrix, True. Contacts
+        then count by their weight, and ⟨k⟩ is the mean total weight coming into a person, so the
+        unit of the weights does not matter.
+    directed : bool
+        An edge from u to v lets only u persuade v. A person's degree is then their in-degree.
 
     Returns
     -------
@@ -243,23 +315,12 @@ def simulate(
     >>> import networkx as nx
     >>> simulate(nx.cycle_graph(50), p=0.03, q=0.4, runs=10).times.shape
     (10, 50)
+    >>> chain = nx.path_graph(4, nx.DiGraph)
+    >>> simulate(chain, p=0, adopted=[2], directed=True).adopted(np.inf)
+    0.5
     """
-    q, runs = _checks.rate("q", q), _checks.whole("runs", runs, 1, MAX_RUNS)
-    workers, entropy = check_jobs(n_jobs), int(_checks.generator(seed).integers(2**63))
-    links = graphs.simple_links(graph)
-    size = len(links.nodes)
-    if runs * size > MAX_TIMES:
-        raise InputError(
-            f"runs is {runs:,}, but on {size:,} nodes the limit is {MAX_TIMES // size:,}, as every "
-            "adoption time is kept. Make several calls with different seeds."
-        )
-    rates = _node_rates(p, links)
-    _checks.someone_starts(rates)
-    mean_delays = _delay_graph(links, rates, float(link_rate(q, 2 * len(links.pairs) / size)))
-    batches = batches_of_runs(runs, _DRAWS_PER_BATCH // mean_delays.nnz)
-    times = np.empty((runs, size))
-    with progress("Simulating", "runs", runs) as counter:
-        results = in_batches(_run, batches, workers, counter, mean_delays, entropy)
-        for batch, result in zip(batches, results, strict=True):
-            times[batch] = result
-    return Simulation(links, times, rates, q)
+    _checks.whole("runs", runs, 1, MAX_RUNS)
+    process = contagion(graphs.simple_links(graph, weight, directed), p, q)
+    start = head_start(adopted, process.links.nodes)
+    _checks.someone_starts(process.p, start.size)
+    return run_contagion(process, start, runs, seed, n_jobs)

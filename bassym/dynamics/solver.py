@@ -14,6 +14,8 @@ from bassym.errors import InputError, warn
 from bassym.networks.network import Network, check_network
 from bassym.symbolic import model, numeric, symbols
 
+_ROUNDING = 1e-14  # In the sum of the classes' head starts.
+
 
 def group_weights(network: Network, degree: Degree) -> Array:
     """Return each class's share of the people whom a `degree` argument means."""
@@ -33,24 +35,28 @@ def link_rate(q: Rates, mean_degree: float) -> Rates:
     return 0.0 * q
 
 
-def class_rates(network: Network, p: ArrayLike) -> Rates:
-    """Return p as one rate for all, or one for each class."""
-    rates = _checks.rates("p", p)
-    if rates.shape not in {(), network.degrees.shape}:
+def _by_class(name: str, values: Array, network: Network) -> Rates:
+    """Return one value for all, or one for each class."""
+    if values.shape not in {(), network.degrees.shape}:
         raise InputError(
-            f"p has shape {rates.shape}, but the network has {len(network.degrees)} degree "
+            f"{name} has shape {values.shape}, but the network has {len(network.degrees)} degree "
             "classes. Give one number, or one for each class."
         )
-    _checks.someone_starts(rates * network.probabilities)
-    return _checks.frozen(rates) if rates.ndim else float(rates)
+    return _checks.frozen(values) if values.ndim else float(values)
 
 
-def build_system(network: Network, p: ArrayLike, q: float, closure: str) -> System:
+def build_system(
+    network: Network, p: ArrayLike, q: float, closure: str, adopted: ArrayLike | None = None
+) -> System:
     """Check the arguments of `solve`, and set up its equations."""
     equations = model.CLOSURES[_checks.choice("closure", closure, model.CLOSURES)]
-    rates = class_rates(check_network(network), p)
+    shares = check_network(network).probabilities
+    rates = _by_class("p", _checks.rates("p", p), network)
+    start = _by_class("adopted", _checks.head_start(0 if adopted is None else adopted), network)
+    _checks.someone_starts(rates * shares, None if adopted is None else start * shares)
     beta = link_rate(_checks.rate("q", q), network.mean_degree)
-    return System(equations, network.operator, network.degrees.astype(float), rates, beta)
+    equations = equations.with_head_start if np.any(start) else equations
+    return System(equations, network.operator, network.degrees.astype(float), rates, beta, start)
 
 
 class NetworkCurve(Curve):
@@ -58,8 +64,11 @@ class NetworkCurve(Curve):
 
     network: Network
 
-    def __init__(self, network: Network, p: ArrayLike, q: float, closure: str) -> None:
-        system = build_system(network, p, q, closure)
+    def __init__(
+        self, network: Network, p: ArrayLike, q: float, closure: str, adopted: ArrayLike
+    ) -> None:
+        system = build_system(network, p, q, closure, adopted)
+        self.head_start = system.head_start
         self.network, self.p, self.q, self.closure = network, system.p, float(q), closure
         self._solution = Solution(system)
         self._everyone = self._solution.weights_for(network.probabilities)
@@ -86,8 +95,10 @@ class NetworkCurve(Curve):
         edges = self._solution.trajectory.edges
         reached = np.maximum.accumulate(self._solution.adopted(edges, weights))
 
+        at_launch = reached[0] * (1 + _ROUNDING) if np.any(self.head_start) else 0
+
         def time_to(share: float) -> float:
-            if share == 0:
+            if share <= at_launch:
                 return 0.0
             if share == 1 or share > reached[-1]:
                 return np.inf
@@ -116,7 +127,12 @@ class NetworkCurve(Curve):
 
 
 def solve(
-    network: Network, p: ArrayLike = 0.03, q: float = 0.4, closure: str = "mean-field"
+    network: Network,
+    p: ArrayLike = 0.03,
+    q: float = 0.4,
+    closure: str = "mean-field",
+    *,
+    adopted: ArrayLike = 0,
 ) -> Curve:
     """Solve the Bass model on a network, from the launch until the diffusion is over.
 
@@ -134,6 +150,9 @@ def solve(
         The mean field is the equation above, and overstates adoption on sparse networks. The
         edge-based closure is exact on large graphs that have few short loops and no structure
         beyond P(k) and P(h|k).
+    adopted : float or array_like
+        The share that has adopted at the launch: one for all, or one for each class. p may then
+        be 0.
 
     Returns
     -------
@@ -151,4 +170,4 @@ def solve(
     <Curve: mean-field closure on power law, γ = 2, uncorrelated; p = 0.03, q = 0.4;
      peak at t = 4.125>
     """
-    return NetworkCurve(network, p, q, closure)
+    return NetworkCurve(network, p, q, closure, adopted)

@@ -7,19 +7,20 @@ from functools import cache, cached_property
 import numpy as np
 
 from bassym._checks import Array, Rates
-from bassym.networks.operators import Operator, SideBySide
+from bassym.networks.operators import Operator, SideBySide, SmoothOperator
 from bassym.symbolic import model, numeric
 from bassym.symbolic.codegen import bound
-from bassym.symbolic.symbols import beta, k, p, t
+from bassym.symbolic.symbols import beta, k, p, rho, t
+
+LOCAL = (t, p, k, beta, rho, model.state)  # What the formulas for one class depend on.
 
 
 class _Code:
     """The numeric functions of a closure."""
 
     def __init__(self, closure: model.Closure) -> None:
-        local = (t, p, k, beta, model.state)
-        moving = (*local, model.velocity)
-        self.adopted = numeric(closure.adopted, *local)
+        moving = (*LOCAL, model.velocity)
+        self.adopted = numeric(closure.adopted, *LOCAL)
         self.drift = numeric(closure.drift, beta, model.state, model.exposure)
         self.rate = numeric(closure.rate, *moving)
         self.message_rate = numeric(closure.message_rate, *moving)
@@ -45,6 +46,7 @@ class System:
     degrees: Array
     p: Rates
     beta: Array | float
+    head_start: Rates = 0.0
 
     @cached_property
     def shape(self) -> tuple[int, ...]:
@@ -54,10 +56,12 @@ class System:
     @classmethod
     def side_by_side(cls, systems: Sequence["System"]) -> "System":
         """Join systems that differ only in their rates and their operators' arrays."""
-        first = systems[0]
+        first, operators = systems[0], [system.operator for system in systems]
+        # Stored matrices are not smooth in k, so they must not be offered for reduction.
+        is_smooth = isinstance(first.operator, SmoothOperator)
         return cls(
             first.closure,
-            SideBySide(tuple(system.operator for system in systems)),
+            SideBySide(tuple(operators)) if is_smooth else type(first.operator).stack(operators),
             first.degrees,
             np.array(np.broadcast_arrays(*(np.atleast_1d(system.p) for system in systems))),
             np.array([[system.beta] for system in systems]),
@@ -75,7 +79,10 @@ class System:
         word_of_mouth = np.max(self.beta * neighbours_degree)
         # A hub's hazard starts as β k p t²/2, from its contacts who answer the advertising.
         hub_response = np.sqrt(advertising * np.max(self.beta) * self.degrees[-1])
-        return float(1 / max(advertising, word_of_mouth, hub_response))
+        # Or as β k ρ t, from those who have adopted at the launch.
+        head_start_response = np.max(self.head_start) * np.max(self.beta) * self.degrees[-1]
+        fastest = max(advertising, word_of_mouth, hub_response, head_start_response)
+        return float(1 / fastest) if fastest else 1.0
 
     @cached_property
     def smallest_size(self) -> float:
@@ -90,7 +97,7 @@ class System:
         x = self.operator.spread(z)
         if self.closure.ceiling < np.inf:
             x = np.minimum(x, self.closure.ceiling)
-        return time, self.p, self.degrees, self.beta, x
+        return time, self.p, self.degrees, self.beta, self.head_start, x
 
     @cached_property
     def code(self) -> _Code:
@@ -105,7 +112,7 @@ class System:
     @cached_property
     def velocity(self) -> Callable[[Array | float, Array], Array]:
         """dz/dt as a function of t and z. The integrator spends its time here."""
-        constants = {p: self.p, k: self.degrees, beta: self.beta}
+        constants = {p: self.p, k: self.degrees, beta: self.beta, rho: self.head_start}
         message = bound(self.closure.message, constants, t, model.state)
         drift, gather, spread = self.code.drift, self.operator.gather, self.operator.spread
         link_rate, ceiling = self.beta, self.closure.ceiling

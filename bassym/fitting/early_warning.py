@@ -1,8 +1,6 @@
 """What the hubs' adoption says about everyone's."""
 
-from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
-from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -12,15 +10,12 @@ from bassym import _checks
 from bassym._checks import Array
 from bassym._edges import GraphLike
 from bassym.dynamics.curve import Curve, Degree, select
-from bassym.dynamics.simulation import by_node
 from bassym.dynamics.solver import solve
 from bassym.errors import InputError
+from bassym.fitting.adoptions.records import AdoptionTimes, period_numbers, times_by_node
 from bassym.networks import graphs
 from bassym.networks.network import Network
 from bassym.readers.series import MAX_PERIODS
-
-# None or NaN stands for someone who never adopted.
-AdoptionTimes: TypeAlias = Mapping[Hashable, float | None] | pd.Series
 
 
 def infer_from_peak(
@@ -71,19 +66,8 @@ def infer_from_peak(
 
 def _degrees_and_times(graph: GraphLike, times: AdoptionTimes) -> tuple[Array, Array]:
     """Return each person's degree and adoption time, which is infinite for never."""
-    if not hasattr(times, "items") or isinstance(times, pd.DataFrame):
-        raise InputError("times must be a dict or a pandas Series from each node to its time.")
     links = graphs.simple_links(graph)
-    given = [
-        np.inf if pd.isna(time) is True else time for time in by_node("times", times, links.nodes)
-    ]
-    values = _checks.numbers("times", given)
-    values[np.isnan(values)] = np.inf
-    if values.ndim != 1 or (values < 0).any():
-        raise InputError("times must give each node one time, 0 or more, or NaN for never.")
-    if np.isinf(values).all():
-        raise InputError("Nobody has an adoption time.")
-    return graphs.degrees_of(links), values
+    return graphs.degrees_of(links), times_by_node(times, links.nodes)
 
 
 def adoption_series(
@@ -121,7 +105,7 @@ def adoption_series(
     """
     degrees, values = _degrees_and_times(graph, times)
     chosen, period = select(degrees, degree), _checks.positive("period", period)
-    numbers = np.maximum(np.ceil(values / period * (1 - 1e-12)), 1)
+    numbers = np.maximum(period_numbers(values, period), 1)
     last = numbers[np.isfinite(numbers)].max()
     if end is not None:
         last = np.floor(_checks.number("end", end, period) / period * (1 + 1e-12))

@@ -1,6 +1,5 @@
 """The result of a fit: estimates, their uncertainty and a forecast."""
 
-import html
 from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
@@ -12,6 +11,7 @@ from bassym import _checks
 from bassym._checks import Array
 from bassym.fitting.sales import Sales, label_text
 from bassym.fitting.sales_models import Estimate, SalesModel
+from bassym.fitting.summaries import Summarised, Summary
 from bassym.fitting.uncertainty import Uncertainty, r_squared
 
 MAX_FORECAST = 10_000
@@ -26,13 +26,7 @@ class _PeakTime(NamedTuple):
     error: float
 
 
-class _Summary(NamedTuple):
-    heading: list[str]
-    table: pd.DataFrame
-    notes: list[str]
-
-
-class Fit:
+class Fit(Summarised):
     """What `fit` returns. Time is in periods, from the start of the first one that was used.
 
     Attributes
@@ -53,8 +47,6 @@ class Fit:
     r_squared : float
     warnings : tuple of str
     """
-
-    warnings: tuple[str, ...] = ()
 
     def __init__(
         self, model: SalesModel, sales: Sales, estimate: Estimate, market: float | None
@@ -191,7 +183,7 @@ class Fit:
         ending = "the period that ends in" if self._data.uneven else "period"
         yield f"The peak falls in {ending} {label_text(self._data.labels(more)[period])}."
 
-    def _summary(self) -> _Summary:
+    def _summary(self) -> Summary:
         model = self._model
         curve = "Classic Bass" if model.network is None else f"The {self.curve.description}"
         heading = [
@@ -203,29 +195,4 @@ class Fit:
 
         table = self.intervals().set_axis(["estimate", "95% from", "to"], axis=1)
         table.insert(1, "std. error", pd.Series(self.stderr))
-        cells = table.map(lambda value: "" if np.isnan(value) else f"{value:.5g}")
-
-        notes = [*self._when(), *(f"Warning: {message}" for message in self.warnings)]
-        return _Summary(heading, cells, notes)
-
-    def summary(self) -> str:
-        """Return the estimates, their intervals and any warnings as text.
-
-        Examples
-        --------
-        >>> import bassym as bs
-        >>> print(bs.fit([2, 5, 11, 20, 24, 19, 9]).summary())
-        Classic Bass, fitted to sales by the method 'increments'
-        ...
-        The peak falls in period 5.
-        """
-        heading, table, notes = self._summary()
-        return "\n".join([*heading, table.to_string(col_space=11), *notes])
-
-    __repr__ = summary
-
-    def _repr_html_(self) -> str:
-        heading, table, notes = self._summary()
-        top, bottom = ("<br>".join(map(html.escape, lines)) for lines in (heading, notes))
-        block = '<p class="tex2jax_ignore mathjax_ignore">%s</p>'
-        return block % top + table.to_html() + block % bottom
+        return Summary(heading, table, [*self._when()])

@@ -14,7 +14,6 @@ from scipy.special import stdtrit
 
 from bassym import _checks
 from bassym._checks import Array
-from bassym.errors import InputError
 from bassym.fitting.sales import Sales
 from bassym.fitting.sales_models import SalesModel
 
@@ -127,9 +126,4 @@ class Uncertainty:
 
     def critical_value(self, level: float) -> float:
         """Return how many standard errors an interval reaches to each side."""
-        level = _checks.number("level", level)
-        if not 0 < level < 1:
-            raise InputError(
-                f"level is {level:g}, but it must be between 0 and 1; write 95% as 0.95."
-            )
-        return stdtrit(self.degrees_of_freedom, (1 + level) / 2)
+        return stdtrit(self.degrees_of_freedom, (1 + _checks.level(level)) / 2)

@@ -8,8 +8,6 @@ The bounds hold in a *window*: up to some time, and while the number of people i
 in some range. Within a window, an event changes only the bounds of that person and their contacts.
 When the window is left, or wastes too many candidates, all bounds are worked out afresh. If no rate
 depends on the time or on everyone, the bounds are the rates, and there is just one window.
-
-This is the only module that imports numba.
 """
 
 from collections.abc import Callable
@@ -23,6 +21,7 @@ from numba import types
 from numba.extending import register_jitable
 
 from bassym._checks import Array
+from bassym.dynamics.compiling import compiled_once
 from bassym.models import bounds
 from bassym.models.definition import Definition
 from bassym.symbolic.states import contacts, everyone
@@ -73,9 +72,10 @@ def compiled_rates(definition: Definition) -> Callable:
 class Process(NamedTuple):
     """A model on a graph, as arrays. People, states, classes and transitions are numbered."""
 
-    starts: Array  # The contacts of person n are neighbours[starts[n] : starts[n + 1]].
+    starts: Array  # Person n is a contact of neighbours[starts[n] : starts[n + 1]],
     neighbours: Array
-    classes: Array  # Each person's degree class.
+    weights: Array  # and counts for this much.
+    classes: Array  # Each person's row in `values`.
     values: Array  # [class, column]: the degree, and then each of `Definition.symbols`.
     targets: Array  # The state to which each transition leads.
     exits: Array  # [state, n]: the transitions that leave it, padded with −1.
@@ -235,7 +235,7 @@ def _at_the_start(process: Process, states: Array) -> _Now:
     for person in range(people):
         totals[states[person]] += 1
         for edge in range(process.starts[person], process.starts[person + 1]):
-            counts[process.neighbours[edge], states[person]] += 1
+            counts[process.neighbours[edge], states[person]] += process.weights[edge]
     leaves = 1
     while leaves < people:
         leaves *= 4
@@ -285,8 +285,8 @@ def _move(
         is_a_contact = edge < process.starts[person + 1]  # The person comes last.
         other = process.neighbours[edge] if is_a_contact else person
         if is_a_contact:
-            now.counts[other, source] -= 1
-            now.counts[other, target] += 1
+            now.counts[other, source] -= process.weights[edge]
+            now.counts[other, target] += process.weights[edge]
         state = now.states[other]
         if not is_a_contact or process.watches[state, source] or process.watches[state, target]:
             bound, is_suspect = _bound(rates, process, now, other, time, last)
@@ -393,8 +393,5 @@ def run(
     return TOO_MANY_EVENTS, (-1, -1, 0.0, time), log
 
 
-try:
-    # The loop is the same for every model, so it is compiled once and kept beside this file.
-    run = numba.njit(error_model="numpy", cache=True, nogil=True)(run)
-except RuntimeError:  # There is no folder in which numba may write.
-    run = numba.njit(error_model="numpy", nogil=True)(run)
+# The loop is the same for every model, so it is compiled once.
+run = compiled_once(run)

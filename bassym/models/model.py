@@ -172,6 +172,9 @@ class Model:
         runs: int = 100,
         seed: Seed = 0,
         n_jobs: int = 1,
+        *,
+        weight: Hashable | None = None,
+        directed: bool = False,
         **values: ArrayLike,
     ) -> "Runs":
         """Run the exact random process on a graph, in continuous time.
@@ -191,6 +194,11 @@ class Model:
             A seed gives the same runs whatever `n_jobs` and the order of nodes and edges are.
         n_jobs : int
             The number of joblib workers; -1 for all cores.
+        weight : str, optional
+            The edges' attribute that holds the strength of each tie. `contacts` and `k` are then
+            sums of the weights coming into a person, and `beta` is q over the mean of that k.
+        directed : bool
+            An edge from u to v makes u a contact of v, and not the reverse.
         **values
             For parameters: a number, or one for each of the graph's degrees, in increasing order.
 
@@ -212,7 +220,9 @@ class Model:
         from bassym.models import simulation  # This loads numba and networkx.
 
         given = {**self._defaults, **values}
-        return simulation.simulate(self.definition, given, graph, until, start, runs, seed, n_jobs)
+        return simulation.simulate(
+            self.definition, given, graph, until, start, runs, seed, n_jobs, weight, directed
+        )
 
     def sweep(
         self,

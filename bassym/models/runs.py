@@ -1,6 +1,5 @@
 """Runs of a model's random process."""
 
-from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -8,8 +7,11 @@ from numpy.typing import ArrayLike
 
 from bassym import _checks
 from bassym._checks import Array
+from bassym._edges import Links
+from bassym.dynamics.contagion import links_beyond_classes
 from bassym.dynamics.curve import Degree, Values, select, shaped
 from bassym.dynamics.simulation import band_of
+from bassym.errors import InputError
 from bassym.models import solver
 from bassym.models.paths import Paths, frame_of, times_up_to
 from bassym.models.settings import Setting
@@ -46,11 +48,12 @@ class Runs:
     """
 
     def __init__(
-        self, setting: Setting, nodes: Sequence[Hashable], classes: Array, histories: list[History]
+        self, setting: Setting, links: Links, classes: Array, histories: list[History]
     ) -> None:
         self._setting, self._classes, self._histories = setting, classes, histories
         self._definition, self.values, self.network, self.until = setting
-        self.states, self.nodes = self._definition.states, list(nodes)
+        self.states, self.nodes = self._definition.states, list(links.nodes)
+        self._beyond_classes = ", and ".join(links_beyond_classes(links, in_any_unit=False))
 
     def __len__(self) -> int:
         return len(self._histories)
@@ -115,6 +118,8 @@ class Runs:
         >>> round(runs.mean_field().share("adopter", 5), 3)
         0.346
         """
+        if self._beyond_classes:
+            raise InputError(f"Degree classes cannot describe these runs: {self._beyond_classes}.")
         people = sum(history.start for history in self._histories)
         shares = people / np.sum(people, axis=1, keepdims=True)
         return solver.solve(self._setting, dict(zip(self.states[1:], shares.T[1:], strict=True)))

@@ -1,7 +1,7 @@
 """Set up a model's random process on a graph, and share its runs among workers."""
 
-from collections.abc import Hashable, Iterable
-from typing import Any, NamedTuple, cast
+from collections.abc import Hashable
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -11,7 +11,8 @@ from bassym._checks import Array, Seed
 from bassym._edges import GraphLike, Links
 from bassym._progress import progress
 from bassym.dynamics.parallel import check_jobs, in_batches
-from bassym.dynamics.simulation import MAX_RUNS, batches_of_runs, not_a_node, random_for
+from bassym.dynamics.people import is_a_share, positions_of, share_of_people
+from bassym.dynamics.simulation import MAX_RUNS, batches_of_runs, random_for
 from bassym.errors import InputError, warn
 from bassym.models import events
 from bassym.models.definition import Definition
@@ -58,24 +59,27 @@ def simulate(
     runs: int,
     seed: Seed,
     n_jobs: int,
+    weight: Hashable | None,
+    directed: bool,
 ) -> Runs:
     """Do the work of `Model.simulate`."""
     runs, workers = _checks.whole("runs", runs, 1, MAX_RUNS), check_jobs(n_jobs)
     entropy = int(_checks.generator(seed).integers(2**63))
-    links = graphs.simple_links(graph)
+    links = graphs.simple_links(graph, weight, directed)
     setting = read_setting(definition, given, Network.from_links(links), until)
-    process, beginning = _process(setting, links), _read_start(definition, start, links)
+    classes = setting.network.degrees.searchsorted(graphs.degrees_of(links))
+    process, beginning = _process(setting, links, classes), _read_start(definition, start, links)
 
     batches = batches_of_runs(runs, _PEOPLE_PER_BATCH // len(links.nodes))
     histories: list[History] = []
     kept = 0
     with progress("Simulating", "runs", runs) as counter:
-        shared = definition, process, beginning, entropy
+        shared = definition, process, beginning, classes, entropy
         for batch in in_batches(_run, batches, workers, counter, *shared):
             histories += batch
             kept += sum(len(history.times) + history.start.size for history in batch)
             _check_kept(kept, len(histories))
-    return Runs(setting, links.nodes, process.classes, histories)
+    return Runs(setting, links, classes, histories)
 
 
 def _check_kept(kept: int, runs: int) -> None:
@@ -86,11 +90,25 @@ def _check_kept(kept: int, runs: int) -> None:
         )
 
 
-def _process(setting: Setting, links: Links) -> events.Process:
-    definition, degrees, people = setting.definition, setting.network.degrees, len(links.nodes)
+def _exactly_summable(arcs: graphs.Arcs) -> Array:
+    """Round the weights in their last digits, so that adding and removing them leaves no trace."""
+    largest_total = np.bincount(arcs.targets, arcs.weights).max(initial=0)
+    unit = 2 * np.spacing(largest_total)
+    return np.maximum(np.rint(arcs.weights / unit), 1) * unit
+
+
+def _process(setting: Setting, links: Links, classes: Array) -> events.Process:
+    definition, people, arcs = setting.definition, len(links.nodes), graphs.arcs_of(links)
     states, transitions = definition.states, definition.transitions
-    ends = np.concatenate([links.pairs, links.pairs[:, ::-1]])
-    adjacency = sparse.csr_array((np.ones(len(ends), dtype=bool), tuple(ends.T)), (people, people))
+    weights = _exactly_summable(arcs)
+    adjacency = sparse.csr_array((weights, (arcs.sources, arcs.targets)), (people, people))
+    degrees, rows = setting.network.degrees.astype(float), classes
+    values = np.column_stack(np.broadcast_arrays(degrees, *setting.arguments))
+    if links.weights is not None and len(weights):
+        # k is each person's total weight, so each has a row of their own. β is the last column.
+        values, rows = values[classes], np.arange(people)
+        values[:, 0] = np.bincount(arcs.targets, weights, people)
+        values[:, -1] /= weights.mean()
 
     leaving = [
         [n for n, each in enumerate(transitions) if each.source == state] for state in states
@@ -105,8 +123,9 @@ def _process(setting: Setting, links: Links) -> events.Process:
     return events.Process(
         starts=adjacency.indptr.astype(np.int32),
         neighbours=adjacency.indices.astype(np.int32),
-        classes=degrees.searchsorted(graphs.degrees_of(links)).astype(np.int32),
-        values=np.column_stack(np.broadcast_arrays(degrees.astype(float), *setting.arguments)),
+        weights=adjacency.data,
+        classes=rows.astype(np.int32),
+        values=values,
         targets=np.array([definition.position(each.target) for each in transitions]),
         exits=exits,
         watches=watches,
@@ -118,23 +137,19 @@ def _process(setting: Setting, links: Links) -> events.Process:
 
 def _read_start(definition: Definition, start: object, links: Links) -> _Start:
     people, entries = len(links.nodes), start_entries(definition, start)
-    place = {node: n for n, node in enumerate(links.nodes)} if entries else {}
     named, shares = np.full(people, -1), np.zeros(len(definition.states))
     for state, value in entries.items():
         name = f"start[{definition.states[state]!r}]"
-        if _is_a_share(value):
-            shares[state] = _share(name, value)
+        if is_a_share(value):
+            shares[state] = share_of_people(name, value)
             continue
-        for node in cast("Iterable", value):
-            if isinstance(node, bool | np.bool_):  # It would be taken for the node 0 or 1.
-                raise InputError(f"{name} has {node}, but it must list nodes, not be a mask.")
-            if not isinstance(node, Hashable) or node not in place:
-                raise not_a_node(f"{name} has", node, links.nodes)
-            if named[place[node]] not in (-1, state):
-                raise InputError(f"start puts the node {_checks.brief(node)} in two states.")
-            named[place[node]] = state
+        listed = positions_of(name, value, links.nodes)
+        if len(twice := listed[named[listed] >= 0]):
+            node = links.nodes[twice[0]]
+            raise InputError(f"start puts the node {_checks.brief(node)} in two states.")
+        named[listed] = state
 
-    first_is_a_share = 0 in entries and _is_a_share(entries[0])
+    first_is_a_share = 0 in entries and is_a_share(entries[0])
     check_total(shares.sum() + np.mean(named >= 0), names_everyone=first_is_a_share)
     undecided = np.flatnonzero(named < 0)
     # Rounding the running total keeps the parts from adding up to more than there are.
@@ -147,39 +162,33 @@ def _read_start(definition: Definition, start: object, links: Links) -> _Start:
     return _Start(np.maximum(named, 0), undecided, drawn.astype(int))
 
 
-def _is_a_share(value: object) -> bool:
-    return isinstance(value, str) or not np.iterable(value)
-
-
-def _share(name: str, value: object) -> float:
-    try:
-        return _checks.number(name, value, 0, 1)
-    except InputError as error:
-        raise InputError(f"{error} Give a share, or a list of nodes.") from None
-
-
 def _run(
-    numbers: range, definition: Definition, process: events.Process, start: _Start, entropy: int
+    numbers: range,
+    definition: Definition,
+    process: events.Process,
+    start: _Start,
+    classes: Array,
+    entropy: int,
 ) -> list[History]:
     rates, histories, kept = events.compiled_rates(definition), [], 0
     # joblib hands large arrays over read-only, for which numba would compile everything again.
     writable: list[Any] = [np.array(f) if isinstance(f, np.ndarray) else f for f in process]
     process = events.Process(*writable)
-    shape = len(process.values), len(definition.states)
+    shape = classes.max() + 1, len(definition.states)
     for number in numbers:
         random = random_for(entropy, number)
         states = np.array(start.draw(random), dtype=np.int8)
         outcome, fault, record = events.run(rates, process, states, random, MAX_EVENTS_PER_RUN)
         person, transition, rate, time = fault
         if outcome == events.BAD_RATE:
-            degree = int(process.values[process.classes[person], 0])
+            degree = round(process.values[process.classes[person], 0])
             raise bad_rate(definition.transitions[transition], rate, time, degree)
         if outcome == events.TOO_MANY_EVENTS:
             raise InputError(
                 f"A run passed the limit of {MAX_EVENTS_PER_RUN:,} events, or as much work, at "
                 f"t = {time:.4g}. Use an earlier until, lower rates or a smaller graph."
             )
-        at_the_start = np.bincount(process.classes * shape[1] + states, minlength=np.prod(shape))
+        at_the_start = np.bincount(classes * shape[1] + states, minlength=np.prod(shape))
         histories.append(History(at_the_start.reshape(shape), *record))
         kept += len(histories[-1].times)
         _check_kept(kept, len(histories))

@@ -94,9 +94,12 @@ class Network:
 
     @classmethod
     def from_links(cls, links: "Links") -> "Network":
-        """Measure a graph that is already simple."""
+        """Measure a graph that is already simple. A directed one has only its degrees measured."""
         from bassym.networks import graphs
 
+        if links.directed:
+            degrees, people = np.unique(graphs.degrees_of(links), return_counts=True)
+            return Network(degrees, people / people.sum())
         degrees, probabilities, conditional = graphs.degree_classes(links)
         name = f"graph of {len(links.nodes):,} nodes"
         return Network.from_parts(degrees, probabilities, Dense(conditional), name)

@@ -3,7 +3,7 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import groupby, product
 from numbers import Real
 from typing import Any, NamedTuple, cast
@@ -21,7 +21,6 @@ from bassym.dynamics.system import System
 from bassym.errors import InputError, SolverError, collected_warnings
 from bassym.networks.families import build_power_law, mixing_fault
 from bassym.networks.network import Network, check_network
-from bassym.networks.operators import Dense
 from bassym.networks.validation import MAX_CLASSES
 from bassym.studies.advertising import advertise
 
@@ -166,19 +165,11 @@ def _prepare(row: _Row, network: Network) -> _Job:
     return _Job(row, system, shares)
 
 
-def _side_by_side(systems: Sequence[System]) -> System:
-    joined = System.side_by_side(systems)
-    if not isinstance(systems[0].operator, Dense):
-        return joined
-    # Stored matrices are not smooth in k, so they must not be offered for reduction.
-    return replace(joined, operator=Dense.stack([cast(Dense, each.operator) for each in systems]))
-
-
 def _solve(jobs: Sequence[_Job]) -> None:
     """Fill in the jobs' rows. If they fail together, find out which one it was."""
     system, shares = jobs[0].system, jobs[0].shares
     if len(jobs) > 1:
-        system = _side_by_side([job.system for job in jobs])
+        system = System.side_by_side([job.system for job in jobs])
         shares = np.stack([job.shares for job in jobs], axis=1)
     try:
         solution = Solution(system)

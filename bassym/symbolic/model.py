@@ -4,12 +4,12 @@ A sum over the neighbours' classes, Σ_h P(h|k) m_h, appears as the symbol `expo
 each formula the same size for any number of classes.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import sympy as sp
 
-from bassym.symbolic.symbols import N, beta, k, mean_degree, p, q, t
+from bassym.symbolic.symbols import N, beta, k, mean_degree, p, q, rho, t
 
 G, u, share = sp.symbols("G u P_k", real=True)
 exposure, exposure_rate = sp.symbols("Theta Thetadot", real=True)
@@ -17,6 +17,7 @@ state, velocity, acceleration = sp.symbols("x xdot xddot", real=True)
 
 link_rate = q / mean_degree
 hazard_rate = p + beta * k * exposure
+person_rate = hazard_rate.subs(k * exposure, exposure)  # On a graph, Θ counts adopted contacts.
 adoption_rate = (1 - G) * hazard_rate
 adopted_at_hazard = 1 - sp.exp(-u)
 
@@ -50,22 +51,31 @@ class Closure:
         P(h|k) of rank r needs only r unknowns.
     ceiling : float
         The bound that x stays below.
+    head_start : sympy.Expr
+        G at the launch. The hazard is that of the rest.
     """
 
     hazard: sp.Expr
     message: sp.Expr
     drift: sp.Expr
     ceiling: float = float("inf")
+    head_start: sp.Expr = sp.S.Zero
+
+    @cached_property
+    def with_head_start(self) -> "Closure":
+        """The same equations, when a share ρ of the class has adopted at the launch."""
+        return replace(self, message=rho + (1 - rho) * self.message, head_start=rho)
 
     @cached_property
     def adopted(self) -> sp.Expr:
         """G."""
-        return adopted_at_hazard.subs(u, self.hazard)
+        return self.head_start + (1 - self.head_start) * adopted_at_hazard.subs(u, self.hazard)
 
     @cached_property
     def rate(self) -> sp.Expr:
         """dG/dt."""
-        return adopted_at_hazard.diff(u).subs(u, self.hazard) * time_derivative(self.hazard)
+        waiting = (1 - self.head_start) * adopted_at_hazard.diff(u).subs(u, self.hazard)
+        return waiting * time_derivative(self.hazard)
 
     @cached_property
     def slope(self) -> sp.Expr:

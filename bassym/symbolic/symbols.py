@@ -8,6 +8,7 @@ import sympy as sp
 
 t, p, q, beta = sp.symbols("t p q beta", real=True)
 gamma, alpha, epsilon = sp.symbols("gamma alpha epsilon", real=True)
+rho = sp.Symbol("rho", real=True)  # The head start: the share that has adopted at the launch.
 h, i, j, k, N = sp.symbols("h i j k N", integer=True)
 
 mean_degree = sp.Symbol(r"\langle{k}\rangle", real=True)

@@ -9,7 +9,6 @@ import numpy as np
 
 from bassym.dynamics.curve import Curve
 from bassym.dynamics.peaks import Peak
-from bassym.symbolic.model import CLOSURES
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -68,14 +67,16 @@ def curve_text(curve: Curve, degree: int | None) -> str:
 
 
 def simulation_facts(runs: "Simulation") -> dict[str, Any]:
-    """Compare a simulation with both closures, at 101 times."""
+    """Compare a simulation with the closures that describe it, at 101 times and by its peak."""
     times = np.linspace(0, runs.span(), 101)
-    adopted, (low, high) = runs.adopted(times), runs.band(times)
-    closures = {name: runs.curve(name).adopted(times) for name in CLOSURES}
+    adopted, (low, high), curves = runs.adopted(times), runs.band(times), runs.closures()
+    closures = {name: curve.adopted(times) for name, curve in curves.items()}
+    peaks = {name: each.peak() for name, each in {"simulated": runs, **curves}.items()}
     return {
         "nodes": len(runs.nodes),
-        "edges": runs.degrees.sum() // 2,
+        "edges": len(runs.links.pairs),
         "runs": len(runs.times),
+        "peaks": {name: peak and asdict(peak) for name, peak in peaks.items()},
         "largest_error": {name: np.abs(value - adopted).max() for name, value in closures.items()},
         "curves": {"time": times, "adopted": adopted, "low": low, "high": high, **closures},
     }
@@ -83,12 +84,29 @@ def simulation_facts(runs: "Simulation") -> dict[str, Any]:
 
 def simulation_text(runs: "Simulation", facts: dict[str, Any]) -> str:
     """Tabulate `simulation_facts`."""
-    headings = ("time", "simulated", "5% of runs", "95% of runs", *CLOSURES)
+    headings = ("time", "simulated", "5% of runs", "95% of runs", *facts["largest_error"])
     lines = [repr(runs).strip("<>"), "", "".join(f"{heading:>13}" for heading in headings)]
     for time, *shares in np.column_stack([*facts["curves"].values()])[10::10]:
         lines.append(f"{time:>13.4g}" + "".join(f"{share:>13.3f}" for share in shares))
-    errors = ", ".join(f"{name} {error:.3f}" for name, error in facts["largest_error"].items())
-    return "\n".join([*lines, "", f"Largest error in the share that has adopted: {errors}"])
+    lines.append("")
+    for name, peak in facts["peaks"].items():
+        when = "at launch" if peak is None else f"at T = {peak['time']:.4g}"
+        if peak and peak.get("time_error", math.nan) >= 0:
+            when += f" ± {peak['time_error']:.2g}"
+        if peak and not math.isnan(peak["steepness"]):
+            when += f", steepness {peak['steepness']:.3g}"
+        lines.append(f"Peak, {name}: {when}")
+    if errors := ", ".join(f"{name} {error:.3f}" for name, error in facts["largest_error"].items()):
+        lines.append(f"Largest error in the share that has adopted: {errors}")
+    return "\n".join(lines)
+
+
+def seeds_text(seeds: list[Any], table: "pd.DataFrame", by: float) -> str:
+    """List the seeds, and what each way of choosing them brings."""
+    names = (str(seed) if str(seed).isprintable() else repr(seed) for seed in seeds)
+    listed = (f"{rank:>4}  {name}" for rank, name in enumerate(names, 1))
+    figures = table.rename_axis(None).to_string(float_format="{:,.1f}".format, col_space=10)
+    return "\n".join(["Seeds, best first:", *listed, "", f"Simulated to t = {by:g}:", figures])
 
 
 def fit_facts(fit: "Fit", forecast: "pd.DataFrame") -> dict[str, Any]:

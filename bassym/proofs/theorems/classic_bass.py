@@ -14,7 +14,7 @@ from bassym.proofs.checker import relate
 from bassym.proofs.theorems.notation import x, z
 from bassym.symbolic import classic as bass
 from bassym.symbolic.classic import F
-from bassym.symbolic.symbols import p, q, t
+from bassym.symbolic.symbols import p, q, rho, t
 
 RATES = gt(p, 0), gt(q, 0)
 RATIO = bass.half_height_ratio
@@ -88,6 +88,22 @@ def _solution(found: Derived) -> Iterator[Theorem]:
     yield proof.proves(
         proof.show(gt(1 - adopted(t), 0), gap),
         proof.show(le(1 - adopted(t), (p + q) * DECAY / p), gap),
+    )
+
+
+def _head_start() -> Theorem:
+    title = "With a head start, F solves the Bass equation from F(0) = ρ, even if p = 0"
+    idea = "Those who are left follow a Bass curve with the rates p + qρ and q(1 − ρ)."
+    advertising, imitation = bass.rates_for_the_rest.values()
+    assumptions = ge(p, 0), ge(q, 0), ge(rho, 0), le(rho, 1), gt(advertising, 0)
+    proof = Draft("classic-head-start", title, *assumptions, idea=idea)
+    share = define("F(%s)", "F(%s)", bass.adopted_after_head_start, t)
+    proof.show(ge(imitation, 0))
+    proof.show(ge(imitation * bass.for_the_rest(DECAY), 0))
+    return proof.proves(
+        proof.show(eq(share(0), rho)),
+        proof.show(eq(sp.Derivative(share(t), t), bass.growth.subs(F, share(t)))),
+        proof.show(eq(sp.Derivative(share(t), t), bass.rate_after_head_start)),
     )
 
 
@@ -181,4 +197,5 @@ def _lorentzian() -> Theorem:
 
 def theorems() -> Iterator[Theorem]:
     found = derive()
-    yield from (*_solution(found), *_peak(found), *_width(found), *_conditions(), _lorentzian())
+    yield from (*_solution(found), *_peak(found), *_width(found), *_conditions())
+    yield from (_head_start(), _lorentzian())

@@ -18,14 +18,14 @@ from bassym.views.charts import style
 from bassym.views.charts.curves import ClassChart, CurveChart
 from bassym.views.charts.fit import FitChart
 from bassym.views.charts.networks import KnnChart, MatrixChart
-from bassym.views.charts.simulation import draw_simulation
+from bassym.views.charts.simulation import draw_simulated_rate, draw_simulation
 from bassym.views.charts.states import QUANTITIES, StatesChart, draw_runs
 from bassym.views.charts.sweep import draw_sweep
 
 _KINDS: dict[type, tuple[str, ...]] = {
     Curve: ("rate", "adopted", "classes"),
     Network: ("knn", "matrix"),
-    Simulation: ("band",),
+    Simulation: ("band", "rate"),
     Fit: ("forecast",),
     Paths: QUANTITIES,
     Runs: ("band",),
@@ -65,13 +65,14 @@ def plot(
     Parameters
     ----------
     result : Curve, Network, Simulation, Fit, pandas.DataFrame, or any result of a Model
-        A simulation is drawn under both closures, or a model's under its mean field. A fit is drawn
-        with its forecast.
+        A simulation is drawn under both closures, or a model's under its mean field, if degree
+        classes can describe it. A fit is drawn with its forecast.
     ax : matplotlib.axes.Axes, optional
         Where to draw; by default a new pyplot figure. Curves on the same axes get new colours.
     kind : str, optional
         For a curve: "rate" (the default, with the peak and its width at half height), "adopted"
-        or "classes". For a network: "knn" (the default) or "matrix". For a sweep: "lines" (the
+        or "classes". For a simulation: "band" (the default) or "rate", with its peak beside the
+        closures'. For a network: "knn" (the default) or "matrix". For a sweep: "lines" (the
         default) or "heatmap". For a model's solution: "shares" (the default) or "inflow".
     degree : int or range, optional
         The class to draw, or to pick out among the "classes".
@@ -110,8 +111,8 @@ def plot(
         StatesChart(ax, kind, unit).show(result, degree, label=label)
     elif isinstance(result, Runs):
         draw_runs(ax, result, degree, unit)
-    elif kind == "band":
-        draw_simulation(ax, result, degree, unit)
+    elif isinstance(result, Simulation):
+        (draw_simulation if kind == "band" else draw_simulated_rate)(ax, result, degree, unit)
     elif kind == "forecast":
         FitChart(ax).show(result, min(max(len(result.sales) // 3, 5), MAX_FORECAST))
     elif kind in _KINDS[pd.DataFrame]:

@@ -5,6 +5,7 @@ from io import BytesIO
 from typing import Any
 
 from matplotlib.axes import Axes
+from matplotlib.colors import Colormap, LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
@@ -30,6 +31,11 @@ class ShownFigure(Figure):
 def new_figure() -> Figure:
     """Make a figure of the usual size, without pyplot."""
     return ShownFigure(figsize=SIZE, layout="constrained")
+
+
+def from_white_to(colour: str) -> Colormap:
+    """Return shades for numbers from 0 to 1."""
+    return LinearSegmentedColormap.from_list(colour, ["white", colour])
 
 
 def plain(text: object) -> str:

@@ -112,6 +112,10 @@ class Panel(widgets.VBox):
         self._frames: dict[Axes, tuple[Any, Any]] = {}
         return list(self._cells)
 
+    def _use_whole_cell(self, ax: Axes) -> None:
+        """Take away a chart's margins, if it has no axes to label."""
+        ax.set_position(self._cells[ax].padded(-6).transformed(self.figure.transFigure.inverted()))
+
     def _add_button(self, label: str, action: Any) -> None:
         button = widgets.Button(description=label, layout=widgets.Layout(width="auto"))
         button.on_click(lambda _: action())
@@ -141,7 +145,7 @@ class Panel(widgets.VBox):
         """Draw one chart. Its ticks and labels cost the most, and are kept if they can be."""
         canvas: Any = self.figure.canvas
         scales = [(each.get_xlim(), each.get_ylim()) for each in (ax, *ax.child_axes)]
-        data = [*ax.images, *ax.collections, *ax.lines, *ax.patches, ax.get_legend()]
+        data = [*ax.images, *ax.collections, *ax.lines, *ax.patches, *ax.texts, ax.get_legend()]
         shown: Any = [artist for artist in data if artist and artist.get_visible()]
         kept_scales, frame = self._frames.get(ax, (None, None))
         if scales == kept_scales:

@@ -1,0 +1,1 @@
+"""p and q from a graph, and who adopted when."""

@@ -1,0 +1,48 @@
+"""A small graph, drawn with a dot for each person."""
+
+import networkx as nx
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PathCollection
+from scipy.sparse import issparse
+
+from bassym import _edges
+from bassym.errors import InputError
+from bassym.networks.graphs import degrees_of
+from bassym.views.charts import style
+
+MOST_DRAWN_NODES = 2000
+
+
+def check_drawable(graph: _edges.GraphLike, instead: str, most: int = MOST_DRAWN_NODES) -> None:
+    """Refuse a graph that is too large to draw, and say what to use `instead`."""
+    size = len(graph) if isinstance(graph, nx.Graph) else graph.shape[0] if issparse(graph) else 0
+    if size > most:
+        raise InputError(
+            f"The graph has {size:,} nodes, but at most {most:,} can be drawn. Use {instead} "
+            "instead."
+        )
+
+
+def draw_people(ax: Axes, links: _edges.Links, spread_out: bool = False) -> PathCollection:
+    """Draw the edges, and return the dots, which are larger for people with more links.
+
+    If they are `spread_out`, the layout is slower, and leaves room for a name on each dot.
+    """
+    graph = _edges.to_networkx(_edges.Links(range(len(links.nodes)), links.pairs))
+    if spread_out:  # Longer edges between the well connected keep a dense group from a heap.
+        lengths = {(u, v): (graph.degree[u] + graph.degree[v]) ** 0.5 for u, v in graph.edges}
+        nx.set_edge_attributes(graph, lengths, "weight")
+        apart = dict(nx.shortest_path_length(graph, weight="weight"))
+        far = 1 + max(max(each.values()) for each in apart.values())  # Between components.
+        layout = nx.kamada_kawai_layout(
+            graph, {u: dict.fromkeys(graph, far) | apart[u] for u in graph}
+        )
+    else:
+        layout = nx.spring_layout(graph, seed=0)
+    places = np.array(list(layout.values()))
+    places = 2 * (places - places.min(axis=0)) / (np.ptp(places, axis=0) + 1e-9) - 1
+    ax.add_collection(LineCollection(list(places[links.pairs]), colors="#BBBBBB", linewidths=0.5))
+    sizes = np.sqrt(degrees_of(links) + 1) * min(25, 2500 / len(places))
+    ax.set(xlim=(-1.08, 1.08), ylim=(-1.08, 1.08), xticks=[], yticks=[], frame_on=False)
+    return ax.scatter(places[:, 0], places[:, 1], s=sizes, edgecolors=style.GREY, lw=0.4, zorder=3)
