@@ -121,6 +121,19 @@ def _check_values(series: pd.Series, cumulative: bool) -> None:
         )
 
 
+def check_season(season: int | None, periods: int) -> int | None:
+    """Return how many periods a season's cycle has, which the data must show at least twice."""
+    if season is None:
+        return None
+    length = _checks.whole("season", season, 2, MAX_PERIODS)
+    if 2 * length > periods:
+        raise InputError(
+            f"season={length} is longer than half of the {periods} periods of data. Each part of "
+            f"the cycle must be seen twice, so give {2 * length} periods or leave out season."
+        )
+    return length
+
+
 def clean_sales(series: SeriesLike, cumulative: bool, keep_zeros: bool, fewest: int) -> Sales:
     """Check the data, and return the sales in each period."""
     has_bare_numbers = isinstance(series, pd.Series | pd.DataFrame) and _is_bare(series.index)
