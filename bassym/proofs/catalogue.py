@@ -6,6 +6,7 @@ from bassym.proofs import printing
 from bassym.proofs.theorem import Theorem
 from bassym.proofs.theorems import (
     assortative,
+    change_of_clock,
     classic_bass,
     closure,
     disassortative,
@@ -56,6 +57,7 @@ def unchecked() -> list[Theorem]:
         *assortative.theorems(lemmas),
         *tilt.theorems(lemmas),
         *dynamics.theorems(),
+        *change_of_clock.theorems(),
         *refutations.theorems(),
     ]
 
