@@ -2,13 +2,17 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from bassym import _checks
 from bassym.errors import InputError, warn
 from bassym.fitting.diagnostics import diagnostics
 from bassym.fitting.fitted import Fit
-from bassym.fitting.sales import SeriesLike, clean_sales
+from bassym.fitting.mix_input import MixLike, clean_mix, require_identifiable
+from bassym.fitting.sales import Sales, SeriesLike, clean_sales
 from bassym.fitting.sales_models import METHODS, SalesModel
-from bassym.fitting.search import Search, known_log_market
+from bassym.fitting.search import HIGHEST, LOWEST, Search, known_log_market
+from bassym.fitting.seasons import clean_season
 from bassym.networks.network import Network, check_network
 from bassym.symbolic.model import CLOSURES
 
@@ -33,6 +37,56 @@ def _model(
     return SalesModel(method, network, closure, degree)
 
 
+def _with_given_rates(model: SalesModel, p: float | None, q: float | None) -> SalesModel:
+    if p is not None:
+        if _checks.number("p", p) == 0:
+            raise InputError("p is 0, so nobody ever starts to adopt. Give a p above 0, or none.")
+        p = _checks.number("p", p, np.exp(LOWEST.log_p), np.exp(HIGHEST.log_p))
+    q = None if q is None else _checks.number("q", _checks.rate("q", q), LOWEST.q, HIGHEST.q)
+    return replace(model, given_p=p, given_q=q)
+
+
+def _require_a_clue_to_the_launch(model: SalesModel, market_known: bool) -> None:
+    if model.running_total or market_known:
+        return
+    if model.given_q == 0:
+        raise InputError(
+            "With q=0, sales fall at the same rate whenever the launch was, so launch='unknown' "
+            "needs a running total (cumulative=True) or market=."
+        )
+    if model.given_p is None and model.given_q is None:
+        raise InputError(
+            "Sales alone cannot tell an early launch from a larger market, so launch='unknown' "
+            "needs a running total (cumulative=True), market=, or a fixed p= or q=."
+        )
+
+
+def _with_season_and_mix(
+    model: SalesModel, sales: Sales, season: int | None, mix: MixLike | None, market_known: bool
+) -> SalesModel:
+    if model.method == "regression" and (season is not None or mix is not None):
+        raise InputError(
+            f"Bass's regression has no place for {'season' if mix is None else 'mix'}=. Use the "
+            "method 'increments'."
+        )
+    cycle = clean_season(season, sales, model.starts_with_a_stock)
+    model = replace(model, season=cycle, mix=clean_mix(mix, sales))
+    unknowns, periods = int(model.free(market_known).sum()), len(sales.values)
+    if not unknowns:
+        raise InputError(
+            "p, q and the market are all given, so there is nothing to fit. Leave one out, or "
+            "draw the curve with classic or solve."
+        )
+    if periods <= unknowns:
+        raise InputError(
+            f"With the season's factors and the mix's effects there are {unknowns} unknowns, which "
+            f"need at least {unknowns + 1} periods, but there are {periods}."
+        )
+    if model.mix is not None:
+        require_identifiable(model.mix, sales.times, cycle)
+    return model
+
+
 def fit(
     series: SeriesLike,
     cumulative: bool = False,
@@ -44,6 +98,10 @@ def fit(
     *,
     keep_zeros: bool = False,
     launch: str = "start",
+    season: int | None = None,
+    mix: MixLike | None = None,
+    p: float | None = None,
+    q: float | None = None,
 ) -> Fit:
     """Estimate p, q and the market size from sales. The unit of time is one period.
 
@@ -52,7 +110,7 @@ def fit(
     Parameters
     ----------
     series : list, array or pandas object
-        Sales in equally long periods: at least 4, or 3 if the market is given.
+        Sales in equally long periods: one more than there are unknowns, so usually at least 4.
     cumulative : bool
         Whether the series is a running total. Such a series may dip, and its dates may be unevenly
         spaced; the summary then says how long one period is.
@@ -70,11 +128,26 @@ def fit(
         Keep leading zeros, because the launch is known to be at the start of the first period.
     launch : {"start", "unknown"}
         With "unknown", estimate how long before the first period the launch was. That needs a
-        running total or a known market, and one more period.
+        running total, a known market or a fixed p or q, and one more period.
+    season : int, optional
+        How many periods a cycle has, such as 4 for quarters; at most half of the data. Each
+        period's sales are multiplied by a factor, and the factors have a geometric mean of 1.
+    mix : DataFrame, dict of series or lists, or Series, optional
+        Price, advertising and the like, all above 0, with a value for each row of the series.
+        They change the clock: F(t) becomes F(X(t)), with X(t) = t + Σ b_i ln(x_i(t)/x_i(1)).
+        Rows are matched by label if both sides have labels, and otherwise in order.
+    p, q : float, optional
+        Hold this rate fixed, such as at an earlier product's.
 
     Returns
     -------
     Fit
+
+    Raises
+    ------
+    InputError
+        Besides for bad data: if a variable of the mix is constant, a pure trend or collinear with
+        others, or if the best fit has a clock that runs backwards.
 
     Warns
     -----
@@ -87,25 +160,33 @@ def fit(
     >>> result = fit([2, 5, 11, 20, 24, 19, 9])
     >>> round(result.q, 2), round(result.market), round(result.curve.peak().time, 1)
     (1.01, 96, 4.4)
+
+    A price cut in the fourth period brings sales forward:
+
+    >>> price = [10, 10, 10, 7, 7, 7, 7, 7, 7]
+    >>> result = fit([36, 59, 90, 251, 146, 126, 97, 69, 46], mix={"price": price})
+    >>> round(result.effects["price"], 1)
+    -2.6
     """
     model = _model(method, network, closure, min_degree)
     _checks.flag("cumulative", cumulative)
     market = None if market is None else _checks.positive("market", market)
     unknown_launch = _checks.choice("launch", launch, ("start", "unknown")) == "unknown"
-    if unknown_launch and not cumulative and market is None:
-        raise InputError(
-            "Sales alone cannot tell an early launch from a larger market, so launch='unknown' "
-            "needs a running total (cumulative=True) or market=."
-        )
     model = replace(model, unknown_launch=unknown_launch, running_total=bool(cumulative))
-    unknowns = int(model.free(market_known=market is not None).sum())
-    sales = clean_sales(series, cumulative, keep_zeros, fewest=unknowns + 1)
-    model = model.for_sales(sales)
+    model, market_known = _with_given_rates(model, p, q), market is not None
+    if unknown_launch:
+        _require_a_clue_to_the_launch(model, market_known)
+    unknowns = int(model.free(market_known).sum())
+    sales = clean_sales(series, cumulative, keep_zeros, fewest=max(unknowns, 1) + 1)
+    model = _with_season_and_mix(model.for_sales(sales), sales, season, mix, market_known)
     total = sales.values.sum()
     log_market = known_log_market(market, total)
     estimate = Search(model, sales.values / total, log_market).best().estimate
+    if model.mix is not None:
+        advice = "This mix does not act as a change of clock. Smooth it, or leave it out."
+        model.mix.require_forwards(estimate.effects, sales.times, sales.labels(), advice)
     result = Fit(model, sales, estimate, market)
-    result.warnings = tuple(diagnostics(result, model, market is not None))
+    result.warnings = tuple(diagnostics(result, model, estimate, market_known))
     for message in result.warnings:
         warn(message)
     return result

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from bassym import _checks
 from bassym._checks import Array
 from bassym.errors import InputError, warn
+from bassym.fitting.summaries import number_text
 from bassym.readers.series import MAX_PERIODS
 from bassym.readers.series.spellings import YEARS
 from bassym.readers.series.timeline import Timeline, from_index
@@ -38,6 +39,8 @@ class Sales:
     name : str
     dropped : int
         How many leading zeros came before them.
+    given : pandas.Index or None
+        The labels of all rows in the user's own order, if the series had labels.
     """
 
     values: Array
@@ -46,6 +49,16 @@ class Sales:
     dropped: int
     _index: pd.Index
     _line: Timeline | None
+    given: pd.Index | None = None
+
+    @property
+    def labels_continue(self) -> bool:
+        """Whether the user gave labels, and those of later periods follow from them."""
+        return self.given is not None and self._line is not None
+
+    def in_use(self, column: Array) -> Array:
+        """Sort and trim a column that has a value for each row, as was done to the sales."""
+        return (column if self._line is None else column[self._line.order])[self.dropped :]
 
     @property
     def lengths(self) -> Array:
@@ -115,9 +128,10 @@ def _check_values(series: pd.Series, cumulative: bool) -> None:
         raise InputError("The sales are all zero, so there is nothing to fit.")
     if cumulative and values[-1] < _DEEPEST_FALL * values.max():
         raise InputError(
-            f"The series falls from {values.max():g} in period {label_text(series.idxmax())} to "
-            f"{values[-1]:g}. A running total may dip, but must not fall by half. If these are "
-            "each period's sales, leave out cumulative=True."
+            f"The series falls from {number_text(values.max())} in period "
+            f"{label_text(series.idxmax())} to {number_text(values[-1])}. A running total may dip, "
+            "but must not fall by half. If these are each period's sales, leave out "
+            "cumulative=True."
         )
 
 
@@ -137,6 +151,7 @@ def check_season(season: int | None, periods: int) -> int | None:
 def clean_sales(series: SeriesLike, cumulative: bool, keep_zeros: bool, fewest: int) -> Sales:
     """Check the data, and return the sales in each period."""
     has_bare_numbers = isinstance(series, pd.Series | pd.DataFrame) and _is_bare(series.index)
+    has_labels = isinstance(series, pd.Series | pd.DataFrame | dict)
     series = _as_series(series)
     too_few = f"A fit needs at least {fewest} periods from the first sale on, but there are"
     if len(series) < fewest:
@@ -171,4 +186,5 @@ def clean_sales(series: SeriesLike, cumulative: bool, keep_zeros: bool, fewest: 
             "keep_zeros=True."
         )
     name = "sales" if series.name is None else str(series.name)
-    return Sales(values[dropped:], times, name, dropped, series.index, line)
+    own_labels = given if has_labels else None
+    return Sales(values[dropped:], times, name, dropped, series.index, line, own_labels)

@@ -8,13 +8,16 @@ import numpy as np
 import pandas as pd
 import sympy as sp
 
+from bassym import _checks
 from bassym._checks import Array
 from bassym.dynamics.closed_form import classic
 from bassym.dynamics.curve import Curve, Degree
 from bassym.dynamics.sensitivity import response
 from bassym.dynamics.solver import build_system, group_weights, link_rate, solve
 from bassym.errors import InputError
+from bassym.fitting.mix import Mix
 from bassym.fitting.sales import Sales
+from bassym.fitting.seasons import Season
 from bassym.networks.network import Network
 from bassym.symbolic import classic as bass
 from bassym.symbolic import numeric
@@ -24,18 +27,34 @@ METHODS = ("increments", "cumulative", "density", "regression")
 
 _market, _sold = sp.symbols("m Y", real=True)
 _JUST_AFTER_LAUNCH = 1e-9  # The solver needs times above 0.
+_SHORT_WHILE = 1e-3  # Of the time in which the rate can change much.
+_NONE = _checks.frozen(np.empty(0))
 
 
 class Estimate(NamedTuple):
     """The parameters as the search sees them. Logarithms keep p and the market above 0.
 
-    `age` is how long before the start of the first period the launch was.
+    `age` is how long before the start of the first period the launch was. `effects` are those of
+    a `Mix`, and `log_factors` those of a `Season`.
     """
 
     log_p: float
     q: float
     log_market: float
     age: float = 0.0
+    effects: Array = _NONE
+    log_factors: Array = _NONE
+
+    @property
+    def flat(self) -> Array:
+        """All the numbers in one row, in the order of the fields."""
+        return np.hstack(self)
+
+    def unflattened(self, flat: Array) -> "Estimate":
+        """Name a row of numbers that is laid out like this estimate's `flat`."""
+        log_p, q, log_market, age, *rest = flat
+        effects, log_factors = np.split(np.array(rest), [len(self.effects)])
+        return Estimate(log_p, q, log_market, age, effects, log_factors)
 
 
 class Expectation(NamedTuple):
@@ -46,11 +65,14 @@ class Expectation(NamedTuple):
     by_q: Array
     by_log_market: Array
     by_age: Array
+    by_effects: Array = _NONE
+    by_log_factors: Array = _NONE
 
     @property
     def slopes(self) -> Array:
         """The derivatives, indexed [parameter, period]."""
-        return np.array([self.by_log_p, self.by_q, self.by_log_market, self.by_age])
+        by_curve = self.by_log_p, self.by_q, self.by_log_market, self.by_age
+        return np.array([*by_curve, *self.by_effects, *self.by_log_factors])
 
 
 @cache
@@ -71,6 +93,10 @@ class SalesModel:
         Whether the launch was some time before the data.
     running_total : bool
         If so, all who adopted before the data count in the first period.
+    given_p, given_q : float or None
+        A rate that is held fixed.
+    mix : Mix or None
+    season : Season or None
     """
 
     method: str = "increments"
@@ -80,6 +106,10 @@ class SalesModel:
     times: Array | None = None
     unknown_launch: bool = False
     running_total: bool = False
+    given_p: float | None = None
+    given_q: float | None = None
+    mix: Mix | None = None
+    season: Season | None = None
 
     @property
     def starts_with_a_stock(self) -> bool:
@@ -104,32 +134,69 @@ class SalesModel:
             return np.array(numeric(formulas, t, p, q)(times, advertising, imitation))
         system = build_system(self.network, advertising, imitation, self.closure)
         weights = group_weights(self.network, self.degree)
-        value, by_log_p, by_beta = response(system, times, weights, density)
+        # The solver needs rising times, but the search may try a clock that runs backwards.
+        rising, places = np.unique(times, return_inverse=True)
+        value, by_log_p, by_beta = response(system, rising, weights, density)[:, places]
         return np.array([value, by_log_p, by_beta * link_rate(1, self.network.mean_degree)])
+
+    def clock(self, estimate: Estimate, periods: int) -> Array:
+        """Return the time on the curve's clock as each period ends, from the start of the first."""
+        ends = self.ends(periods)
+        return ends if self.mix is None else self.mix.readings(estimate.effects, ends)
+
+    def factors(self, estimate: Estimate, periods: int) -> Array:
+        """Return each period's seasonal factor."""
+        if self.season is None:
+            return np.ones(periods)
+        return self.season.by_period(self.season.factors(estimate.log_factors), periods)
 
     def sales(self, estimate: Estimate, periods: int) -> Expectation:
         """Return what the curve expects in the first `periods`."""
-        rates, times = (np.exp(estimate.log_p), estimate.q), self.ends(periods)
-        if self.unknown_launch:
-            per_period = self._since_an_earlier_launch(*rates, estimate.age, times)
-        else:
-            density = self.method == "density"
-            shares = self._shares(*rates, times, density)
-            per_period = shares if density else np.diff(shares, prepend=0)
-            per_period = np.vstack([per_period, np.zeros(periods)])
-        sales, by_log_p, by_q, by_age = np.exp(estimate.log_market) * per_period
-        return Expectation(sales, by_log_p, by_q, by_log_market=sales, by_age=by_age)
+        shares_of = self._densities if self.method == "density" else self._increments
+        rows = np.exp(estimate.log_market) * shares_of(estimate, periods)
+        sales, by_log_p, by_q, by_age, *by_effects = rows * self.factors(estimate, periods)
+        expected = Expectation(sales, by_log_p, by_q, sales, by_age, np.array(by_effects))
+        if self.season is None:
+            return expected
+        factor_slopes = self.season.by_period(self.season.slopes(estimate.log_factors), periods)
+        without_seasons = sales / self.factors(estimate, periods)
+        return expected._replace(by_log_factors=factor_slopes * without_seasons)
 
-    def _since_an_earlier_launch(
-        self, advertising: float, imitation: float, age: float, ends: Array
-    ) -> Array:
-        """Return each period's share, and its derivatives by ln p, q and the age, as rows."""
-        times = max(age, _JUST_AFTER_LAUNCH) + np.append(0, ends)
-        rate = self._shares(advertising, imitation, times, density=True)[0]
-        shares = np.vstack([self._shares(advertising, imitation, times, density=False), rate])
-        if self.running_total:
-            shares[:, 0] = 0
-        return np.diff(shares)
+    def _increments(self, estimate: Estimate, periods: int) -> Array:
+        """Return each period's share, and its derivatives by ln p, q, the age and the effects."""
+        rates, times = (np.exp(estimate.log_p), estimate.q), self.clock(estimate, periods)
+        if self.unknown_launch:
+            times = max(estimate.age, _JUST_AFTER_LAUNCH) + np.append(0, times)
+        after_launch = times > 0  # Where the search tries a clock that is not, nobody has adopted.
+        times = np.maximum(times, _JUST_AFTER_LAUNCH)
+        by_time = np.zeros(len(times))
+        if self.unknown_launch or self.mix is not None:  # On a network it costs a second solve.
+            by_time = self._shares(*rates, times, density=True)[0] * after_launch
+        by_age = by_time if self.unknown_launch else np.zeros(len(times))
+        totals = np.vstack([self._shares(*rates, times, density=False), by_age])
+        if self.mix is not None:
+            by_effects = np.zeros((len(self.mix.names), len(times)))
+            by_effects[:, -periods:] = self.mix.slopes(periods) * by_time[-periods:]
+            totals = np.vstack([totals, by_effects])
+        if self.unknown_launch and not self.running_total:
+            return np.diff(totals)
+        return np.diff(totals[:, -periods:], prepend=0)
+
+    def _densities(self, estimate: Estimate, periods: int) -> Array:
+        """Like `_increments`, with the rate at each period's end, times the clock's pace in it."""
+        rates, clock = (np.exp(estimate.log_p), estimate.q), self.clock(estimate, periods)
+        times = np.maximum(clock, _JUST_AFTER_LAUNCH)
+        densities = np.vstack([self._shares(*rates, times, density=True), np.zeros(periods)])
+        if self.mix is None:
+            return densities
+        # The solver gives no slope of the rate, so that one is a central difference.
+        step = _SHORT_WHILE / (1 + sum(rates))
+        later, earlier = times + step, np.maximum(times - step, _JUST_AFTER_LAUNCH)
+        after, before = self._shares(*rates, np.append(later, earlier), True)[0].reshape(2, -1)
+        by_time = (after - before) / (later - earlier) * (clock > 0)
+        pace, clock_slopes = np.diff(clock, prepend=0), self.mix.slopes(periods)
+        by_effects = by_time * pace * clock_slopes + densities[0] * np.diff(clock_slopes, prepend=0)
+        return np.vstack([densities * pace, by_effects])
 
     def explain(self, estimate: Estimate, observed: Array) -> Expectation:
         """Like `sales`, but Bass's regression works from the sales so far."""
@@ -168,10 +235,25 @@ class SalesModel:
             )
         return replace(self, times=sales.times)
 
+    def filled(self, curve: Estimate, effect: float, log_factor: float) -> Estimate:
+        """Give an estimate this value for each of the model's effects, and for each factor."""
+        effects = 0 if self.mix is None else len(self.mix.names)
+        factors = 0 if self.season is None else self.season.length - 1
+        return curve._replace(
+            effects=np.full(effects, effect), log_factors=np.full(factors, log_factor)
+        )
+
     def free(self, market_known: bool) -> Array:
-        """Say which fields of an `Estimate` are to be found."""
-        return np.array([True, True, not market_known, self.unknown_launch])
+        """Say which numbers of an `Estimate.flat` are to be found."""
+        curve = Estimate(
+            log_p=self.given_p is None,
+            q=self.given_q is None,
+            log_market=not market_known,
+            age=self.unknown_launch,
+        )
+        return self.filled(curve, effect=True, log_factor=True).flat
 
     def simplified(self) -> "SalesModel":
         """Return a model that is quick enough to search a grid with."""
-        return replace(self, network=None, method=self.method.replace("regression", "increments"))
+        method = self.method.replace("regression", "increments")
+        return replace(self, network=None, method=method, given_q=None)  # A network's q differs.

@@ -10,13 +10,16 @@ from bassym._checks import Array
 from bassym._progress import progress
 from bassym.errors import InputError, warn
 from bassym.fitting.diagnostics import dips, poor_fit
-from bassym.fitting.fitted import MAX_FORECAST
+from bassym.fitting.fitted import MAX_FORECAST, NOT_IDENTIFIED, TAKEN_TO_BE_RIGHT
 from bassym.fitting.sales import Sales, SeriesLike, clean_sales
 from bassym.fitting.sales_models import SalesModel
-from bassym.fitting.search import known_log_market
+from bassym.fitting.search import is_at_bound, known_log_market
+from bassym.fitting.summaries import number_text
 from bassym.fitting.uncertainty import Uncertainty, r_squared
 from bassym.models.fitting import METHODS, Problem, free_names
 from bassym.models.settings import Setting
+
+_DIGITS = 6
 
 
 class ModelFit:
@@ -30,6 +33,8 @@ class ModelFit:
         The usual least-squares standard errors, of the free parameters and of "market".
     market : float
         The number of people, in the unit of the sales.
+    market_at_bound : bool
+        Whether the market ran to the bound of the search. It is then not identified.
     sales, fitted : pandas.Series
         The data, and what the model expects for the same periods.
     times : ndarray
@@ -46,6 +51,7 @@ class ModelFit:
         self.times = sales.times
         self.paths = problem.paths(point, periods)
         self.values, self.market = self.paths.values, float(self._sold * np.exp(point[-1]))
+        self.market_at_bound = problem.known_log_market is None and is_at_bound(point[-1])
 
         expected = problem.sales(point, periods)
         self.sales = pd.Series(sales.values, sales.labels(), name=sales.name)
@@ -83,10 +89,13 @@ class ModelFit:
                 f"These data say little about {', '.join(loose)}: the standard error is larger "
                 "than the estimate. Free fewer parameters, or pass market= if you know it."
             )
-        yield from poor_fit(self.r_squared)
+        unknowns = len(self._uncertainty.slopes)
+        yield from poor_fit(self.r_squared, self.sales, self.fitted, unknowns)
 
     def forecast(self, periods: int = 5, level: float = 0.95) -> pd.DataFrame:
         """Continue the fitted curve, taking the model to be right.
+
+        Real sales wander from any curve, so to plan on them, use `bassym.forecast`.
 
         Returns
         -------
@@ -118,8 +127,13 @@ class ModelFit:
         """
         problem = self._problem
         table = pd.DataFrame({"estimate": self._estimates, "std. error": self.stderr})
+        cells = table.map(number_text, digits=_DIGITS)
+        if self.market_at_bound:
+            cells.loc["market"] = [NOT_IDENTIFIED, ""]
         fixed = [
-            f"{name} = {value:g}" if np.ndim(value) == 0 else f"{name} by degree"
+            f"{name} = {number_text(float(value), _DIGITS)}"
+            if np.ndim(value) == 0
+            else f"{name} by degree"
             for name, value in self.values.items()
             if name not in problem.free
         ]
@@ -128,8 +142,9 @@ class ModelFit:
                 f"Entries to {problem.state!r}, fitted to {self.sales.name} by the method "
                 f"{problem.comparison.method!r}",
                 f"{self._data.span_text}; R² = {self.r_squared:.4f}",
-                table.to_string(col_space=11, float_format="{:,.6g}".format),
+                cells.to_string(col_space=11),
                 *([f"Held fixed: {', '.join(fixed)}"] if fixed else []),
+                TAKEN_TO_BE_RIGHT,
                 *(f"Warning: {message}" for message in self.warnings),
             ]
         )
