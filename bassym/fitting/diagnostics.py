@@ -31,7 +31,7 @@ _NAME_OF_A_TOTAL = re.compile(
 _STOCK_MULTIPLE, _STOCK_SHARE = 2, 0.05
 # One that only stands out is a stock if an earlier launch cuts the squared error this much.
 _STANDS_OUT, _FAR_BETTER, _FEWEST_FOR_A_LAUNCH = 1.3, 10, 5
-_FEWEST_FOR_A_STOCK = 3  # The first total, and two periods that point back to it.
+_FEWEST_FOR_A_SHAPE = 3  # Two periods, which are enough if p and q are given, show none.
 _SHORT_OF_THE_TOTAL = 0.9
 
 
@@ -139,13 +139,13 @@ def diagnostics(
     rates = model.per_period(adjusted)
     yield from dips(result.sales)
     total_from_launch = model.running_total and not model.unknown_launch
-    can_tell = len(observed) >= _FEWEST_FOR_A_STOCK
+    can_tell = len(observed) >= _FEWEST_FOR_A_SHAPE
     if total_from_launch and can_tell and _first_is_a_stock(model, adjusted / adjusted.sum()):
         yield (
             f"The first total, {number_text(observed[0])}, is far more than one period's sales, so "
             "the launch seems to have been earlier. If so, pass launch='unknown'."
         )
-    if not model.running_total and _looks_like_a_running_total(result.sales):
+    if not model.running_total and can_tell and _looks_like_a_running_total(result.sales):
         yield "The series rises and stays up, like a running total. If so, pass cumulative=True."
     still_rising = rates[-1] == rates.max()
     now = model.clock(estimate, len(observed))[-1]

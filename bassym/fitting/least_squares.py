@@ -57,7 +57,7 @@ def _require_a_clue_to_the_launch(model: SalesModel, market_known: bool) -> None
     if model.given_p is None and model.given_q is None:
         raise InputError(
             "Sales alone cannot tell an early launch from a larger market, so launch='unknown' "
-            "needs a running total (cumulative=True), market=, or a fixed p= or q=."
+            "needs a running total (cumulative=True) or market=, or else a fixed p= or q=."
         )
 
 
