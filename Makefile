@@ -20,7 +20,7 @@ lint: $(VENV)/.dev
 notebooks: $(VENV)/.test
 	$(BIN)/python .ci/refresh_notebooks.py notebooks/*.ipynb
 
-BENCHMARKS ?= speed scale reading models panel notebooks closures coverage early_warning seeds adoptions
+BENCHMARKS ?= speed scale reading models panel notebooks closures coverage early_warning seeds adoptions forecasts
 bench: $(VENV)/.test
 	for name in $(BENCHMARKS); do $(BIN)/python -m benchmarks.$$name || exit; done
 

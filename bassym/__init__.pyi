@@ -18,6 +18,9 @@ from .fitting.early_warning import adoption_series as adoption_series
 from .fitting.early_warning import hub_lead as hub_lead
 from .fitting.early_warning import infer_from_peak as infer_from_peak
 from .fitting.fitted import Fit as Fit
+from .fitting.forecasts.backtesting import backtest as backtest
+from .fitting.forecasts.forecasting import forecast as forecast
+from .fitting.forecasts.outlook import Forecast as Forecast
 from .fitting.least_squares import fit as fit
 from .models.model import Model as Model
 from .networks.families import barabasi_albert as barabasi_albert

@@ -3,7 +3,7 @@
 import difflib
 import math
 import reprlib
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
@@ -33,6 +33,20 @@ def numbers(name: str, value: object) -> Array:
     except (TypeError, ValueError, OverflowError):
         pass
     raise InputError(f"{name} is {brief(value)}, but it must be made of real numbers.")
+
+
+def by_class(name: str, value: object) -> Array:
+    """Read one number, or one for each class in order of degree."""
+    if isinstance(value, Mapping):
+        raise InputError(
+            f"{name} is a dict, but it must be one number, or one for each degree class."
+        )
+    if not getattr(getattr(value, "index", None), "is_monotonic_increasing", True):
+        raise InputError(
+            f"{name} is a Series whose index is out of order, but values go by increasing degree. "
+            "Use .sort_index() if the index holds the degrees, and otherwise .to_numpy()."
+        )
+    return numbers(name, value)
 
 
 def number(name: str, value: object, low: float = -math.inf, high: float = math.inf) -> float:

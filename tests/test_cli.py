@@ -8,7 +8,17 @@ from bassym.cli import main
 from bassym.proofs import catalogue
 from bassym.views import course
 
-COMMANDS = ["lab", "reproduce", "prove", "solve", "simulate", "seeds", "fit"]
+COMMANDS = [
+    "lab",
+    "reproduce",
+    "prove",
+    "solve",
+    "simulate",
+    "seeds",
+    "fit",
+    "forecast",
+    "backtest",
+]
 
 
 def printed_json(capsys, *arguments):
@@ -83,6 +93,32 @@ def test_seeds_and_a_head_start(tmp_path, capsys):
         == 0
     )
     assert "Peak, edge: at" in capsys.readouterr().out
+
+
+def test_forecast_backtest_and_a_mix(tmp_path, capsys):
+    path, picture = tmp_path / "sales.csv", tmp_path / "fan.png"
+    sold, prices = [2, 5, 11, 22, 24, 19, 12, 5], [9, 9, 8, 6, 6, 6, 5, 5]
+    rows = map("{},{},{}\n".format, range(2001, 2009), sold, prices)
+    path.write_text("year,sold,price\n" + "".join(rows))
+    sales = [path, "--column", "sold"]
+    facts = printed_json(capsys, "forecast", *sales, "--market", "105,120", "--plot", picture)
+    assert facts["forecast"][0]["period"] == 2009 and picture.exists()
+    assert 105 < facts["intervals"]["market"]["lower"] < facts["intervals"]["market"]["upper"] < 120
+    facts = printed_json(capsys, "forecast", "--like", "0.03,0.4", "--market", 1000)
+    assert facts["intervals"]["q"]["estimate"] == pytest.approx(0.4, rel=0.05)
+    assert printed_json(capsys, "backtest", *sales)["last value"]["error"] == 1
+    held, cut = (
+        printed_json(capsys, "fit", *sales, "--mix", "price", "--plan", f"price={x}")
+        for x in (5, 4)
+    )
+    assert (
+        held["effects"]["price"] < 0
+        and cut["forecast"][0]["forecast"] > held["forecast"][0]["forecast"]
+    )
+
+
+def test_no_command_prints_the_help(capsys):
+    assert main([]) == 0 and "forecast" in capsys.readouterr().out
 
 
 def test_options_for_published_files(tmp_path, capsys):

@@ -23,7 +23,7 @@ def not_a_node(where: str, stranger: object, nodes: Sequence[Hashable]) -> Input
     return InputError(f"{where} {brief(stranger)}, which is not a node of the graph. {hint}")
 
 
-def by_node(name: str, values: Any, nodes: Sequence[Hashable]) -> list[Any]:
+def by_node(name: str, values: Any, nodes: Sequence[Hashable], advice: str = "") -> list[Any]:
     """Return a mapping's values in the order of `nodes`, which must be exactly its keys."""
     table, known = dict(values.items()), set(nodes)
     if len(table) != len(values):
@@ -33,7 +33,7 @@ def by_node(name: str, values: Any, nodes: Sequence[Hashable]) -> list[Any]:
     if missing := [node for node in nodes if node not in table]:
         raise InputError(
             f"{name} has no value for {len(missing):,} of the nodes, such as {brief(missing[0])}. "
-            "Its keys are nodes, and it needs them all."
+            f"Its keys are nodes, and it needs them all. {advice}".rstrip()
         )
     return [table[node] for node in nodes]
 
@@ -93,13 +93,20 @@ def share_of_people(name: str, value: object) -> float:
 
 def positions_of(name: str, listed: Any, nodes: Sequence[Hashable]) -> Array:
     """Return where the listed nodes are in `nodes`, each once."""
+    if getattr(listed, "ndim", 1) != 1:
+        raise InputError(f"{name} is a table, but it must be a flat list of nodes.")
     place, found = {node: n for n, node in enumerate(nodes)}, []
-    for node in listed:
+    for node in (listed := list(listed)):
         if isinstance(node, bool | np.bool_):  # It would be taken for the node 0 or 1.
             raise InputError(f"{name} has {node}, but it must list nodes, not be a mask.")
-        if not isinstance(node, Hashable) or node not in place:
-            raise not_a_node(f"{name} has", node, nodes)
-        found.append(place[node])
+        try:
+            found.append(place[node])
+        except (KeyError, TypeError):
+            raise not_a_node(f"{name} has", node, nodes) from None
+    if len(listed) == len(nodes) > 2 and set(listed) <= {0, 1}:
+        raise InputError(
+            f"{name} has a 0 or 1 for everyone, but it must list nodes, not be a mask."
+        )
     return np.unique(np.array(found, dtype=int))
 
 
@@ -132,7 +139,9 @@ def head_start(adopted: float | Iterable[Hashable] | None, nodes: Sequence[Hasha
     if adopted is None:
         return HeadStart(len(nodes), nobody)
     if isinstance(adopted, Mapping):
-        raise InputError("adopted is a dict, but it must be a list of nodes, or a share.")
+        raise InputError(
+            "adopted is a mapping, but it must be a share or a list of nodes. Use list() on it."
+        )
     if not is_a_share(adopted):
         return HeadStart(len(nodes), positions_of("adopted", adopted, nodes))
     if isinstance(adopted, int | np.integer) and adopted == 1:

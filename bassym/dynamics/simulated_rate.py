@@ -18,10 +18,12 @@ from bassym._checks import Array
 from bassym._progress import progress
 from bassym.dynamics.contagion import Contagion
 from bassym.dynamics.peaks import Peak
+from bassym.errors import warn
 
 _MOST_BLOCKS = 200  # Runs are resampled in this many blocks, if there are more of them.
 _VALUES_AT_ONCE = 1_000_000
 _RESAMPLES = 500
+_OFTEN = 0.1  # Of the resamples.
 _FEWEST_TO_COMPARE = 10  # With fewer runs, a standard error is itself too rough.
 
 _SURVEY_POINTS = 300
@@ -109,7 +111,8 @@ class Group:
         """Return the time and height of the top, and the time's standard error."""
         mean, blocks = sums.sum(axis=0) / len(self._times), len(sums)
         rates = np.vstack([mean, self._resampled(sums)])  # The runs themselves come first.
-        correction = np.sqrt(blocks / (blocks - 1)) if blocks > 1 else np.nan
+        # Few runs show too little spread, and that roughly. This is the spread of Student's t.
+        correction = np.sqrt(blocks / max(blocks - 3, 0.5)) if blocks > 1 else np.nan
         times, heights = _highest(rates, window, _DEGREES[0])
         for degree in _DEGREES[1:] if blocks >= _FEWEST_TO_COMPARE else ():
             closer_times, closer_heights = _highest(rates, window, degree)
@@ -118,10 +121,17 @@ class Group:
                 times, heights = closer_times, closer_heights
         return float(times[0]), float(heights[0]), float(correction * times[1:].std())
 
+    def _top_may_be_elsewhere(self, sums: Array, survey: Array, window: _Window) -> bool:
+        """Whether the top is one spike of several, as when runs take off far apart."""
+        rates = uniform_filter1d(self._resampled(sums), _SURVEY_SMOOTHING, mode="nearest")
+        tops = survey[rates.argmax(axis=1)]
+        return bool(np.mean((tops < window.start) | (tops > window.end)) > _OFTEN)
+
     def peak(self) -> SimulatedPeak | None:
         """Return the peak of the mean rate, or None if that is at the launch."""
         survey = self._survey_times()
-        rates = self.rate(survey)
+        surveyed = np.array([*self._by_block(survey)])
+        rates = surveyed.sum(axis=0) / len(self._times)
         if rates.max() <= rates[0]:
             return None
         window = _top_of(survey, uniform_filter1d(rates, _SURVEY_SMOOTHING, mode="nearest"))
@@ -129,6 +139,11 @@ class Group:
         time, height, error = self._estimate(sums, window)
         if time == 0 or height <= rates[0]:
             return None
+        if self._top_may_be_elsewhere(surveyed, survey, window):
+            warn(
+                "Other sets of these runs peak somewhere else altogether, so the peak and its "
+                "error are not to be trusted. Use many more runs."
+            )
         before, after = survey < time, survey > time
         rise = _crossing([time, *survey[before][::-1]], [height, *rates[before][::-1]])
         fall = _crossing([time, *survey[after]], [height, *rates[after]])

@@ -52,7 +52,11 @@ def build_system(
     equations = model.CLOSURES[_checks.choice("closure", closure, model.CLOSURES)]
     shares = check_network(network).probabilities
     rates = _by_class("p", _checks.rates("p", p), network)
-    start = _by_class("adopted", _checks.head_start(0 if adopted is None else adopted), network)
+    start = _by_class(
+        "adopted",
+        _checks.head_start(_checks.by_class("adopted", 0 if adopted is None else adopted)),
+        network,
+    )
     _checks.someone_starts(rates * shares, None if adopted is None else start * shares)
     beta = link_rate(_checks.rate("q", q), network.mean_degree)
     equations = equations.with_head_start if np.any(start) else equations

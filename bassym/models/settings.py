@@ -43,7 +43,7 @@ def checked_values(definition: Definition, given: Given) -> Values:
     values: Values = {}
     for name, value in given.items():
         check_parameter(definition, name)
-        array = _by_class(name, value)
+        array = _checks.by_class(name, value)
         about = f"it is in the rate of {definition.user_of(name)}"
         _checks.require(name, array, np.isfinite(array), f"{about} and must be finite")
         if name in definition.never_negative:
@@ -52,16 +52,6 @@ def checked_values(definition: Definition, given: Given) -> Values:
             _checks.require(name, array, array % 1 == 0, f"{about}, declared to be whole")
         values[name] = _checks.frozen(array) if array.ndim else float(array)
     return values
-
-
-def _by_class(name: str, value: object) -> Array:
-    """Read one number, or one for each class in order of degree."""
-    if not getattr(getattr(value, "index", None), "is_monotonic_increasing", True):
-        raise InputError(
-            f"{name} is a Series whose index is out of order, but values go by increasing degree. "
-            "Use .sort_index() if the index holds the degrees, and otherwise .to_numpy()."
-        )
-    return _checks.numbers(name, value)
 
 
 def check_parameter(definition: Definition, name: object) -> str:
@@ -131,7 +121,7 @@ def starting_shares(setting: Setting, start: object) -> Array:
     entries = start_entries(definition, start)
     for position, value in entries.items():
         name = f"start[{definition.states[position]!r}]"
-        share = _by_class(name, value)
+        share = _checks.by_class(name, value)
         _checks.require(name, share, (share >= 0) & (share <= 1), "a share is from 0 to 1")
         _check_shape(name, share.shape, network)
         shares[:, position] = share

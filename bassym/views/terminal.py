@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
     from bassym.dynamics.simulation import Simulation
     from bassym.fitting.fitted import Fit
+    from bassym.fitting.forecasts.outlook import Forecast
 
 
 def _json_ready(value: Any) -> Any:
@@ -111,12 +112,44 @@ def seeds_text(seeds: list[Any], table: "pd.DataFrame", by: float) -> str:
 
 def fit_facts(fit: "Fit", forecast: "pd.DataFrame") -> dict[str, Any]:
     """Collect what the command line says about a fit."""
-    names = ("p", "q", "market", "launch", "stderr", "r_squared", "warnings")
+    names = (
+        "p",
+        "q",
+        "market",
+        "market_at_bound",
+        "launch",
+        "stderr",
+        "r_squared",
+        "effects",
+        "seasonal",
+        "warnings",
+    )
     return {
         **{name: getattr(fit, name) for name in names},
         "intervals": fit.intervals().to_dict("index"),
-        "forecast": forecast.rename_axis("period").reset_index().to_dict("records"),
+        "forecast": _by_period(forecast),
     }
+
+
+def _by_period(table: "pd.DataFrame") -> list[dict[Any, Any]]:
+    return table.rename_axis("period").reset_index().to_dict("records")
+
+
+def forecast_facts(outlook: "Forecast") -> dict[str, Any]:
+    """Collect what the command line says about a forecast."""
+    names = ("level", "wander", "priors_decide", "seasonal", "warnings")
+    return {
+        "forecast": _by_period(outlook.table),
+        "intervals": outlook.intervals().to_dict("index"),
+        **{name: getattr(outlook, name) for name in names},
+    }
+
+
+def table_text(table: "pd.DataFrame", digits: int = 5) -> str:
+    """Write a table of numbers as people do."""
+    from bassym.fitting.summaries import number_text  # This loads pandas.
+
+    return table.map(number_text, digits=digits).to_string(col_space=10)
 
 
 def reproduction_text(table: "pd.DataFrame") -> str:

@@ -96,6 +96,11 @@ def test_the_error_of_the_peak_time_is_honest():
     assert np.mean(np.abs(errors) < 2) >= 0.9 and errors.std() > 0.8
 
 
+def test_a_peak_that_a_few_runs_make_is_doubted():
+    with pytest.warns(bs.BassymWarning, match="many more runs"):
+        bs.simulate(nx.complete_graph(50), p=1e-5).peak()
+
+
 def test_the_hubs_peak_and_a_rate_with_none():
     runs, hubs = bs.simulate(bs.power_law().sample_graph(10_000), runs=30), range(10, 16)
     peak = runs.peak(hubs)
@@ -152,6 +157,8 @@ def with_weight(value):
         (nx.path_graph(3), {"adopted": [7]}, "7, which is not a node"),
         (nx.path_graph(3), {"adopted": ["1"]}, "of another type"),
         (nx.path_graph(3), {"adopted": [True, False, False]}, "mask"),
+        (nx.path_graph(3), {"adopted": np.array([0, 0, 1])}, "mask"),
+        (nx.path_graph(3), {"adopted": [([1],)]}, "not a node"),
         (nx.path_graph(3), {"adopted": 2}, "a share, or a list"),
         (nx.path_graph(3), {"adopted": 1}, r"\[1\]"),
         (nx.path_graph(3), {"p": 0, "adopted": []}, "nobody ever adopts"),

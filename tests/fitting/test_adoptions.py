@@ -105,6 +105,15 @@ def test_warnings():
     with collected_warnings() as messages:
         bs.fit_adoptions(nx.complete_graph(300), np.ceil(pd.Series(observed(runs, 0, 15))), 15)
     assert "pass period=" in messages[0]
+    with collected_warnings() as messages:
+        bs.fit_adoptions(nx.complete_graph(300), 1990 + pd.Series(observed(runs, 0, 15)))
+    assert "calendar years" in " ".join(messages)
+
+
+def test_a_survey_with_one_wave_is_doubted():
+    graph = nx.barabasi_albert_graph(300, 2, seed=1)
+    with pytest.warns(bs.BassymWarning, match="depend on the seed"):
+        bs.fit_adoptions(graph, observed(bs.simulate(graph, runs=1), 0, 8), end=8, period=8)
 
 
 @pytest.mark.parametrize(
@@ -130,6 +139,8 @@ def test_field_data(name, graph_is_better):
         ({0: None, 1: None, 2: None}, {}, "Nobody has"),
         ({0: 0, 1: None, 2: None}, {}, "Nobody adopts after"),
         ({0: 1, 1: 1, 2: 1}, {"period": 1}, "first period"),
+        ({0: 2, 1: 2, 2: 2}, {"period": 1}, "any rate that is high enough"),
+        (dict.fromkeys(range(3), pd.Timestamp("2020")), {}, "dates"),
         ({0: 1, 1: None, 2: None}, {}, "nothing about q"),
         ({0: 1, 1: 2, 2: 3}, {"period": 0}, "period"),
     ],

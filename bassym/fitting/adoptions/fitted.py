@@ -20,6 +20,7 @@ from bassym.networks.graphs import arcs_of
 
 _CLEARLY_BETTER = 2  # In log-likelihood: the data are e², or 7, times as likely.
 _SIGNIFICANT = 0.05
+_LATE_START, _FEWEST_FOR_A_LATE_START = 0.9, 5  # A share of the study, and a number of adopters.
 _TIED_SHARE = 0.2  # Of the adopters. Exact times are never equal.
 
 
@@ -78,6 +79,14 @@ class AdoptionFit(Summarised):
             yield (
                 "Many people have the same time, so the times seem to be periods. If so, pass "
                 "period=; taking them as exact biases p and q."
+            )
+        if (
+            self._record.earliest[self._record.adopters].min() > _LATE_START * self._record.end
+            and len(times) >= _FEWEST_FOR_A_LATE_START
+        ):
+            yield (
+                f"Nobody adopts until t = {times.min():g}, near the study's end. Times count "
+                "from the launch; if these are calendar years, subtract the year before the first."
             )
         if self._over_classic < -_CLEARLY_BETTER:
             yield (

@@ -27,6 +27,14 @@ def _check_identified(arcs: graphs.Arcs, record: Record) -> None:
         raise InputError(
             "Everyone adopted in the first period, so the rates could be any that are high enough."
         )
+    # If no adopter's contact held out until a later period, a higher q is always better.
+    adopted_by, waited_until = record.latest[arcs.sources], record.earliest[arcs.targets]
+    held_out = np.isfinite(adopted_by) & (adopted_by <= waited_until) & (waited_until > 0)
+    if record.period is not None and not held_out.any():
+        raise InputError(
+            "All contacts of an adopter had followed by the end of the same period, so q could be "
+            "any rate that is high enough. It takes shorter periods to tell."
+        )
 
 
 def _from_periods(
@@ -100,7 +108,10 @@ def fit_adoptions(
         links, record, likelihood, {"graph": found, "classic": classic, "no imitation": alone}
     )
     if not settled:
-        result.warnings += ("The periods hide so much that the estimates did not settle.",)
+        result.warnings += (
+            "The periods hide so much that the estimates depend on the seed, and the intervals "
+            "are too narrow. Shorter periods would help.",
+        )
     for message in result.warnings:
         warn(message)
     return result

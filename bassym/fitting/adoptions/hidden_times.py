@@ -26,6 +26,8 @@ _FIRST_STEPS = 15  # With one draw each, to get near.
 _MOST_ROUNDS, _DRAWS_PER_ROUND = 30, 60
 _SETTLED = 0.3  # A round that gains less log-likelihood moves the rates by under a standard error.
 _FINAL_DRAWS, _FEWEST_FINAL_DRAWS, _FINAL_EXPOSURES = 2000, 100, 1_000_000
+# With fewer draws in effect at the ends of the intervals, those depend on the seed.
+_FEWEST_EFFECTIVE_DRAWS, _DROP_FOR_95 = 5, 1.92
 _PATH_POINTS, _DRAWS_ON_THE_PATH, _SETTLING_DRAWS = 12, 0.1, 5
 
 _person_rate = numba.njit(numeric(model.person_rate, *formulas.RATES, model.exposure))
@@ -126,7 +128,7 @@ class HiddenTimes:
         return Likelihood(histories[-draws:], drawn_at=rates)
 
     def fit(self) -> tuple[Rates, Likelihood, bool]:
-        """Return the most likely rates, the likelihood near them, and whether they settled."""
+        """Return the most likely rates, the likelihood near them, and whether both are sure."""
         rates, settled = self._first.best(), False
         for _ in range(_FIRST_STEPS):
             rates = self._near(rates, draws=1).best(rates)
@@ -136,7 +138,9 @@ class HiddenTimes:
             if settled := likelihood.at(rates) - likelihood.at(before) < _SETTLED:
                 break
         likelihood = self._near(rates, self._final_draws)
-        return likelihood.best(rates), likelihood, settled
+        rates = likelihood.best(rates)
+        fewest = min(map(likelihood.effective_draws, likelihood.edges(rates, _DROP_FOR_95)))
+        return rates, likelihood, settled and fewest >= _FEWEST_EFFECTIVE_DRAWS
 
     def gain(self, start: Rates, end: Rates) -> float:
         """Return the rise in log-likelihood between two rates, by integrating its slope."""

@@ -75,6 +75,11 @@ class Likelihood:
         by_history = (self._counts @ np.transpose(gains(*rates, self._exposures))).T - hazard
         return by_history @ softmax(self._by_history(rates) - self._offsets)
 
+    def effective_draws(self, rates: Rates) -> float:
+        """Return how many of the histories in effect decide the likelihood at these rates."""
+        weights = softmax(self._by_history(self._allowed(rates)) - self._offsets)
+        return float(1 / (weights @ weights))
+
     def _allowed(self, rates: Rates) -> Rates:
         return rates._replace(p=max(rates.p, _NEARLY_ZERO * self.scale.p))
 
@@ -82,19 +87,37 @@ class Likelihood:
         """Return the most likely rates."""
         return most_likely(self.at, self.scale, start, self.slopes)
 
-    def interval(self, name: str, best: Rates, drop: float) -> tuple[float, float]:
-        """Return the values of one rate at which the other's best leaves the likelihood lower."""
+    def _best_with(self, name: str, value: float, best: Rates) -> Rates:
+        """Return the most likely rates among those with one of them at this value."""
         (other,) = set(Rates._fields) - {name}
-        floor, scale = self.at(best) - drop, getattr(self.scale, name)
         reach = 4 * getattr(self.scale, other)
 
-        def excess(value: float) -> float:
-            def loss(nuisance: float) -> float:
-                return -self.at(Rates(**{name: value, other: nuisance}))
+        def rates(nuisance: float) -> Rates:
+            return Rates(**{name: value, other: nuisance})
 
-            options = {"xatol": 1e-7 * reach}
-            found = minimize_scalar(loss, bounds=(0, reach), method="bounded", options=options)
-            return -min(found.fun, loss(0), loss(getattr(best, other))) - floor
+        found = minimize_scalar(
+            lambda x: -self.at(rates(x)),
+            bounds=(0, reach),
+            method="bounded",
+            options={"xatol": 1e-7 * reach},
+        )
+        return max(map(rates, (found.x, 0, getattr(best, other))), key=self.at)
+
+    def edges(self, best: Rates, drop: float) -> list[Rates]:
+        """Return the rates at the finite ends of both intervals."""
+        return [
+            self._best_with(name, end, best)
+            for name in Rates._fields
+            for end in self.interval(name, best, drop)
+            if end < np.inf
+        ]
+
+    def interval(self, name: str, best: Rates, drop: float) -> tuple[float, float]:
+        """Return the values of one rate at which the other's best leaves the likelihood lower."""
+        floor, scale = self.at(best) - drop, getattr(self.scale, name)
+
+        def excess(value: float) -> float:
+            return self.at(self._best_with(name, value, best)) - floor
 
         centre, ends = getattr(best, name), []
         for direction in (-1, 1):

@@ -1,6 +1,7 @@
 """Who adopted when, checked and put beside a graph."""
 
 from collections.abc import Hashable, Mapping, Sequence
+from datetime import date, timedelta
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -22,7 +23,13 @@ def times_by_node(times: AdoptionTimes, nodes: Sequence[Hashable]) -> Array:
     """Return each person's adoption time, which is infinite for never."""
     if not hasattr(times, "items") or isinstance(times, pd.DataFrame):
         raise InputError("times must be a dict or a pandas Series from each node to its time.")
-    given = [np.inf if pd.isna(time) is True else time for time in by_node("times", times, nodes)]
+    listed = by_node("times", times, nodes, advice="Write None for those who never adopted.")
+    given = [np.inf if pd.isna(time) is True else time for time in listed]
+    if any(isinstance(time, date | timedelta | np.datetime64 | np.timedelta64) for time in given):
+        raise InputError(
+            "times has dates or durations, but it needs numbers since the launch, such as "
+            "(dates - launch) / pd.Timedelta(days=365)."
+        )
     values = numbers_by_node("times", given, nodes)
     values[np.isnan(values)] = np.inf
     require_of_nodes("times", values, nodes, values >= 0, "a time is 0 or more, or NaN for never")

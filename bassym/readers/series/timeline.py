@@ -287,7 +287,9 @@ def from_index(index: pd.Index, place: Place) -> Timeline | None:
         line = _dated(index, index)
     elif all(map(is_period, labels := [str(label) for label in index])):
         return from_labels(labels, place)
-    elif index.dtype.kind in "fm" and index.is_unique and np.isfinite(index).all():
+    elif (
+        index.dtype.kind in "fm" and len(index) > 2 and index.is_unique and np.isfinite(index).all()
+    ):
         moments = index.to_numpy()
         shortest = np.diff(np.sort(moments)).min()
         line = Measured(index, np.round((moments - moments.min()) / shortest, 6))

@@ -10,13 +10,15 @@ from bassym.dynamics.curve import Curve, Degree
 from bassym.dynamics.simulation import Simulation
 from bassym.errors import InputError
 from bassym.fitting.fitted import MAX_FORECAST, Fit
+from bassym.fitting.forecasts import backtesting
+from bassym.fitting.forecasts.outlook import Forecast
 from bassym.models.fitted import ModelFit
 from bassym.models.paths import Paths
 from bassym.models.runs import Runs
 from bassym.networks.network import Network
 from bassym.views.charts import style
 from bassym.views.charts.curves import ClassChart, CurveChart
-from bassym.views.charts.fit import FitChart
+from bassym.views.charts.fit import FitChart, draw_backtest
 from bassym.views.charts.networks import KnnChart, MatrixChart
 from bassym.views.charts.simulation import draw_simulated_rate, draw_simulation
 from bassym.views.charts.states import QUANTITIES, StatesChart, draw_runs
@@ -27,6 +29,7 @@ _KINDS: dict[type, tuple[str, ...]] = {
     Network: ("knn", "matrix"),
     Simulation: ("band", "rate"),
     Fit: ("forecast",),
+    Forecast: ("forecast",),
     Paths: QUANTITIES,
     Runs: ("band",),
     ModelFit: ("forecast",),
@@ -60,11 +63,11 @@ def plot(
     x: str | None = None,
     y: str | None = None,
 ) -> Axes:
-    """Draw a curve, a network, a simulation, a fit or the table from a sweep.
+    """Draw a curve, a network, a simulation, a fit, a forecast, a backtest or a sweep.
 
     Parameters
     ----------
-    result : Curve, Network, Simulation, Fit, pandas.DataFrame, or any result of a Model
+    result : Curve, Network, Simulation, Fit, Forecast, pandas.DataFrame, or any result of a Model
         A simulation is drawn under both closures, or a model's under its mean field, if degree
         classes can describe it. A fit is drawn with its forecast.
     ax : matplotlib.axes.Axes, optional
@@ -115,6 +118,8 @@ def plot(
         (draw_simulation if kind == "band" else draw_simulated_rate)(ax, result, degree, unit)
     elif kind == "forecast":
         FitChart(ax).show(result, min(max(len(result.sales) // 3, 5), MAX_FORECAST))
+    elif isinstance(result, pd.DataFrame) and {*backtesting.COLUMNS} <= {*result.columns}:
+        draw_backtest(ax, result)
     elif kind in _KINDS[pd.DataFrame]:
         draw_sweep(ax, result, kind, x, y, unit)
     elif kind == "classes":

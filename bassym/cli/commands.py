@@ -1,0 +1,200 @@
+"""What each command does."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import bassym as bs
+from bassym._checks import choice
+from bassym.errors import collected_warnings
+from bassym.studies.advertising import advertise
+from bassym.views import course, terminal
+
+if TYPE_CHECKING:
+    import networkx as nx
+    import pandas as pd
+
+Options = argparse.Namespace
+
+
+def _claim(paths: Sequence[Path], force: bool) -> None:
+    """Make sure, before any work, that writing these files loses nothing."""
+    for path in paths:
+        if os.path.lexists(path) and not force:
+            raise bs.InputError(f"{path} already exists. Name another place, or add --force.")
+    for path in paths:
+        path.parent.mkdir(parents=True, exist_ok=True)
+
+
+def lab(options: Options) -> int:
+    copies, kept = course.copy_lessons(options.folder)
+    print(f"The notebooks are in {options.folder}.")
+    for copy in kept:
+        print(f"Kept your {copy.name}; delete it to get the original.")
+    return course.open_lab(copies[0], options.jupyter)
+
+
+def reproduce(options: Options) -> None:
+    names = ["numbers.csv", *(f"figure{n}.png" for n in range(1, 5))]
+    paths = [options.out / name for name in names] if options.out else []
+    _claim(paths, options.force)
+    table = bs.reproduce()
+    if paths:
+        table.to_csv(paths[0], index=False, encoding="utf-8-sig")
+        for number, path in enumerate(paths[1:], 1):
+            bs.paper_figure(number).savefig(path, dpi=150)
+        print(f"Wrote {', '.join(names)} to {options.out}.", file=sys.stderr)
+    records = table.to_dict("records")
+    print(terminal.as_json(records) if options.json else terminal.reproduction_text(table))
+
+
+def prove(options: Options) -> int:
+    if options.json and options.latex:
+        raise bs.InputError("Choose one of --json and --latex.")
+    theorems = bs.prove(options.name)
+    if options.json:
+        print(terminal.as_json([theorem.to_dict() for theorem in theorems]))
+    else:
+        print(theorems.to_latex() if options.latex else theorems)
+    return int(any(theorem.status != theorem.expected for theorem in theorems))
+
+
+def _given(options: Options, *names: str) -> dict[str, Any]:
+    return {name: value for name in names if (value := getattr(options, name)) is not None}
+
+
+def _graph(options: Options) -> "nx.Graph":
+    names = ("nodes", "format", "source", "target", "header", "separator", "encoding", "sheet")
+    kept = _given(options, "weights", "directed", "network")
+    return bs.read_graph(options.graph, **_given(options, *names), **kept)
+
+
+def _series(options: Options, **instead: Any) -> "pd.Series":
+    names = ("column", "uneven", "decimal", "day_first", "separator", "encoding", "sheet")
+    if len(where := dict(options.where)) < len(options.where):
+        raise bs.InputError("--where names a column twice, but it picks one value for each.")
+    return bs.read_series(options.file, where=where, **_given(options, *names) | instead)
+
+
+def _check_nodes(options: Options) -> None:
+    if options.nodes and not options.graph:
+        raise bs.InputError("--nodes adds people to a graph, so it needs --graph.")
+
+
+def solve(options: Options) -> None:
+    shape = _given(options, "gamma", "max_degree", "mixing", "alpha", "min_degree")
+    _check_nodes(options)
+    if options.graph and shape:
+        flag = next(iter(shape)).replace("_", "-")
+        raise bs.InputError(f"--{flag} describes a power law, so it cannot go with --graph.")
+    network = bs.Network.from_graph(_graph(options)) if options.graph else bs.power_law(**shape)
+    rates = advertise(network, options.p, options.advertising)
+    curve = bs.solve(network, rates, options.q, options.closure, adopted=options.adopted)
+    degree = int(network.degrees[-1]) if options.degree is None else options.degree
+    facts = terminal.curve_facts(curve, degree)
+    print(terminal.as_json(facts) if options.json else terminal.curve_text(curve, degree))
+
+
+def _ties(options: Options) -> dict[str, Any]:
+    """Return the arguments that keep what was read of the weights and the direction."""
+    return {"weight": "weight" if options.weights else None, "directed": options.directed}
+
+
+def _node_rates(graph: "nx.Graph", options: Options) -> Any:
+    if options.advertising == "uniform" or not options.p:
+        return options.p
+    if options.directed:
+        raise bs.InputError("--advertising hubs needs an undirected graph; leave out --directed.")
+    with collected_warnings():  # Only the degrees are wanted here; the weights are used later.
+        return advertise(bs.Network.from_graph(graph), options.p, options.advertising)
+
+
+def _first_adopters(graph: "nx.Graph", options: Options) -> Any:
+    if options.adopted is not None and options.adopter:
+        raise bs.InputError("Choose one of --adopted, a share, and --adopter, a node.")
+    by_text = {str(node): node for node in graph}
+    if strangers := [name for name in options.adopter if name not in by_text]:
+        raise bs.InputError(f"--adopter is {strangers[0]!r}, which is not a node of the graph.")
+    return [by_text[name] for name in options.adopter] or options.adopted
+
+
+def simulate(options: Options) -> None:
+    _claim_plot(options)
+    graph = _graph(options)
+    settings = options.q, options.runs, options.seed, options.jobs
+    adopted = _first_adopters(graph, options)
+    runs = bs.simulate(
+        graph, _node_rates(graph, options), *settings, adopted=adopted, **_ties(options)
+    )
+    facts = terminal.simulation_facts(runs)
+    with collected_warnings():  # The facts have already said if the closures are left out.
+        _save_plot(runs, options, options.kind)
+    print(terminal.as_json(facts) if options.json else terminal.simulation_text(runs, facts))
+
+
+def seeds(options: Options) -> None:
+    graph = _graph(options)
+    rates = _node_rates(graph, options), options.q, options.by
+    seeds = bs.best_seeds(graph, options.count, *rates, options.seed, **_ties(options))
+    with collected_warnings():  # Anything about the graph has just been said.
+        table = bs.compare_seeds(graph, seeds, *rates, options.runs, options.seed, **_ties(options))
+    facts = {"seeds": seeds, "by": options.by, "simulated": table.to_dict("index")}
+    print(
+        terminal.as_json(facts) if options.json else terminal.seeds_text(seeds, table, options.by)
+    )
+
+
+def fit(options: Options) -> None:
+    _claim_plot(options)
+    _check_nodes(options)
+    series, network = _series(options), None
+    if options.graph:
+        kept = _given(options, "nodes", "weights", "directed", "network")
+        network = bs.Network.from_graph(bs.read_graph(options.graph, **kept))
+    settings = _given(options, "cumulative", "method", "market", "closure", "min_degree")
+    settings |= _given(options, "keep_zeros", "launch", "season", "p", "q")
+    mix = {name: _series(options, column=name) for name in options.mix} or None
+    result = bs.fit(series, network=network, mix=mix, **settings)
+    forecast = result.forecast(options.periods, plan=dict(options.plan) or None)
+    _save_plot(result, options)
+    if options.json:
+        print(terminal.as_json(terminal.fit_facts(result, forecast)))
+    else:
+        print(f"{result.summary()}\n\n{terminal.table_text(forecast)}")
+
+
+def forecast(options: Options) -> None:
+    _claim_plot(options)
+    series = None if options.file is None else _series(options)
+    settings = _given(options, "periods", "level", "cumulative", "season", "like", "market", "seed")
+    outlook = bs.forecast(series, keep_zeros=options.keep_zeros, **settings)
+    _save_plot(outlook, options)
+    print(terminal.as_json(terminal.forecast_facts(outlook)) if options.json else outlook)
+
+
+def backtest(options: Options) -> None:
+    _claim_plot(options)
+    settings = _given(options, "periods", "level", "cumulative", "season", "seed")
+    table = bs.backtest(_series(options), **settings)
+    _save_plot(table, options)
+    print(
+        terminal.as_json(table.to_dict("index")) if options.json else terminal.table_text(table, 3)
+    )
+
+
+def _claim_plot(options: Options) -> None:
+    if options.plot:
+        choice("The ending of --plot", options.plot.suffix.lower(), (".png", ".pdf", ".svg"))
+        _claim([options.plot], options.force)
+
+
+def _save_plot(result: Any, options: Options, kind: str | None = None) -> None:
+    if options.plot:
+        from bassym.views.charts.style import new_figure
+
+        figure = new_figure()
+        bs.plot(result, figure.subplots(), kind=kind)
+        figure.savefig(options.plot, dpi=150)

@@ -1,0 +1,206 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.stats import multivariate_normal
+
+import bassym as bs
+from bassym.errors import collected_warnings
+from bassym.fitting.forecasts import backtesting
+from bassym.fitting.forecasts.clock_filter import run_filter
+from bassym.fitting.forecasts.observations import Observations
+from bassym.fitting.forecasts.priors import Noises
+from benchmarks import forecasts as study
+from tests.support import shared
+from tests.views.charts.test_plotting import assert_nothing_is_clipped
+
+RECORDERS = pd.Series(
+    [840, 1470, 2110, 4000, 7590, 10950, 10530, 9470, 7790, 5890], range(1980, 1990)
+)
+
+
+def exact_sales(p, q, market, periods):
+    return market * np.diff(bs.classic(p, q).adopted(np.arange(periods + 1)))
+
+
+def test_the_filter_against_a_dense_normal_density():
+    amounts, steps = np.array([0.1, 0.15, 0.4, 0.35]), np.arange(4)
+    data = Observations(amounts, steps + 1.0, np.ones(4), np.zeros(4), sold=1.0)
+    noises = Noises(*np.array([[0.3], [0.1], [0], [0]]))
+    covariance = 0.3**2 * np.minimum.outer(steps, steps) + 0.1**2 * np.eye(4) + 1e6
+
+    def dense(log_ratio, room):
+        p = 1 / (1 + np.exp(log_ratio))
+
+        def speeds(sales):
+            clocks = bs.classic(p, 1 - p).time_to(sales.cumsum() / (1 + np.exp(room)))
+            return np.log(np.diff(clocks, prepend=0))
+
+        jacobian = [(speeds(amounts + 1e-7 * unit) - speeds(amounts)) / 1e-7 for unit in np.eye(4)]
+        return (
+            multivariate_normal.logpdf(speeds(amounts), cov=covariance)
+            + np.linalg.slogdet(jacobian)[1]
+        )
+
+    (found,) = run_filter(data, noises, np.array([2.0, 5]), np.array([-1.0, 2])).log_likelihood
+    assert found[0] - found[1] == pytest.approx(dense(2, -1) - dense(5, 2), abs=1e-4)
+
+
+def test_exact_sales_give_their_curve():
+    sales = exact_sales(0.01, 0.3, 5000, 20)
+    outlook = bs.forecast(sales[:15])
+    truth = [0.01, 0.3, 5000, bs.classic(0.01, 0.3).peak().time]
+    assert outlook.intervals()["estimate"].tolist() == pytest.approx(truth, rel=0.01)
+    assert outlook.table["forecast"].tolist() == pytest.approx(sales[15:], rel=0.01)
+    assert not outlook.priors_decide and "keep to the curve" in outlook.summary()
+
+
+def test_clean_series_are_not_taken_for_a_random_walk():
+    errors = [study.clean_error(rates, seed) for rates in study.CLEAN for seed in range(3)]
+    assert np.exp(np.log(errors).mean()) < 0.4
+
+
+def test_intervals_before_the_peak_are_finite_and_hold():
+    covered = [study.covered_early(rates, seed) for rates in study.CLEAN for seed in range(10)]
+    assert np.mean(covered, axis=0).min() >= 0.9
+
+
+@pytest.mark.slow
+def test_real_sales():
+    shared("series/backtest.csv")
+    coverage, error, score = study.overall(study.records(study.real_series(), "forecast")).T
+    assert all((coverage >= 0.9) & (coverage <= 0.98)) and all(error < 1) and all(score <= [13, 37])
+
+
+def test_the_unit_does_not_matter_and_a_seed_repeats():
+    plain, again = bs.forecast(RECORDERS), bs.forecast(RECORDERS)
+    assert plain.table.equals(again.table) and plain.table.index.tolist() == [*range(1990, 1995)]
+    for unit in (1e-9, 1e12):
+        np.testing.assert_allclose(
+            bs.forecast(RECORDERS * unit).table / unit, plain.table, rtol=1e-6
+        )
+    totals = bs.forecast(RECORDERS.cumsum(), cumulative=True)
+    np.testing.assert_allclose(totals.table, plain.table, rtol=1e-6)
+    other = bs.forecast(RECORDERS, seed=1).table["forecast"] / plain.table["forecast"]
+    assert 0 < np.abs(other - 1).max() < 0.1
+
+
+def test_the_summary_says_when_the_priors_decide():
+    early, late = bs.forecast(RECORDERS[:5]), bs.forecast([*RECORDERS, 3900, 2100, 1200, 600])
+    assert "The priors, more than the data" in early.summary() and not late.priors_decide
+    assert "&lt;b&gt;" in bs.forecast(RECORDERS.rename("<b>"))._repr_html_()
+
+
+def test_a_given_market_holds():
+    exact = bs.forecast(RECORDERS[:5], periods=40, market=70_000)
+    assert exact.intervals().loc["market"].tolist() == pytest.approx([70_000] * 3)
+    assert exact.table["forecast"].sum() < 70_000 - RECORDERS[:5].sum()
+    low, high = bs.forecast(RECORDERS, market=(10, 80_000)).intervals(0.999).iloc[2, 1:]
+    assert RECORDERS.sum() < low < high <= 80_000
+    assert bs.forecast(RECORDERS, market=RECORDERS.sum()).table["upper"].max() < 1
+
+
+def test_analogies_stand_in_for_data():
+    sales = exact_sales(0.02, 0.5, 1000, 6)
+    like = [bs.fit(exact_sales(0.018, 0.55, 70, 12)), (0.022, 0.45)]
+    for seen, market in ((0, 1000), (1, None), (2, None)):
+        outlook = bs.forecast(sales[:seen], 3, like=like, market=market)
+        assert [outlook.p, outlook.q, outlook.market] == pytest.approx([0.02, 0.5, 1000], rel=0.35)
+        assert outlook.table["forecast"].tolist() == pytest.approx(sales[seen : seen + 3], rel=0.25)
+        assert_nothing_is_clipped(bs.plot(outlook).figure)
+
+
+@pytest.mark.parametrize(("season", "years"), [(4, 4), (12, 3), (52, 3)])
+def test_seasons(season, years):
+    factors = np.exp(0.5 * np.sin(2 * np.pi * np.arange(season) / season))
+    expected = exact_sales(0.04 / season, 0.9 / season, 1e6, (years + 1) * season)
+    sales = np.random.default_rng(0).poisson(expected * np.tile(factors, years + 1))
+    outlook, actual = bs.forecast(sales[:-season], season, season=season), sales[-season:]
+    np.testing.assert_allclose(outlook.seasonal, factors, rtol=0.08)
+    np.testing.assert_allclose(outlook.table["forecast"], actual, rtol=0.2)
+    assert np.mean((outlook.table["lower"] < actual) & (actual < outlook.table["upper"])) >= 0.75
+
+
+def test_sparse_weekly_counts():
+    sales = np.random.default_rng(0).poisson(exact_sales(0.001, 0.02, 300, 260))
+    table = bs.forecast(sales[:200], 60, keep_zeros=True).table
+    assert not table["lower"].any() and table["forecast"].sum() == pytest.approx(
+        sales[200:].sum(), 0.4
+    )
+    assert np.mean(sales[200:] <= table["upper"]) > 0.9
+
+
+def test_zeros_dips_stocks_and_uneven_dates():
+    late_report = bs.forecast([*RECORDERS[:7], 0]).table["forecast"].iloc[0]
+    ended = bs.forecast([*RECORDERS, 2000, 300, 0, 0, 0, 0]).table["forecast"].iloc[0]
+    assert late_report > 1000 and ended < 100
+    totals = pd.Series(800 * bs.classic(0.01, 0.3).adopted(np.arange(9, 31)), range(1999, 2021))
+    totals[2018] -= 4
+    for series in (totals, totals.drop([2001, 2002, 2007])):
+        outlook = bs.forecast(series, cumulative=True)
+        assert outlook.market == pytest.approx(800, rel=0.02) and "stock" in outlook.summary()
+        assert outlook.peak_time == pytest.approx(bs.classic(0.01, 0.3).peak().time - 8, abs=1)
+        assert_nothing_is_clipped(bs.plot(outlook).figure)
+    with pytest.warns(bs.BassymWarning, match="cumulative=True"):
+        bs.forecast(totals)
+
+
+@pytest.mark.parametrize(
+    "sales",
+    [
+        [5] * 9,
+        3.0 ** np.arange(30),
+        0.1 ** np.arange(12),
+        [1, 0, 0, 0, 0],
+        [1e-9, 1e9, 1, 1e9],
+        np.ones(100_000),
+    ],
+    ids=range(6),
+)
+def test_series_unlike_any_product_still_give_ordered_finite_numbers(sales):
+    outlook = bs.forecast(sales, 30)
+    for table in (outlook.table, outlook.intervals()):
+        middle, lower, upper = table.to_numpy().T
+        assert np.isfinite(upper).all() and all(
+            (lower >= 0) & (lower <= middle) & (middle <= upper)
+        )
+    assert outlook.summary().startswith("Bayesian")
+
+
+@pytest.mark.parametrize(
+    ("series", "options", "message"),
+    [
+        ([1, 2, 3], {}, "at least 4.*like="),
+        ([], {"like": (0.03, 0.4)}, "both like= and market="),
+        ([1, 2, -3, 4], {}, "Period 3 has -3"),
+        (RECORDERS, {"market": 60_000}, "60,640 have been sold"),
+        (RECORDERS, {"market": (9e5, 8e5)}, "pair"),
+        (RECORDERS, {"season": 6}, "longer than half"),
+        (RECORDERS, {"like": [(0.03, 0.4), "iPhone"]}, r"like\[1\]"),
+        (RECORDERS, {"like": (0, 0.4)}, "p of like"),
+        (RECORDERS, {"like": bs.solve(bs.power_law())}, "network"),
+        (RECORDERS, {"level": 95}, "0.95"),
+    ],
+)
+def test_bad_input(series, options, message):
+    with pytest.raises(bs.InputError, match=message):
+        bs.forecast(series, **options)
+
+
+def test_a_record_by_hand():
+    table = backtesting.trials(
+        np.array([1.0, 1, 1, 1, 4, 6, 1]), lambda _, n: np.tile([5.0, 2, 7], (n, 1)), 3
+    )
+    expected = {"error": 1, "coverage": 0.5, "score": 10, "mean_miss": 2.5, "forecasts": 2}
+    assert backtesting.record(table) == pytest.approx(expected)
+
+
+def test_backtest():
+    table = bs.backtest(study.counts(0.01, 0.4, 1e5, 20, seed=0))
+    assert table["error"].idxmax() == "last value" and table["error"].max() == 1
+    assert_nothing_is_clipped(bs.plot(table).figure)
+    with collected_warnings():
+        iphones = bs.read_series(shared("series/iphone_quarterly.csv"))
+        plain, seasonal = (bs.backtest(iphones, 4, season=n).error["forecast"] for n in (None, 4))
+    assert seasonal < min(plain, 1)
+    with pytest.raises(bs.InputError, match="more than 5 periods"):
+        bs.backtest([1, 2, 3, 4, 5])
