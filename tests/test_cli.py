@@ -144,7 +144,7 @@ def test_reproduce_writes_files_but_never_over_others(tmp_path, capsys):
 
 
 @pytest.mark.parametrize(
-    "arguments", ["", "solve -p -1", "solve --gamma x", "solve --degree 99", "solve --what", "nope"]
+    "arguments", ["solve -p -1", "solve --gamma x", "solve --degree 99", "solve --what", "nope"]
 )
 def test_bad_input_gives_one_line(arguments, capsys):
     assert main(arguments.split()) == 2

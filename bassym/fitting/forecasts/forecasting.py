@@ -8,7 +8,7 @@ from bassym import _checks
 from bassym._checks import Array, Seed
 from bassym.errors import InputError, warn
 from bassym.fitting.fitted import MAX_FORECAST
-from bassym.fitting.forecasts import posterior
+from bassym.fitting.forecasts import curve, posterior
 from bassym.fitting.forecasts.futures import Futures
 from bassym.fitting.forecasts.observations import NOTHING_YET, observe
 from bassym.fitting.forecasts.outlook import Forecast
@@ -45,6 +45,13 @@ def _sales(
             f"are {len(sales.values)}. With fewer, pass earlier products as like=."
         )
     return sales
+
+
+def _bass_shape(sales: Sales, draws: posterior.Draws) -> Array:
+    """Return what the typical curve would sell in each period, if its clock were steady."""
+    so_far = np.minimum(np.maximum.accumulate(sales.values.cumsum()), sales.values.sum())
+    midway = (so_far + np.append(0, so_far[:-1])) / 2
+    return curve.growth_at(midway / np.median(draws.market), np.median(draws.log_ratio))
 
 
 def forecast(
@@ -108,6 +115,9 @@ def forecast(
     data = observe(sales, season, cumulative) if sales else NOTHING_YET
     priors = priors_for(like, market, data.sold, data.now)
     draws = posterior.sample(data, priors, random)
+    if sales and season:  # A curve's own bends no longer pass for seasons, once it is known.
+        data = observe(sales, season, cumulative, _bass_shape(sales, draws))
+        draws = posterior.sample(data, priors, random)
     # What the user knows is of whole lives, so it needs no correction.
     futures = Futures(data, draws, stretched=market is None and like is None, random=random)
     result = Forecast(sales, data, priors, draws, futures, periods, level)

@@ -8,12 +8,13 @@ from bassym._checks import Array
 from bassym.fitting.forecasts import curve
 from bassym.fitting.forecasts.observations import Observations
 from bassym.fitting.forecasts.posterior import Draws
+from bassym.fitting.forecasts.priors import YEARLY_PERIODS
 
 # Real products outlast their curves, and more so the more they wander. So the rest of a curve is
 # stretched in time, at the same height, by exp(STRETCH × the wander).
 STRETCH = 4.0
 # A curve that suits the past may also have the wrong slope. So the future walk has a steady drift,
-# whose spread is this share of the wander.
+# whose spread is this share of the wander, or less after a long series.
 DRIFT = 0.4
 
 _FASTEST_LOG_SPEED = 10  # The whole market then buys in one period.
@@ -59,7 +60,8 @@ class Futures:
         data, draws = self._data, self._draws
         clock, log_speed = self._clock, draws.log_speed
         adopted = curve.adopted_at(clock, draws.log_ratio)
-        drift = self._normal(DRIFT * draws.wander)
+        doubt = np.sqrt(min(YEARLY_PERIODS / data.now, 1)) if data.now else 0
+        drift = self._normal(DRIFT * doubt * draws.wander)
         own_spread = np.hypot(draws.scatter, data.seasons.error)
         one_sale = draws.counting**2 * data.best_rate * data.sold
         for factor in data.seasons.at(seen + np.arange(periods)):

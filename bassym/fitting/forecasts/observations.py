@@ -76,20 +76,25 @@ def _pooled(last_periods: Array) -> Array:
     return np.append(earlier[kept], last_periods[-_RECENT:])
 
 
-def observe(sales: Sales, season: int | None, cumulative: bool) -> Observations:
-    """Join each period without sales to the next that has some."""
+def observe(
+    sales: Sales, season: int | None, cumulative: bool, shape: Array | float = 1.0
+) -> Observations:
+    """Join each period without sales to the next that has some. `shape` is for the seasons."""
     values, sold = _without_dips(sales.values), float(sales.values.sum())
     values = np.where(values > _ROUNDING * values.max(), values / values.sum(), 0)
     rates = values / sales.lengths
     is_stock = cumulative and len(rates) > 3 and rates[0] > _STOCK_MULTIPLE * rates[1:4].max() > 0
     seasons = NO_SEASONS
     if season:
-        seasons = measure_seasons(np.append(values[1], values[1:]) if is_stock else values, season)
+        seasons = measure_seasons(
+            np.append(values[1], values[1:]) if is_stock else values, season, shape
+        )
     busy, smallest = np.flatnonzero(values), values[values > 0].min()
 
     quiet = len(values) - 1 - busy[-1]
     if quiet:  # The last periods sold less than the data can show, or than their dips hide.
-        hidden = max(smallest, -sales.values.min() / sold)
+        dips = -sales.values[sales.values < 0] / sold
+        hidden = max(smallest, np.median(dips) if len(dips) else 0)
         values[-1], busy = hidden / 2, np.append(busy, len(values) - 1)
     last_periods = _pooled(busy)
     exposure = sales.lengths * seasons.at(np.arange(len(values)))

@@ -43,7 +43,7 @@ _LOG_RATIOS = (-5, 30)
 # The walk of the logarithm of the clock's speed has steps of one of these sizes, or none.
 _WANDERS = np.array([0.02, 0.05, 0.1, 0.18, 0.3, 0.5, 0.8])
 _USUAL_WANDER, _NO_WANDER = 0.3, 0.12  # The median for yearly data, and the chance of none.
-_YEARLY_SPEED, _YEARLY_PERIODS = 0.4, 25  # Slower or longer series have shorter periods.
+_YEARLY_SPEED, YEARLY_PERIODS = 0.4, 25  # Slower or longer series have shorter periods.
 # Each period also has noise of its own: in proportion to its sales, or to their root, as counts do.
 _SCATTERS = np.array([0.07, 0.15, 0.35])
 _COUNTING = np.geomspace(0.002, 0.6, 9)  # As a share of the best period's sales.
@@ -188,7 +188,7 @@ def _market_range(market: Market, sold: float) -> tuple[float, float] | None:
 def priors_for(like: Analogies, market: Market, sold: float, duration: float) -> Priors:
     """Check what the user knows, and put it with what is usual."""
     log_ratio, log_speed = (LOG_RATIO, None) if like is None else _from_analogies(like)
-    years_a_period = _YEARLY_PERIODS / max(duration, 1)
+    years_a_period = YEARLY_PERIODS / max(duration, 1)
     if log_speed is not None:
         years_a_period = np.exp(log_speed.mean) / _YEARLY_SPEED
     noises = _noises(_USUAL_WANDER * np.sqrt(min(years_a_period, 1)))

@@ -28,8 +28,11 @@ class Seasons(NamedTuple):
 NO_SEASONS = Seasons(np.ones(1))
 
 
-def measure_seasons(sales: Array, season: int) -> Seasons:
-    """Take turns to smooth the sales without their seasons, and to compare them with that."""
+def measure_seasons(sales: Array, season: int, shape: Array | float = 1.0) -> Seasons:
+    """Take turns to smooth the sales without their seasons, and to compare them with that.
+
+    The trend is `shape` times something smooth.
+    """
     size, factors = len(sales), np.ones(season)
     phases, sold = np.arange(size) % season, sales > 0
     bends = sparse.diags_array([1.0, -3, 3, -1], offsets=[0, 1, 2, 3], shape=(size - 3, size))
@@ -38,8 +41,10 @@ def measure_seasons(sales: Array, season: int) -> Seasons:
     floor = sales[sold].min() / 2
     weights = np.maximum(np.sqrt(sales / sales.max()), _SMALLEST_WEIGHT)
     for _ in range(_ROUNDS):
-        logs = np.log(np.maximum(sales / factors[phases], floor))
-        trend = np.exp(spsolve((sparse.diags_array(weights) + stiffness).tocsc(), weights * logs))
+        logs = np.log(np.maximum(sales / factors[phases], floor) / shape)
+        trend = shape * np.exp(
+            spsolve((sparse.diags_array(weights) + stiffness).tocsc(), weights * logs)
+        )
         factors = np.bincount(phases, sales) / np.bincount(phases, trend)
         factors = np.maximum(factors, _SMALLEST_FACTOR * factors.max())
         weights = np.maximum(np.sqrt(trend / trend.max()), _SMALLEST_WEIGHT) * np.where(
