@@ -127,7 +127,8 @@ def _parser() -> argparse.ArgumentParser:
     lab = add(
         commands.lab, "copy the course to a folder and open it in JupyterLab", "course --port 9000"
     )
-    lab.usage = "bassym lab [-h] [DIR] [JUPYTER OPTIONS]"
+    lab.usage = "bassym lab [-h] [DIR] [--no-solutions] [JUPYTER OPTIONS]"
+    lab.add_argument("--no-solutions", action="store_true", help="leave them out, for handing out")
     lab.add_argument(
         "folder",
         nargs="?",
@@ -248,5 +249,7 @@ def parse(arguments: list[str]) -> Options:
     if arguments[:1] != ["lab"] or {"-h", "--help"} & set(arguments):
         return _parser().parse_args(arguments)
     # Only a word straight after `lab` is the folder: in `--port 9000`, 9000 is Jupyter's.
-    ours = 2 if arguments[1:] and not arguments[1].startswith("-") else 1
-    return _parser().parse_args(arguments[:ours], Options(jupyter=arguments[ours:]))
+    flags = [word for word in arguments if word == "--no-solutions"]
+    rest = [word for word in arguments if word not in flags]
+    ours = 2 if rest[1:] and not rest[1].startswith("-") else 1
+    return _parser().parse_args(rest[:ours] + flags, Options(jupyter=rest[ours:]))

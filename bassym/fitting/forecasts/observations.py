@@ -95,7 +95,10 @@ def observe(
     if quiet:  # The last periods sold less than the data can show, or than their dips hide.
         dips = -sales.values[sales.values < 0] / sold
         hidden = max(smallest, np.median(dips) if len(dips) else 0)
-        values[-1], busy = hidden / 2, np.append(busy, len(values) - 1)
+        values[-quiet:], busy = (
+            hidden / 2 / quiet,
+            np.append(busy, range(busy[-1] + 1, len(values))),
+        )
     last_periods = _pooled(busy)
     exposure = sales.lengths * seasons.at(np.arange(len(values)))
     amounts, lengths = (
@@ -104,8 +107,8 @@ def observe(
     doubts = np.zeros(len(amounts))
     doubts[0] = _UNKNOWN * is_stock
     if quiet:  # One sudden zero is more likely a late report than the end of the product.
-        fall = np.log(amounts[-2] / lengths[-2] * lengths[-1] / amounts[-1])
-        doubts[-1] = 1 + (fall / quiet) ** 2
+        fall = np.log(values[-quiet - 1] / values[-1])
+        doubts[last_periods >= len(values) - quiet] = 1 + (fall / quiet) ** 2
     shown = smallest * (not values.all() or bool(quiet))
     return Observations(
         amounts / amounts.sum(), sales.times[last_periods], lengths, doubts, sold, seasons, shown

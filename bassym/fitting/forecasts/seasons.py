@@ -12,6 +12,7 @@ _ROUNDS = 12
 _SHORTEST_WAVE = 1.7  # In seasons. The trend follows slower changes, and any parabola.
 _SMALLEST_FACTOR = 1e-3  # Of the largest, for a part of the year in which nothing sells.
 _SMALLEST_WEIGHT = 1e-3
+_LEAST_ERROR = 0.08  # Of the seasons' swing, which changes a little as a product ages.
 
 
 class Seasons(NamedTuple):
@@ -52,7 +53,9 @@ def measure_seasons(sales: Array, season: int, shape: Array | float = 1.0) -> Se
         )
     misses = np.log(sales[sold] / (trend * factors[phases])[sold])
     spread, cycles = np.average(misses**2, weights=sales[sold]), size / season
+    logs = np.log(factors) - np.log(factors).mean()
     # The factors have their own error, and have also hidden as much of the noise from the filter.
-    return Seasons(
-        factors / np.exp(np.log(factors).mean()), float(np.sqrt(2 * spread / (cycles - 1)))
+    error = np.sqrt(
+        2 * spread / (cycles - 1) + _LEAST_ERROR**2 * np.log(factors[phases][sold]).var()
     )
+    return Seasons(np.exp(logs), float(error))

@@ -8,7 +8,8 @@ from bassym.dynamics.closed_form import classic
 from bassym.studies.paper import P, Q, paper_curve
 from bassym.studies.sweeps import sweep
 from bassym.views.charts import style
-from bassym.views.charts.curves import ClassChart, CurveChart
+from bassym.views.charts.classes import ClassChart
+from bassym.views.charts.curves import CurveChart
 
 
 def _total_rate(figure: Figure) -> None:

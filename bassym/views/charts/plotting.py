@@ -17,7 +17,8 @@ from bassym.models.paths import Paths
 from bassym.models.runs import Runs
 from bassym.networks.network import Network
 from bassym.views.charts import style
-from bassym.views.charts.curves import ClassChart, CurveChart
+from bassym.views.charts.classes import ClassChart
+from bassym.views.charts.curves import CurveChart
 from bassym.views.charts.fit import FitChart, draw_backtest
 from bassym.views.charts.networks import KnnChart, MatrixChart
 from bassym.views.charts.simulation import draw_simulated_rate, draw_simulation

@@ -22,7 +22,8 @@ from bassym.studies.advertising import ADVERTISING, advertise
 from bassym.studies.sweeps import refuse_power_law_arguments
 from bassym.symbolic.mixing import MIXINGS, recipe_for
 from bassym.symbolic.model import CLOSURES
-from bassym.views.charts.curves import ClassChart, CurveChart
+from bassym.views.charts.classes import ClassChart
+from bassym.views.charts.curves import CurveChart
 from bassym.views.charts.networks import KnnChart, MatrixChart
 from bassym.views.panels.assortativity import AS_IT_IS, SET_BY_R, fit_slider, r_slider
 from bassym.views.panels.model import ModelExplorer, explore_model
