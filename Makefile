@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 # Jupyter refuses to start as root, the only user in many containers.
 AS_ROOT := $(if $(filter 0,$(shell id -u)),--allow-root)
 
-.PHONY: lab test lint notebooks bench fuzz
+.PHONY: lab test lint docs notebooks bench fuzz
 
 lab: $(VENV)/.base
 	$(BIN)/bassym lab $(ARGS) $(AS_ROOT)
@@ -16,6 +16,11 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# Any warning fails the build, and a link to a missing page or heading is one.
+docs: $(VENV)/.docs
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning --conf-dir docs/site . build/site
+	cp build/site/README.html build/site/index.html
 
 notebooks: $(VENV)/.test
 	$(BIN)/python .ci/refresh_notebooks.py notebooks/*.ipynb
@@ -35,6 +40,6 @@ $(VENV)/.base: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
-$(VENV)/.test $(VENV)/.dev: $(VENV)/.%: pyproject.toml | $(BIN)/python
+$(VENV)/.test $(VENV)/.docs $(VENV)/.dev: $(VENV)/.%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[$*]'
 	touch $@

@@ -116,7 +116,7 @@ def power_law(
         "assortative" is the paper's A matrix, with its diagonal corrected. "disassortative" is
         the paper's D matrix at γ = 1, and the closed-form tilt with ε = −1 at any other γ.
     alpha : float
-        The exponent of |h − k| in the A and D kernels, above 0 and at most 10.
+        The exponent of ``|h − k|`` in the A and D kernels, above 0 and at most 10.
 
     Returns
     -------
