@@ -8,7 +8,7 @@ from itertools import islice
 from typing import Any
 
 from bassym._checks import choice
-from bassym.errors import InputError, silenced
+from bassym.errors import Choice, InputError, silenced
 from bassym.readers.files import parsing
 from bassym.readers.tables import NUMBER, Table, from_text, plain_name, tidy
 
@@ -93,7 +93,10 @@ def _only_data_sheet(sheets: dict[str, Rows], usual: Collection[str], numeric: b
     for preferred in preferences:
         names = [*filter(preferred, names)] or names
     if len(names) > 1:
-        raise InputError(f"The sheets {names} all hold data. Choose one with sheet=.")
+        raise InputError(
+            f"The sheets {names} all hold data. Choose one with sheet=.",
+            choice=Choice.among("sheet", zip(names, names, strict=True)),
+        )
     return names[0]
 
 

@@ -41,7 +41,7 @@ def reading(path: Any) -> Iterator[Path]:
     try:
         yield Path(os.path.expanduser(path))
     except InputError as error:
-        raise InputError(f"{os.fspath(path)}: {error}") from None
+        raise InputError(f"{os.fspath(path)}: {error}", choice=error.choice) from None
     except MemoryError:
         raise InputError(
             f"{os.fspath(path)}: There is not enough memory to read this file. Use a part of it, "

@@ -10,7 +10,7 @@ import numpy as np
 
 from bassym._checks import brief
 from bassym._edges import MAX_EDGES, MAX_NODES, Links, check_size, counted
-from bassym.errors import InputError, warn
+from bassym.errors import Choice, InputError, warn
 from bassym.readers.graphs.weights import WEIGHT_NAMES, weight_from
 from bassym.readers.tables import listed, plain_name, tidy
 
@@ -46,7 +46,8 @@ def choose(networks: Sequence[Offered], wanted: str | int | None) -> Links:
         if len(networks) > 1:
             warn(
                 f"The file holds {len(networks):,} networks: {choices}. Read the first; choose "
-                "another with network=, by name or by position from 0."
+                "another with network=, by name or by position from 0.",
+                Choice.among("network", ((name, n) for n, name in enumerate(names))),
             )
         return networks[0].build()
     if isinstance(wanted, str):

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from bassym.errors import InputError
+from bassym.errors import Choice, InputError
 from bassym.readers.graphs.weights import weight_from
 from bassym.readers.tables import NUMBER, Table, cell_at, plain_name
 
@@ -150,7 +150,10 @@ def layout(table: Table, header: bool | None, wanted: Sequence[Any]) -> Layout:
         if verdict is None:
             raise InputError(
                 f"{table.place(start)} could be a header or an edge: its names appear nowhere "
-                "else. Pass header=True or header=False."
+                "else. Pass header=True or header=False.",
+                choice=Choice(
+                    "first row", {"a header": {"header": True}, "an edge": {"header": False}}
+                ),
             )
         start += 1
         if start == _MOST_TITLE_ROWS:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from bassym.errors import InputError, warn
+from bassym.errors import Choice, InputError, warn
 from bassym.readers import tables
 from bassym.readers.series import groups, layout, wide
 from bassym.readers.series.numerals import is_value, read_values
@@ -45,14 +45,17 @@ def _value_columns(columns: list[list[str]], taken: list[int]) -> list[int]:
     return found or [n for n in others if _mostly_numbers([*islice(given[n], _CELLS_SAMPLED)])]
 
 
-def _only_one(found: list[int], names: list[str], advice: str) -> int:
+def _only_one(found: list[int], names: list[str], advice: str, group: Choice | None) -> int:
     if not found:
         raise InputError("No column holds the sales: there are no numbers besides the periods.")
     if len(found) > 1 and advice:
-        raise InputError(f"{advice} Or name it with column=.")
+        raise InputError(f"{advice} Or name it with column=.", choice=group)
     if len(found) > 1:
         choices = tables.listed([names[n] or n for n in found], most=50)
-        raise InputError(f"There are several value columns: {choices}. Choose one with column=.")
+        raise InputError(
+            f"There are several value columns: {choices}. Choose one with column=.",
+            choice=Choice.among("column", ((names[n], n) for n in found)),
+        )
     return found[0]
 
 
@@ -77,7 +80,8 @@ def _check_for_groups(
     }
     key = groups.grouping_column(candidates, labels)
     if key is not None:
-        raise InputError(groups.advice(names[key] or key, columns[key]))
+        heading, cells = names[key] or key, columns[key]
+        raise InputError(groups.advice(heading, cells), choice=groups.choice(heading, cells))
 
 
 def _check_widths(table: Table, names: list[str], rows: list[int]) -> None:
@@ -144,9 +148,9 @@ def _ends_in_its_total(values: list[float]) -> bool:
 
 def extract(table: Table, request: Request) -> pd.Series:
     """Return the series that the request describes, oldest first."""
-    advice = ""
+    advice, group = "", None
     if turned := wide.turned(table, request.where):
-        (table, advice), request = turned, request._replace(where={})
+        (table, advice, group), request = turned, request._replace(where={})
     names, rows = layout.find_layout(table)
     names = names + [""] * (table.usual_width() - len(names)) * bool(request.where)
     rows = groups.select(table, names, rows, request.where)
@@ -164,7 +168,7 @@ def extract(table: Table, request: Request) -> pd.Series:
     found = _value_columns(columns, taken + picked_by) if chosen is None else [chosen]
     if labels:
         _check_for_groups(names, columns, labels, taken + found[-1:])
-    chosen = _only_one(found, names, advice)
+    chosen = _only_one(found, names, advice, group)
 
     def place(n: int) -> str:
         return table.place(rows[n])

@@ -6,7 +6,7 @@ from itertools import groupby
 from typing import Any, TypeAlias
 
 from bassym._checks import brief
-from bassym.errors import InputError
+from bassym.errors import Choice, InputError
 from bassym.readers.series.numerals import is_value
 from bassym.readers.tables import Table, cell_at, find_column, listed, plain_name, tidy
 
@@ -72,6 +72,14 @@ def changes_in_blocks(cells: Sequence[str]) -> bool:
     lengths = [len([*run]) for _, run in groupby(cells)]
     is_text = all(cells) and not is_value(cells[0])
     return is_text and 1 < len(lengths) == len(set(cells)) and min(lengths) > 1
+
+
+def choice(heading: str | int, cells: Sequence[str]) -> Choice:
+    """Offer the groups into which a column splits the table."""
+    answers = {cell: {"where": {heading: cell}} for cell in cells if cell}
+    return Choice(
+        heading if isinstance(heading, str) else f"group in column {heading + 1}", answers
+    )
 
 
 def advice(heading: str | int, cells: Sequence[str]) -> str:

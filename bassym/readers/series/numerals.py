@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from bassym.errors import InputError, warn
+from bassym.errors import Choice, InputError, warn
 from bassym.readers.excel import Typed
 
 _SIGN = r"(?:[A-Z]{0,2}[$€£¥₹₩₽₺%]|USD|EUR|GBP|JPY|CHF|CNY|INR|CAD|AUD|SEK|kr\.?|zł)"
@@ -115,6 +115,7 @@ def _read_numbers(
         if not (decimal := _settle(readings, separator, "." if "." in cells[n] else ",")):
             raise InputError(
                 f"{place(n)}: {cells[n]!r} could be {readings['.'][n]:g} or {readings[','][n]:g}. "
-                "Pass decimal='.' or decimal=','."
+                "Pass decimal='.' or decimal=','.",
+                choice=Choice.among("decimal", [("point", "."), ("comma", ",")]),
             )
     return readings[decimal or next(iter(readings))]

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from bassym._checks import Array
-from bassym.errors import InputError
+from bassym.errors import Choice, InputError
 from bassym.readers.series import calendars
 from bassym.readers.series.spellings import READINGS, is_period, respelt, time_of_day, value_of
 
@@ -234,7 +234,10 @@ def _settle_day_and_month(by_day: Dated, by_month: Dated, place: Place) -> Dated
     n = differing[0]
     raise InputError(
         f"{place(n)}: {by_day.labels[n]!r} could be {by_day.moments[n].date()} or "
-        f"{by_month.moments[n].date()}. Pass day_first=True or day_first=False."
+        f"{by_month.moments[n].date()}. Pass day_first=True or day_first=False.",
+        choice=Choice(
+            "dates", {"day first": {"day_first": True}, "month first": {"day_first": False}}
+        ),
     )
 
 

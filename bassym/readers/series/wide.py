@@ -4,7 +4,7 @@ import re
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from bassym.errors import InputError, warn
+from bassym.errors import Choice, InputError, warn
 from bassym.readers.series import groups
 from bassym.readers.series.layout import TOP_ROWS
 from bassym.readers.series.numerals import is_number, is_value
@@ -20,6 +20,7 @@ class Turned(NamedTuple):
 
     table: Table
     advice: str = ""
+    choice: Choice | None = None
 
 
 def _plainly_periods(labels: list[str]) -> bool:
@@ -90,4 +91,5 @@ def turned(table: Table, where: groups.Where) -> Turned | None:
         columns.append([name, *(cell_at(table.rows[n], c) for c in across)])
     line = table.lines[rows[0] if len(rows) == 1 else top]
     advice = "" if key is None else groups.advice(header[key] or key, names)
-    return Turned(_from_columns(table, columns, line), advice)
+    choice = None if key is None else groups.choice(header[key] or key, names)
+    return Turned(_from_columns(table, columns, line), advice, choice)
