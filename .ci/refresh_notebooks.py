@@ -9,8 +9,10 @@ from nbclient import NotebookClient
 WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
-def is_progress_bar(output: nbformat.NotebookNode) -> bool:
-    return WIDGET in output.get("data", {}) and "image/png" not in output.data
+def is_live(output: nbformat.NotebookNode) -> bool:
+    """Tell a panel, which does not show without a kernel, or what a progress bar has left."""
+    data = output.get("data", {})
+    return WIDGET in data or data == {"text/plain": ""}
 
 
 def refresh(path: Path) -> None:
@@ -21,10 +23,11 @@ def refresh(path: Path) -> None:
     notebook.metadata.language_info = {"name": "python"}
     for cell in notebook.cells:
         if "outputs" in cell:
-            cell.outputs = [output for output in cell.outputs if not is_progress_bar(output)]
+            cell.outputs = [output for output in cell.outputs if not is_live(output)]
         for output in cell.get("outputs", []):
-            # Without its state a widget shows as an error; its still picture shows instead.
-            output.get("data", {}).pop(WIDGET, None)
+            # With no live panel to hide, a still needs only its picture.
+            if "bassym-still" in output.get("data", {}).get("text/html", ""):
+                del output.data["text/html"]
     nbformat.write(notebook, path)
 
 

@@ -7,6 +7,7 @@ from contextvars import ContextVar
 from typing import TYPE_CHECKING, TypeVar
 
 if TYPE_CHECKING:
+    from IPython.display import DisplayHandle
     from tqdm import tqdm
 
 Result = TypeVar("Result")
@@ -17,6 +18,11 @@ _SECONDS_BEFORE_A_BAR = 2
 _INSIDE_OTHER_WORK = ContextVar("inside_other_work", default=False)
 
 
+def _is_a_widget(bar_class: type) -> bool:
+    """Tell whether tqdm has found itself in a notebook."""
+    return any(base.__module__ == "tqdm.notebook" for base in bar_class.__mro__)
+
+
 class Progress:
     """Counts pieces of work. tqdm is imported only when there is a bar to show."""
 
@@ -25,6 +31,7 @@ class Progress:
         self._due = time.monotonic() + _SECONDS_BEFORE_A_BAR if shown else float("inf")
         self._done = 0
         self._bar: tqdm | None = None
+        self._output: DisplayHandle | None = None
 
     def advance(self, pieces: int = 1) -> None:
         """Record that more of the work is done."""
@@ -32,9 +39,18 @@ class Progress:
         if self._bar is not None:
             self._bar.update(pieces)
         elif time.monotonic() >= self._due:
-            from tqdm.auto import tqdm
+            self._show()
 
+    def _show(self) -> None:
+        from tqdm.auto import tqdm
+
+        if not _is_a_widget(tqdm):
             self._bar = tqdm(initial=self._done, leave=False, **self._options)
+            return
+        from IPython.display import display
+
+        self._bar = tqdm(initial=self._done, leave=False, display=False, **self._options)
+        self._output = display(self._bar.container, display_id=True)
 
     def counting(self, function: Callable[..., Result]) -> Callable[..., Result]:
         """Return `function`, with each call counted as a piece of work."""
@@ -48,6 +64,9 @@ class Progress:
     def close(self) -> None:
         if self._bar is not None:
             self._bar.close()
+        if self._output is not None:
+            # Left in place, the closed widget would reopen from a file as "model not found".
+            self._output.update({"text/plain": ""}, raw=True)
 
 
 @contextmanager

@@ -1,10 +1,17 @@
 """The chart of a curve's degree classes."""
 
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import Normalize
+from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator, NullLocator, StrMethodFormatter
 
+from bassym._checks import Array
 from bassym.dynamics.curve import Curve, Degree, select
 from bassym.dynamics.solver import NetworkCurve
 from bassym.errors import InputError
@@ -13,6 +20,35 @@ from bassym.views.charts.curves import times_for
 from bassym.views.charts.scales import add_colour_bar, rescale, whole_ticks
 
 _MOST_CLASS_LINES = 30
+_COMPARISON_LINES = [(style.ORANGE, "-."), (style.GREEN, ":"), (style.PURPLE, "-.")]
+# A class that peaks this many times higher than another is as much quicker, and on linear scales
+# it is a spike on the axis.
+_WIDEST_LINEAR_RANGE = 8
+# Logarithmic time starts before the quickest class has this share of adopters.
+_FIRST_SHARE_SHOWN = 0.05
+_DEEPEST_DROP = 5  # A logarithmic rate goes down to the lowest peak over this.
+_LEGEND_ROW = 0.19  # In inches.
+
+
+class _Watched(NamedTuple):
+    """The class of one curve that is picked out, and the line that shows it."""
+
+    line: Line2D
+    name: str
+    curve: Curve
+    degree: Degree
+
+
+def _nearest_class(curve: Curve, degree: Degree) -> Degree:
+    """Return `degree`, or the nearest that people have in the curve's own network."""
+    if curve.network is None or not isinstance(degree, int):
+        return degree
+    degrees = curve.network.degrees[curve.network.probabilities > 0]
+    return int(degrees[np.abs(degrees - degree).argmin()])
+
+
+def _decade_below(value: float) -> float:
+    return 10.0 ** math.floor(math.log10(value))
 
 
 class ClassChart:
@@ -21,40 +57,111 @@ class ClassChart:
     def __init__(self, ax: Axes, unit: str = "year", of_everyone: bool = False) -> None:
         self.ax, self.of_everyone = ax, of_everyone
         start = "rate (share of everyone " if of_everyone else "rate in class ("
-        label = f"{start}per {style.plain(unit)})"
-        style.dress(ax, style.time_label(unit), label)
+        self._labels = style.time_label(unit), f"{start}per {style.plain(unit)})"
+        style.dress(ax, *self._labels)
         self._lines = LineCollection([], array=[], cmap="viridis", norm=Normalize(0, 1), lw=1.2)
         ax.add_collection(self._lines, autolim=False)
         self._bar = add_colour_bar(ax, self._lines, "degree k (links)")
-        (self._watched,) = ax.plot([], [], color=style.VERMILION, lw=2.2)
-        (self._top,) = ax.plot([], [], ":o", color=style.VERMILION, markevery=[1], lw=1)
+        (self._watched,) = ax.plot([], [], color=style.VERMILION, lw=2.2, zorder=4)
+        (self._top,) = ax.plot([], [], ":o", color=style.VERMILION, markevery=[1], lw=1, zorder=4)
+        self._others = [
+            ax.plot([], [], dash, color=colour, lw=2.2, zorder=3)[0]
+            for colour, dash in _COMPARISON_LINES
+        ]
 
-    def show(self, curve: Curve, degree: Degree = None) -> None:
-        """Draw up to 30 classes, and pick out `degree`, by default the largest."""
+    def show(
+        self,
+        curve: Curve,
+        degree: Degree = None,
+        label: str | None = None,
+        others: Sequence[tuple[str, Curve]] = (),
+        **look: Any,
+    ) -> None:
+        """Draw up to 30 classes, and pick out `degree`, by default the largest.
+
+        `label` and `look` are for that class's line. Up to three named `others` show the same
+        class. If the classes' heights differ widely, both scales are logarithmic.
+        """
         if not isinstance(curve, NetworkCurve):
             raise InputError("The classic curve has no degree classes; plot one from solve.")
+        degrees = curve.network.degrees
+        degree = int(degrees[-1]) if degree is None else degree
+        watched = [_Watched(self._watched, label or "", curve, degree)]
+        for line, (name, other) in zip(self._others, others, strict=False):
+            watched.append(_Watched(line, name, other, _nearest_class(other, degree)))
+        for n, line in enumerate(self._others):
+            line.set_visible(n < len(others))
+        self._watched.set(**look)
+        rescale(self._bar, degrees[0], max(degrees[-1], degrees[0] + 1), whole_ticks())
+
+        times = times_for(*(each.curve for each in watched))
+        heights = self._draw_lines(curve, watched, times)
+        legend_height = _LEGEND_ROW * len(watched) * self.ax.figure.dpi / self.ax.bbox.height
+        free_height = max(0.97 - legend_height, 0.5)
+        if self.of_everyone or heights.max() <= _WIDEST_LINEAR_RANGE * heights.min():
+            self._use_linear_scales()
+            self.ax.set(xlim=(0, times[-1]), ylim=(0, style.round_up(heights.max() / free_height)))
+        else:
+            start = _decade_below(_FIRST_SHARE_SHOWN / heights.max())
+            heights = self._draw_lines(curve, watched, np.geomspace(start, times[-1], len(times)))
+            bottom = _decade_below(heights.min() / _DEEPEST_DROP)
+            top = style.round_up(bottom * (heights.max() / bottom) ** (1 / free_height))
+            self._use_logarithmic_scales((start, times[-1]), (bottom, top))
+        self._mark_peak(watched[0])
+        style.legend(self.ax)
+
+    def _size(self, watched: _Watched) -> float:
+        network = watched.curve.network
+        if network is None or not self.of_everyone:
+            return 1.0
+        return float(network.probabilities[select(network.degrees, watched.degree)].sum())
+
+    def _draw_lines(self, curve: NetworkCurve, watched: list[_Watched], times: Array) -> Array:
+        """Draw every line over these times, and return the heights of those that rise at all."""
         network = curve.network
         last = len(network.degrees) - 1
         chosen = np.unique(np.linspace(0, last, _MOST_CLASS_LINES).round().astype(int))
-        times = times_for(curve)
         rates = curve.rates_by_class(times, network.degrees[chosen])
-        degree = int(network.degrees[-1]) if degree is None else degree
-        size = 1.0
         if self.of_everyone:
             rates = rates * network.probabilities[chosen]
-            size = network.probabilities[select(network.degrees, degree)].sum()
         self._lines.set_segments([np.column_stack([times, rate]) for rate in rates.T])
         self._lines.set_array(network.degrees[chosen])
-        top = max(network.degrees[-1], network.degrees[0] + 1)
-        rescale(self._bar, network.degrees[0], top, whole_ticks())
+        heights = list(rates.max(axis=0))
+        for each in watched:
+            rate = self._size(each) * each.curve.rate(times, each.degree)
+            each.line.set(data=(times, rate), label=_legend_entry(each))
+            heights.append(rate.max())
+        return np.array([height for height in heights if height > 0] or [1.0])
 
-        watched, peak = size * curve.rate(times, degree), curve.peak(degree)
-        when = f"peaks at {peak.time:.3g}" if peak else "is highest at launch"
-        self._watched.set(data=(times, watched), label=f"k = {degree} {when}")
-        self._top.set_visible(peak is not None)
+    def _mark_peak(self, watched: _Watched) -> None:
+        peak = watched.curve.peak(watched.degree)
+        self._top.set(visible=peak is not None, color=watched.line.get_color())
         if peak:
-            self._top.set_data([peak.time] * 2, [0, size * peak.height])
-        self.ax.set(
-            xlim=(0, times[-1]), ylim=(0, style.round_up(1.14 * max(rates.max(), watched.max())))
-        )
-        style.legend(self.ax)
+            ends = [self.ax.get_ylim()[0], self._size(watched) * peak.height]
+            self._top.set_data([peak.time] * 2, ends)
+
+    def _use_linear_scales(self) -> None:
+        if self.ax.get_xscale() != "linear":
+            self.ax.set(xscale="linear", yscale="linear")
+            style.dress(self.ax, *self._labels)
+
+    def _use_logarithmic_scales(
+        self, times: tuple[float, float], rates: tuple[float, float]
+    ) -> None:
+        self.ax.set(xlim=times, ylim=rates)  # First, since a limit of 0 has no logarithm.
+        self.ax.set(xscale="log", yscale="log")
+        self.ax.set_xlabel(f"{self._labels[0]}; log scales")
+        for axis in (self.ax.xaxis, self.ax.yaxis):
+            # The usual powers of ten are typeset as mathematics, which is too slow for a slider.
+            axis.set_major_locator(LogLocator(numticks=6))
+            axis.set_major_formatter(StrMethodFormatter("{x:g}"))
+            axis.set_minor_locator(NullLocator())
+
+
+def _legend_entry(watched: _Watched) -> str:
+    peak = watched.curve.peak(watched.degree)
+    if not watched.name:
+        when = f"peaks at {peak.time:.3g}" if peak else "is highest at launch"
+        return f"k = {watched.degree} {when}"
+    when = f"{peak.time:.3g}" if peak else "launch"
+    return f"{style.plain(watched.name)} (k = {watched.degree} at {when})"

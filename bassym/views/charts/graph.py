@@ -46,3 +46,14 @@ def draw_people(ax: Axes, links: _edges.Links, spread_out: bool = False) -> Path
     sizes = np.sqrt(degrees_of(links) + 1) * min(25, 2500 / len(places))
     ax.set(xlim=(-1.08, 1.08), ylim=(-1.08, 1.08), xticks=[], yticks=[], frame_on=False)
     return ax.scatter(places[:, 0], places[:, 1], s=sizes, edgecolors=style.GREY, lw=0.4, zorder=3)
+
+
+def draw_degrees(ax: Axes, links: _edges.Links) -> None:
+    """Draw how many people have each degree, for a graph that is too large to draw itself."""
+    degrees, counts = np.unique(degrees_of(links), return_counts=True)
+    ax.set_frame_on(True)
+    ax.set_xscale("symlog", linthresh=1, linscale=0.3)  # Logarithmic, with a place for loners.
+    ax.set_yscale("log")
+    style.dress(ax, "degree k (links)", "number of people")
+    ax.plot(degrees, counts, "o", color=style.BLUE, ms=4)
+    ax.set(xlim=(-0.5, max(1.5 * degrees[-1], 10)), ylim=(0.7, max(2 * counts.max(), 10)))

@@ -27,7 +27,7 @@ from bassym.views.charts.curves import CurveChart
 from bassym.views.charts.networks import KnnChart, MatrixChart
 from bassym.views.panels.assortativity import AS_IT_IS, SET_BY_R, fit_slider, r_slider
 from bassym.views.panels.model import ModelExplorer, explore_model
-from bassym.views.panels.panel import chosen_charts, chosen_names, slider
+from bassym.views.panels.panel import chosen_charts, chosen_names, rate_sliders, slider
 from bassym.views.panels.pinning import PinningPanel
 
 CHARTS = ("rate", "classes", "matrix", "knn", "adopted")
@@ -38,13 +38,6 @@ def _menu(label: str, value: Any, options: Iterable[str]) -> widgets.Dropdown:
     names = list(options)
     value = _checks.choice(label, value, names)
     return widgets.Dropdown(description=label, value=value, options=names)
-
-
-def _rate_sliders(p: float = 0.03, q: float = 0.4) -> dict[str, widgets.Widget]:
-    return {
-        "p": slider("advertising p", _checks.rate("p", p), 0.001, 0.2, 0.001),
-        "q": slider("imitation q", _checks.rate("q", q), 0.0, 1.5, 0.01),
-    }
 
 
 def _power_law_controls(
@@ -136,6 +129,14 @@ def _reading(name: str, value: float, digits: str, absent: str) -> str:
     return f"{name} = <b>{value:{digits}}</b>" if not math.isnan(value) else f"{name}: {absent}"
 
 
+def _with_peak_times(curves: list[tuple[str, Curve]]) -> list[tuple[str, Curve]]:
+    named = []
+    for name, curve in curves:
+        peak = curve.peak()
+        named.append((f"{name} (T = {peak.time:.3g})" if peak else name, curve))
+    return named
+
+
 def _heading(network: Network) -> widgets.HTML:
     degrees = network.degrees
     return widgets.HTML(
@@ -177,7 +178,7 @@ class Explorer(PinningPanel[Curve]):
         network: Network | None = None,
     ) -> None:
         super().__init__(
-            controls, len(charts), shown, can_pin=bool({"rate", "adopted"} & {*charts})
+            controls, len(charts), shown, can_pin=bool({"rate", "adopted", "classes"} & {*charts})
         )
         self._network = network
         # Setting r costs O(N³), so it is not done again when only a rate moves.
@@ -266,13 +267,15 @@ class Explorer(PinningPanel[Curve]):
         self._show(_for_labels(now), self.curve, f"import bassym as bs\n\n{code}")
         curve, network = self.curve, self.curve.network
         others = [("classic Bass", classic(now["p"], now["q"]))] if network else []
+        others += self.pinned
         for name, chart in self._charts.items():
             if name == "classes":
-                chart.show(curve, now["degree"])
+                chart.show(curve, now["degree"], others=self.pinned)
             elif name in {"matrix", "knn"}:
                 chart.show(network)
             else:
-                chart.show(curve, "network" if network else "classic Bass", others + self.pinned)
+                compared = _with_peak_times(others) if name == "rate" else others
+                chart.show(curve, "network" if network else "classic Bass", compared)
         return self._read_out(now.get("degree"))
 
     def _read_out(self, degree: int | None) -> str:
@@ -358,7 +361,7 @@ def explore(
     names = None if controls is None else _control_names(controls)
     needs_r = start.get("r") is not None or "r" in (names or [])
 
-    every, usual_charts = _rate_sliders(**rates), list(CHARTS[:4])
+    every, usual_charts = rate_sliders(**rates), list(CHARTS[:4])
     if network is None:
         every |= _power_law_controls(needs_r, **start)
     else:
@@ -378,4 +381,4 @@ def explore_classic(p: float = 0.03, q: float = 0.4) -> Explorer:
     >>> explore_classic(q=0.5).code
     'import bassym as bs\\n\\ncurve = bs.classic(p=0.03, q=0.5)'
     """
-    return Explorer(_rate_sliders(p, q), ["p", "q"], ["rate", "adopted"])
+    return Explorer(rate_sliders(p, q), ["p", "q"], ["rate", "adopted"])

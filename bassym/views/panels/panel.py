@@ -1,6 +1,7 @@
 """The frame that all live panels share: controls, one picture and a read-out."""
 
 import html
+import math
 import threading
 from base64 import b64encode
 from collections.abc import Iterable, Iterator
@@ -9,6 +10,8 @@ from io import BytesIO
 from typing import Any
 
 import ipywidgets as widgets
+from IPython import get_ipython
+from IPython.display import display
 from matplotlib.artist import setp
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -18,8 +21,13 @@ from PIL import Image
 
 from bassym import _checks
 from bassym.errors import InputError, SolverError, collected_warnings
+from bassym.views.panels.still import Snapshot, Still
 
-_WIDTH, _ROW_HEIGHT, _DPI = 900, 250, 90
+_WIDTH, _DPI = 900, 90
+# In pixels. JupyterLab leaves a notebook about 650 of a laptop's 768.
+_TALLEST_PANEL, _LINE_HEIGHT, _READOUT_HEIGHT = 610, 28, 32
+_LOWEST_ROW, _TALLEST_ROW, _TALLEST_LONE_ROW = 145, 250, 300  # Of charts.
+SEPARATOR = " &ensp;·&ensp; "  # Between the numbers of a read-out.
 _MARGINS = ((72, 46), (-80, -10))
 
 # Callbacks may arrive on any thread, and matplotlib does not allow for that.
@@ -32,6 +40,37 @@ def slider(label: str, value: float, low: float, high: float, step: float) -> wi
     digits = "d" if isinstance(step, int) else ".3g"
     bounds = {"min": min(low, value), "max": max(high, value), "step": step}
     return kind(value=value, description=label, readout_format=digits, **bounds)
+
+
+def rate_sliders(p: float = 0.03, q: float = 0.4) -> dict[str, widgets.Widget]:
+    """Make the sliders for p and q."""
+    return {
+        "p": slider("advertising p", _checks.rate("p", p), 0.001, 0.2, 0.001),
+        "q": slider("imitation q", _checks.rate("q", q), 0.0, 1.5, 0.01),
+    }
+
+
+def lay_out_control(control: widgets.Widget) -> None:
+    """Make a control fill its cell of a grid, with its label in line with the others."""
+    control.style.description_width = "105px"
+    control.layout.width = "98%"
+    control.layout.margin = "0 2px"
+
+
+def as_text(text: object) -> str:
+    """Return HTML in which a user's text is neither markup nor mathematics."""
+    return f'<span class="tex2jax_ignore mathjax_ignore">{html.escape(str(text))}</span>'
+
+
+def show_if(is_shown: bool, *parts: widgets.Widget) -> None:
+    """Show widgets, or hide them and give up their room."""
+    for part in parts:
+        part.layout.display = None if is_shown else "none"
+
+
+def _setting_text(control: widgets.Widget) -> str:
+    value = getattr(control, "label", control.value)
+    return f"{control.description}: {f'{value:.3g}' if isinstance(value, float) else value}"
 
 
 def chosen_names(name: str, given: Iterable[str] | str, options: Iterable[str]) -> list[str]:
@@ -59,12 +98,15 @@ class Panel(widgets.VBox):
         The picture, the numbers, and any error or warning.
     """
 
+    children: tuple[widgets.Widget, ...]
+
     def __init__(
         self, controls: dict[str, widgets.Widget], charts: int, shown: list[str] | None = None
     ) -> None:
         self.controls = controls
         self._start = self.settings
         self._paused = False
+        self._shown = list(controls) if shown is None else shown
         self._axes = self._lay_out(charts)
         size = self.figure.canvas.get_width_height()
         frame = widgets.Layout(
@@ -72,14 +114,13 @@ class Panel(widgets.VBox):
         )
         self.image = widgets.Image(format="png", layout=frame)
         self.readout, self.message = widgets.HTML(), widgets.HTML()
-        self._buttons = widgets.HBox()
+        self._buttons = widgets.HBox(layout=widgets.Layout(flex="none"))
         self._add_button("Reset", self.reset)
         for control in controls.values():
-            control.style.description_width = "105px"
-            control.layout.width = "98%"
+            lay_out_control(control)
             control.observe(self.refresh, "value")
         grid = widgets.GridBox(
-            [controls[name] for name in (controls if shown is None else shown)],
+            [controls[name] for name in self._shown],
             layout=widgets.Layout(grid_template_columns="repeat(2, minmax(0, 1fr))"),
         )
         bar = widgets.HBox(
@@ -88,13 +129,16 @@ class Panel(widgets.VBox):
         super().__init__(
             [grid, bar, self.image, self.message], layout=widgets.Layout(max_width=f"{_WIDTH}px")
         )
-        self.add_class("bassym-panel")
+        self._still = Still(self.model_id, self._snapshot)
+        self.add_class("bassym-panel").add_class(self._still.live_class)
 
     def _lay_out(self, charts: int) -> list[Axes]:
         # Fixed margins, in pixels: an automatic layout would cost more than the drawing.
         columns = min(charts, 2)
         rows = -(-charts // columns)
-        height = _ROW_HEIGHT * rows + (50 if rows == 1 else 0)
+        room = _TALLEST_PANEL - _READOUT_HEIGHT - _LINE_HEIGHT * math.ceil(len(self._shown) / 2)
+        tallest = _TALLEST_LONE_ROW if rows == 1 else _TALLEST_ROW
+        height = rows * min(max(room // rows, _LOWEST_ROW), tallest)
         self.figure = Figure(figsize=(_WIDTH / _DPI, height / _DPI), dpi=_DPI)
         canvas = FigureCanvasAgg(self.figure)
         canvas.draw()
@@ -116,11 +160,23 @@ class Panel(widgets.VBox):
         """Take away a chart's margins, if it has no axes to label."""
         ax.set_position(self._cells[ax].padded(-6).transformed(self.figure.transFigure.inverted()))
 
+    def _wipe(self, ax: Axes) -> None:
+        """Empty a chart that is to be built again."""
+        ax.clear()
+        self._frames.pop(ax, None)
+
     def _add_button(self, label: str, action: Any) -> None:
         button = widgets.Button(description=label, layout=widgets.Layout(width="auto"))
         button.on_click(lambda _: action())
         self._buttons.children = (button, *self._buttons.children)
-        self._buttons.layout.flex = "none"
+
+    def _add_fold(self, label: str, content: widgets.Widget) -> None:
+        """Put something below the picture, which takes no room until its button is pressed."""
+        button = widgets.ToggleButton(description=label, layout=widgets.Layout(width="auto"))
+        button.observe(lambda change: show_if(change.new, content), "value")
+        show_if(False, content)
+        self._buttons.children = (*self._buttons.children, button)
+        self.children = (*self.children, content)
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -144,7 +200,10 @@ class Panel(widgets.VBox):
     def _paint(self, ax: Axes, cell: Bbox) -> None:
         """Draw one chart. Its ticks and labels cost the most, and are kept if they can be."""
         canvas: Any = self.figure.canvas
-        scales = [(each.get_xlim(), each.get_ylim()) for each in (ax, *ax.child_axes)]
+        scales = [
+            (each.get_xlim(), each.get_ylim(), each.get_xlabel(), each.get_ylabel())
+            for each in (ax, *ax.child_axes)
+        ]
         data = [*ax.images, *ax.collections, *ax.lines, *ax.patches, *ax.texts, ax.get_legend()]
         shown: Any = [artist for artist in data if artist and artist.get_visible()]
         kept_scales, frame = self._frames.get(ax, (None, None))
@@ -184,9 +243,14 @@ class Panel(widgets.VBox):
             notes = dict.fromkeys([*errors, *(f"Warning: {doubt}" for doubt in doubts)])
             self.message.value = "".join(
                 '<div role="alert" style="border-left: 4px solid #D55E00; padding-left: 8px; '
-                f'line-height: 1.4">{html.escape(note)}</div>'
+                f'line-height: 1.4">{as_text(self._reworded(note))}</div>'
                 for note in notes
             )
+            self._still.update_soon()
+
+    def _reworded(self, note: str) -> str:
+        """Adapt an error or a warning that was written for someone who calls a function."""
+        return note
 
     def reset(self) -> None:
         """Put every control back where it started."""
@@ -195,10 +259,28 @@ class Panel(widgets.VBox):
                 self.controls[name].value = value
         self.refresh()
 
+    def _captions(self) -> list[str]:
+        """Return the lines of HTML that say what the picture shows, if there are no controls."""
+        controls = [self.controls[name] for name in self._shown]
+        settings = [_setting_text(each) for each in controls if each.layout.display != "none"]
+        return [SEPARATOR.join(map(as_text, settings)), self.readout.value]
+
+    def _snapshot(self) -> Snapshot:
+        with _DRAWING:
+            caption = "<br>".join(filter(None, self._captions()))
+            return Snapshot(bytes(self.image.value), caption, self.message.value, repr(self))
+
+    def _ipython_display_(self) -> None:
+        if not hasattr(get_ipython(), "kernel"):  # A terminal.
+            print(repr(self))
+            return
+        display(super()._repr_mimebundle_(), raw=True)
+        self._still.show()
+
     def __repr__(self) -> str:
         return "<A bassym panel: run this cell in Jupyter to use its controls>"
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
-        # Viewers without widgets, such as GitHub, fall back on the picture.
+        # For programs that ask for one bundle, and may know no widgets.
         still = b64encode(bytes(self.image.value)).decode()
         return {**super()._repr_mimebundle_(**options), "image/png": still}

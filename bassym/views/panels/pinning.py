@@ -37,7 +37,7 @@ class PinningPanel(Panel, Generic[Result]):
         self._pins: list[tuple[dict[str, Any], Result]] = []
         self._on_show: tuple[dict[str, Any], Result] | None = None
         self._listing = widgets.HTML()
-        self.children = (*self.children, widgets.Accordion([self._listing], titles=["Python"]))
+        self._add_fold("Python", self._listing)
         if can_pin:
             self._add_button("Pin curve", self.pin)
 

@@ -1,23 +1,37 @@
 """Panels that forecast from the first periods of a series, beside the rest."""
 
+import math
+from pathlib import Path
 from typing import Any
 
+import ipywidgets as widgets
 import pandas as pd
 
 from bassym import _checks
-from bassym._checks import Array
-from bassym.errors import InputError
-from bassym.fitting.fitted import NOT_IDENTIFIED
+from bassym.errors import collected_warnings
+from bassym.fitting.fitted import MAX_FORECAST, NOT_IDENTIFIED, Fit
 from bassym.fitting.forecasts.forecasting import forecast
+from bassym.fitting.forecasts.outlook import Forecast
 from bassym.fitting.least_squares import fit
-from bassym.fitting.mix import Mix
 from bassym.fitting.mix_input import clean_mix
-from bassym.fitting.sales import SeriesLike, check_season, clean_sales
+from bassym.fitting.sales import SeriesLike, check_season, clean_sales, label_text
 from bassym.fitting.summaries import number_text
+from bassym.readers.series import read_series
+from bassym.views.charts import style
 from bassym.views.charts.fit import FitChart
-from bassym.views.panels.panel import Panel, slider
+from bassym.views.panels.file_panel import FilePanel
+from bassym.views.panels.panel import SEPARATOR, as_text, show_if, slider
+from bassym.views.panels.peak_marks import HALF_A_PERIOD, draw_everyone, hub_peak_time, mark_time
 
 _FEWEST_SEEN = 4
+_AHEAD_OF_A_SERIES, _AHEAD_OF_A_FILE, _MOST_AHEAD = 2, 5, 40
+_FARTHEST_PEAK = 3  # Times the series' length. The chart is not stretched to a later peak.
+_HEADROOM = 1.35  # Above the data, for a legend of two or three rows.
+_LEGEND_COLUMNS = 3
+_TOTALS = "running total"
+_EXAMPLE = pd.Series(
+    [21, 39, 58, 96, 131, 184, 207, 231, 218, 189], pd.RangeIndex(2015, 2025, name="year")
+)
 
 
 def _estimate_html(value: float, low: float, high: float) -> str:
@@ -25,95 +39,248 @@ def _estimate_html(value: float, low: float, high: float) -> str:
     return f"<b>{number_text(value, 4)}</b>{interval}"
 
 
-class _SalesPanel(Panel):
+def _table_html(table: pd.DataFrame) -> str:
+    rows = [["", *table.columns]]
+    rows += [[label_text(label), *map(number_text, row)] for label, row in table.iterrows()]
+    cell = '<td style="padding: 0 12px; text-align: right">{}</td>'
+    lines = ("".join(cell.format(as_text(text)) for text in row) for row in rows)
+    return f'<table style="line-height: 1.5"><tr>{"</tr><tr>".join(lines)}</tr></table>'
+
+
+class SalesPanel(FilePanel[pd.Series]):
+    """The panel that `explore_fit` and `explore_forecast` return.
+
+    Attributes
+    ----------
+    running_total : ipywidgets.Checkbox
+        Whether an uploaded file holds running totals, whose dates may then be uneven.
+    """
+
     def __init__(
-        self, sales: pd.Series, mix: Mix | None, seen: int, fewest: int, options: dict[str, Any]
+        self,
+        series: SeriesLike | None,
+        seen: int | None,
+        true_peak: float | None,
+        options: dict[str, Any],
     ) -> None:
-        control = slider("periods seen", seen, fewest, len(sales), 1)
-        control.continuous_update = False
-        super().__init__({"seen": control}, charts=1)
-        self._sales, self._options, self._chart = sales, options, FitChart(self._axes[0])
-        self._mix = mix
+        ahead = _AHEAD_OF_A_FILE if series is None else _AHEAD_OF_A_SERIES
+        controls = {
+            "seen": slider("periods seen", _FEWEST_SEEN, _FEWEST_SEEN, _FEWEST_SEEN, 1),
+            "ahead": slider("periods ahead", ahead, 1, _MOST_AHEAD, 1),
+        }
+        for control in controls.values():
+            control.continuous_update = False
+        is_total = options.get("cumulative", False)
+        _checks.flag("cumulative", is_total)
+        self.running_total = widgets.Checkbox(
+            bool(is_total), description=_TOTALS, indent=False, layout={"width": "auto"}
+        )
+        self.running_total.layout.flex = "none"
+        super().__init__(controls, 1, "Upload sales", (self.running_total,))
+        self._table = widgets.HTML()
+        self._add_fold("Table", self._table)
+        show_if(series is None, controls["ahead"])
+
+        self._true_peak = None if true_peak is None else _checks.positive("true_peak", true_peak)
+        # A mix, and a market that came with a series, say nothing about another series.
+        left_behind = {"mix", "cumulative", *["market"] * (series is not None)}
+        self._file_options = {n: value for n, value in options.items() if n not in left_behind}
+        if series is None:
+            self._use(_EXAMPLE.cumsum() if is_total else _EXAMPLE, seen, options)
+            self._set_caption("Example", "made-up sales. Upload a CSV or Excel file of your own.")
+        else:
+            self._use(series, seen, options)
+            self._set_caption(self._sales.name, self._sales.span_text)
         self.refresh()
 
-    def _split(self) -> tuple[pd.Series, Array]:
-        """Return the series as far as it is seen, and the sales after that."""
-        seen = self.settings["seen"]
-        data = self._sales.cumsum() if self._options.get("cumulative") else self._sales
-        return data.iloc[:seen], self._sales.to_numpy()[seen:]
+    def _use(self, series: SeriesLike, seen: int | None, options: dict[str, Any]) -> None:
+        options = dict(options)
+        cumulative, keep_zeros = options.get("cumulative", False), options.pop("keep_zeros", False)
+        sales = clean_sales(series, cumulative, keep_zeros, fewest=_FEWEST_SEEN)
+        periods, mix = len(sales.values), clean_mix(options.pop("mix", None), sales)
+        fewest = max(_FEWEST_SEEN, 2 * (check_season(options.get("season"), periods) or 0))
+        seen = periods if seen is None else _checks.whole("seen", seen, fewest, periods)
+        self._sales, self._mix, self._options = sales, mix, options
+        control = self.controls["seen"]
+        with self._quietly():
+            control.min = 0  # The new range may lie wholly below the old one.
+            control.max = periods
+            control.min = fewest
+            control.value = self._start["seen"] = seen
+
+    def _read(self, path: Path, **arguments: Any) -> pd.Series:
+        return read_series(path, uneven=self.running_total.value, **arguments)
+
+    def _take(self, data: pd.Series, name: str) -> None:
+        self._use(data, None, self._file_options | {"cumulative": self.running_total.value})
+        self._true_peak = None
+        if self.controls["ahead"].layout.display == "none":
+            self.controls["ahead"].value = self._start["ahead"] = _AHEAD_OF_A_FILE
+            show_if(True, self.controls["ahead"])
+        kept = f"; with your {', '.join(self._file_options)}" if self._file_options else ""
+        self._set_caption(name, self._sales.span_text + kept)
+
+    def _reworded(self, note: str) -> str:
+        for advice in ("pass uneven=True", "pass cumulative=True") if self._file else ():
+            note = note.replace(advice, f"tick “{_TOTALS}”")
+        return note
+
+    def _seen(self) -> pd.Series:
+        """Return the series as far as it is seen."""
+        sales = pd.Series(self._sales.values, self._sales.labels(), name=self._sales.name)
+        data = sales.cumsum() if self._options.get("cumulative") else sales
+        return data.iloc[: self.settings["seen"]]
+
+    def _stretch(self, data: pd.Series) -> float:
+        """Return how many of the seen part's periods make one of the whole series'.
+
+        Totals at uneven dates take their period from the dates that there are.
+        """
+        if not self._sales.uneven:
+            return 1.0
+        with collected_warnings():
+            part = clean_sales(data, True, True, _FEWEST_SEEN).times
+        whole = self._sales.times[: len(part)]
+        return float((part[-1] - part[0]) / (whole[-1] - whole[0]))
+
+    def _periods_ahead(self, data: pd.Series, *peaks: float) -> int:
+        """Reach past the unseen data, and past any peaks that are to be marked."""
+        times = self._sales.times
+        marked = [
+            time for time in (*peaks, self._true_peak or 0) if time < _FARTHEST_PEAK * times[-1]
+        ]
+        unseen = (max(times[-1], *marked, 0) - times[len(data) - 1]) * self._stretch(data)
+        return min(math.ceil(unseen) + self.settings["ahead"], MAX_FORECAST)
+
+    def _show(self, result: Fit | Forecast, data: pd.Series, periods: int) -> None:
+        ax, sales, seen = self._axes[0], self._sales, len(data)
+        self._wipe(ax)
+        if not sales.uneven:
+            FitChart(ax).show(result, periods, sales.values[seen:])
+        else:
+            FitChart(ax).show(result, periods)
+            stretch = self._stretch(data)
+            middles = (sales.times - sales.lengths / 2 - sales.times[seen - 1])[seen:] * stretch
+            heights = (sales.values / sales.lengths)[seen:] / stretch
+            if len(heights):
+                places = result.times[-1] + middles - HALF_A_PERIOD
+                look: dict[str, Any] = {"color": style.GREY, "mfc": "white", "ms": 4}
+                ax.plot(places, heights, "o", label="not yet seen", **look)
+                ax.set_ylim(top=max(ax.get_ylim()[1], style.round_up(_HEADROOM * heights.max())))
+                style.legend(ax, "upper left", columns=_LEGEND_COLUMNS + 1)
+        table = result.table if isinstance(result, Forecast) else result.forecast(periods)
+        self._table.value = _table_html(table)
+
+    def _finish_marks(self) -> list[str]:
+        """Add the true peak to the chart and its legend, and return its reading."""
+        ax = self._axes[0]
+        if self._true_peak is not None:
+            mark_time(ax, self._true_peak, "true peak", style.GREEN, "-")
+        style.legend(ax, "upper left", columns=_LEGEND_COLUMNS)
+        return [] if self._true_peak is None else [f"true peak = <b>{self._true_peak:.1f}</b>"]
 
 
-def _read_out(market: str, peak_time: str) -> str:
-    return f"market = {market} &ensp;·&ensp; peak time = {peak_time}"
+def _estimates(intervals: pd.DataFrame) -> tuple[str, str]:
+    return _estimate_html(*intervals.loc["market"]), _estimate_html(*intervals.loc["peak_time"])
 
 
-def _read_out_of(intervals: pd.DataFrame) -> str:
-    return _read_out(*(_estimate_html(*intervals.loc[row]) for row in ("market", "peak_time")))
+class _Forecaster(SalesPanel):
+    def _draw_data(self) -> str:
+        data = self._seen()
+        periods = self._periods_ahead(data)
+        self.outlook = forecast(data, periods, keep_zeros=True, **self._options)
+        self._show(self.outlook, data, periods)
+        market, peak_time = _estimates(self.outlook.intervals())
+        truth = self._finish_marks() if self._true_peak else []
+        return SEPARATOR.join([f"market = {market}", f"peak time = {peak_time}", *truth])
 
 
-class _Forecaster(_SalesPanel):
-    def _draw(self) -> str:
-        data, later = self._split()
-        self.outlook = forecast(data, len(later) + 2, keep_zeros=True, **self._options)
-        self._chart.show(self.outlook, later=later)
-        return _read_out_of(self.outlook.intervals())
+class _Fitter(SalesPanel):
+    def _draw_data(self) -> str:
+        data, mix = self._seen(), self._mix
+        so_far = mix and dict(zip(mix.names, mix.values[:, : len(data)], strict=True))
+        self.fit = fit(data, keep_zeros=True, mix=so_far, **self._options)
+        intervals, min_degree = self.fit.intervals(), self._options.get("min_degree")
+        is_marked = bool(min_degree or self._true_peak)
+        peaks = [intervals["estimate"]["peak_time"]] * (is_marked and not self.fit.market_at_bound)
+        self._show(self.fit, data, self._periods_ahead(data, *peaks))
+        for peak in peaks:
+            self._mark(peak, min_degree)
+        truth = self._finish_marks() if is_marked else []
+
+        unknown = f"<b>{NOT_IDENTIFIED}</b>"
+        market, peak_time = [unknown] * 2 if self.fit.market_at_bound else _estimates(intervals)
+        hubs, everyone = ("hubs' ", "everyone's ") if min_degree else ("", "")
+        readings = [f"{hubs}market = {market}", f"{everyone}peak time = {peak_time}"]
+        return SEPARATOR.join([*readings, *truth])
+
+    def _mark(self, peak: float, min_degree: int | None) -> None:
+        ax = self._axes[0]
+        if not min_degree:
+            mark_time(ax, peak, "fitted peak", style.BLUE)
+            return
+        for line in ax.lines:
+            if line.get_label() in {"data", "fit"}:
+                line.set_label(f"hubs' {line.get_label()}")
+        if self._mix is None:  # With a mix, the curves run on a clock of their own.
+            draw_everyone(ax, self.fit)
+            mark_time(ax, hub_peak_time(self.fit, min_degree), "hubs' peak", style.BLUE)
+        mark_time(ax, peak, "everyone's peak", style.VERMILION)
 
 
-class _Fitter(_SalesPanel):
-    def _draw(self) -> str:
-        (data, later), seen = self._split(), self.settings["seen"]
-        mix = self._mix and dict(zip(self._mix.names, self._mix.values[:, :seen], strict=True))
-        self.fit = fit(data, keep_zeros=True, mix=mix, **self._options)
-        self._chart.show(self.fit, len(later) + 2, later)
-        if self.fit.market_at_bound:
-            return _read_out(f"<b>{NOT_IDENTIFIED}</b>", f"<b>{NOT_IDENTIFIED}</b>")
-        return _read_out_of(self.fit.intervals())
-
-
-def _open(
-    kind: type[_SalesPanel], series: SeriesLike, seen: int | None, options: dict[str, Any]
-) -> Panel:
-    cumulative, keep_zeros = options.get("cumulative", False), options.pop("keep_zeros", False)
-    sales = clean_sales(series, cumulative, keep_zeros, fewest=_FEWEST_SEEN)
-    if sales.uneven:
-        raise InputError("This panel needs equally long periods. For uneven totals, use fit.")
-    periods, mix = len(sales.values), clean_mix(options.pop("mix", None), sales)
-    fewest = max(_FEWEST_SEEN, 2 * (check_season(options.get("season"), periods) or 0))
-    seen = periods if seen is None else _checks.whole("seen", seen, fewest, periods)
-    labelled = pd.Series(sales.values, sales.labels(), name=sales.name)
-    return kind(labelled, mix, seen, fewest, options)
-
-
-def explore_fit(series: SeriesLike, seen: int | None = None, **options: Any) -> Panel:
+def explore_fit(
+    series: SeriesLike | None = None,
+    seen: int | None = None,
+    *,
+    true_peak: float | None = None,
+    **options: Any,
+) -> SalesPanel:
     """Open a panel that fits the first periods of a series, and forecasts the rest.
+
+    Its button uploads any file that `read_series` reads, with a menu for each choice in it.
 
     Parameters
     ----------
-    series : list, array or pandas object
+    series : list, array or pandas object, optional
+        By default a made-up example.
     seen : int, optional
         How many periods the fit sees at first; by default all.
+    true_peak : float, optional
+        The whole population's peak time, in periods, to mark beside the fitted one.
     **options
-        Passed on to `fit`. A mix is cut to the periods seen, and the forecast holds it there.
+        Passed on to `fit`. A mix is cut to the periods seen, and the forecast holds it there. With
+        `min_degree`, the chart has both the hubs' curve and everyone's. An uploaded file keeps the
+        options, but for `mix`, and a `market` that came with a series.
 
     Returns
     -------
-    Panel
+    SalesPanel
         Its `fit` is the fit on show.
 
     Examples
     --------
     >>> len(explore_fit([2, 5, 11, 20, 24, 19, 9], seen=6).fit.sales)
     6
+    >>> panel = explore_fit()
+    >>> panel.load("sales.csv", b"2\\n5\\n11\\n20\\n24\\n19\\n9")
+    >>> round(panel.fit.market)
+    96
     """
-    return _open(_Fitter, series, seen, options)
+    return _Fitter(series, seen, true_peak, options)
 
 
-def explore_forecast(series: SeriesLike, seen: int | None = None, **options: Any) -> Panel:
+def explore_forecast(
+    series: SeriesLike | None = None,
+    seen: int | None = None,
+    *,
+    true_peak: float | None = None,
+    **options: Any,
+) -> SalesPanel:
     """Open the panel of `explore_fit` for `forecast`, to which the options are passed on.
 
     Returns
     -------
-    Panel
+    SalesPanel
         Its `outlook` is the forecast on show.
 
     Examples
@@ -121,4 +288,4 @@ def explore_forecast(series: SeriesLike, seen: int | None = None, **options: Any
     >>> len(explore_forecast([2, 5, 11, 20, 24, 19, 9], seen=6).outlook.sales)
     6
     """
-    return _open(_Forecaster, series, seen, options)
+    return _Forecaster(series, seen, true_peak, options)

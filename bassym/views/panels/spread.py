@@ -1,5 +1,7 @@
 """A panel in which a graph lights up over time."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from bassym._checks import Seed
@@ -9,27 +11,52 @@ from bassym.dynamics.simulation import Simulation, simulate
 from bassym.views.charts import style
 from bassym.views.charts.graph import check_drawable, draw_people
 from bassym.views.charts.simulation import draw_simulation
+from bassym.views.panels.graph import GraphFilePanel, example_graph
 from bassym.views.panels.panel import Panel, slider
 
+_RUNS = 100
+_TIME_STEPS = 100
 
-class _Spread(Panel):
-    def __init__(self, runs: Simulation) -> None:
-        span, self.runs = style.round_up(runs.span()), runs
+
+class _Spread(GraphFilePanel):
+    runs: Simulation
+
+    def __init__(self, graph: GraphLike | None, p: NodeRates, q: float, seed: Seed) -> None:
         controls = {
-            "t": slider("time t", span / 5, 0.0, span, span / 100),
-            "run": slider("run", 1, 1, len(runs.times), 1),
+            "t": slider("time t", 0.0, 0.0, 1.0, 0.01),
+            "run": slider("run", 1, 1, _RUNS, 1),
         }
-        super().__init__(controls, charts=2)
+        super().__init__(controls, 2, "Upload graph")
+        self._seed = seed
+        if graph is None:
+            self._use(example_graph(), p, q, None)
+        else:
+            self._use(graph, p, q, "Graph")
+        self.refresh()
+
+    def _take(self, data: GraphLike, name: str) -> None:
+        # Rates for each person belong to the earlier graph, so only their means carry over.
+        self._use(data, float(self.runs.p.mean()), float(np.mean(self.runs.q)), name)
+
+    def _use(self, graph: GraphLike, p: NodeRates, q: float, name: str | None) -> None:
+        check_drawable(graph, "explore_graph")
+        self.runs = runs = simulate(graph, p, q, runs=_RUNS, seed=self._seed)
+        span, time = style.round_up(runs.span()), self.controls["t"]
+        with self._quietly():
+            time.max, time.step = span, span / _TIME_STEPS
+            time.value = self._start["t"] = span / 5
         picture, curves = self._axes
+        self._wipe(picture)
+        self._wipe(curves)
         self._people = draw_people(picture, runs.links)
         picture.set_xlabel("filled: has adopted; larger: more links")
         draw_simulation(curves, runs, None, "year")
         (self._so_far,) = curves.plot([], [], color=style.ORANGE, drawstyle="steps-post", lw=2)
         self._so_far.set_label("this run")
         style.legend(curves, "lower right")
-        self.refresh()
+        self._describe(runs.links, name)
 
-    def _draw(self) -> str:
+    def _draw_data(self) -> str:
         now, times = self.settings["t"], self.runs.times[self.settings["run"] - 1]
         adopted = times <= now
         self._people.set_facecolor(np.where(adopted, style.ORANGE, "white").tolist())
@@ -39,10 +66,13 @@ class _Spread(Panel):
         return f"<b>{count}</b> of {len(times)} have adopted by t = {now:.3g}"
 
 
-def explore_spread(graph: GraphLike, p: NodeRates = 0.03, q: float = 0.4, seed: Seed = 0) -> Panel:
+def explore_spread(
+    graph: GraphLike | None = None, p: NodeRates = 0.03, q: float = 0.4, seed: Seed = 0
+) -> Panel:
     """Open a panel in which a graph lights up as a time slider moves.
 
-    The parameters are those of `simulate`. The graph may have at most 2,000 nodes.
+    The parameters are those of `simulate`. The graph may have at most 2,000 nodes. As in
+    `explore_graph`, it is an example by default, and a button uploads another.
 
     Examples
     --------
@@ -52,5 +82,4 @@ def explore_spread(graph: GraphLike, p: NodeRates = 0.03, q: float = 0.4, seed: 
     >>> panel.readout.value
     '<b>0</b> of 12 have adopted by t = 0'
     """
-    check_drawable(graph, "plot(simulate(graph))")
-    return _Spread(simulate(graph, p, q, runs=100, seed=seed))
+    return _Spread(graph, p, q, seed)

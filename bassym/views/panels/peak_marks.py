@@ -1,0 +1,33 @@
+"""What the fit's panel draws over the sales: whose peak is when."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from bassym.fitting.fitted import Fit
+from bassym.views.charts import style
+
+# The chart of sales puts the first period's middle at 0, which is half a period after the start.
+HALF_A_PERIOD = 0.5
+_LINE_HEIGHT = 0.8  # Of the axes, which leaves the top to the legend.
+
+
+def hub_peak_time(fit: Fit, min_degree: int) -> float:
+    """Return when the fitted sales of the people with at least `min_degree` links peak."""
+    network = fit.curve.network
+    hubs = None if network is None else range(min_degree, int(network.degrees[-1]) + 1)
+    peak = fit.curve.peak(hubs)
+    return fit.launch + (peak.time if peak else 0)
+
+
+def mark_time(ax: Axes, time: float, name: str, colour: str, dash: str = ":") -> None:
+    """Draw an upright line, which the legend names with its time."""
+    label = f"{name}: {time:.1f}"
+    ax.axvline(time - HALF_A_PERIOD, ymax=_LINE_HEIGHT, color=colour, ls=dash, lw=1.6, label=label)
+
+
+def draw_everyone(ax: Axes, fit: Fit) -> None:
+    """Draw the whole population's curve, for as many people as the series counts."""
+    times = np.linspace(0, ax.get_xlim()[1] + HALF_A_PERIOD, 200)
+    sales = fit.market * fit.curve.rate(times - fit.launch)
+    label = "everyone, scaled to the hubs' number"
+    ax.plot(times - HALF_A_PERIOD, sales, color=style.VERMILION, lw=2, label=label, scaley=False)

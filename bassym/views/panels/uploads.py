@@ -1,0 +1,85 @@
+"""Read an uploaded file, and settle the questions that it leaves open."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, Generic, TypeVar
+
+from bassym.errors import Choice, Guess, InputError, collected_warnings
+
+Data = TypeVar("Data")
+
+_ENDINGS = re.compile(r"(\.[A-Za-z0-9]{1,10}){1,2}\Z")  # Such as .sif.gz, which tells the format.
+_MOST_QUESTIONS = 8
+
+
+@dataclass
+class Reading(Generic[Data]):
+    """What came of reading a file: its data or an error, and the questions met on the way.
+
+    Attributes
+    ----------
+    questions : dict of str to (Choice, str)
+        Each choice and the answer taken, by the name of its menu.
+    """
+
+    data: Data | None = None
+    error: str = ""
+    warnings: list[str] = field(default_factory=list)
+    questions: dict[str, tuple[Choice, str]] = field(default_factory=dict)
+
+
+def _joined(arguments: dict[str, Any], more: dict[str, Any]) -> dict[str, Any]:
+    """Add arguments. A second group narrows down the first, and does not replace it."""
+    where = arguments.get("where", {}) | more.get("where", {})
+    return arguments | more | ({"where": where} if where else {})
+
+
+def _answering(read: Callable[..., Data], path: Path, picks: Mapping[str, str]) -> Reading[Data]:
+    questions: dict[str, tuple[Choice, str]] = {}
+    arguments: dict[str, Any] = {}
+    while True:
+        reading: Reading[Data] = Reading(questions=questions)
+        with collected_warnings() as doubts:
+            try:
+                reading.data, choice = read(path, **arguments), None
+            except InputError as error:
+                reading.error, choice = str(error), error.choice
+        # A guess comes first, as an error may be about the part that was guessed.
+        choice = next((doubt.choice for doubt in doubts if isinstance(doubt, Guess)), choice)
+        is_new = all(choice != asked for asked, _ in questions.values())
+        if not (choice and choice.answers and is_new and len(questions) < _MOST_QUESTIONS):
+            reading.warnings = doubts
+            return reading
+        name = choice.subject
+        if name in questions:
+            name += f" ({len(questions) + 1})"
+        answer = picks[name] if picks.get(name) in choice.answers else next(iter(choice.answers))
+        questions[name] = choice, answer
+        arguments = _joined(arguments, choice.answers[answer])
+
+
+def read_upload(
+    read: Callable[..., Data], name: str, content: bytes, picks: Mapping[str, str]
+) -> Reading[Data]:
+    """Read a file's content, answering each question from `picks`, or else with its first answer.
+
+    The messages name no file, since the reader sees only a temporary copy.
+
+    Examples
+    --------
+    >>> import bassym as bs
+    >>> content = b"Year,TV,Radio\\n2001,3,8\\n2002,5,9\\n"
+    >>> reading = read_upload(bs.read_series, "sets.csv", content, {"column": "Radio"})
+    >>> reading.data.tolist(), list(reading.questions)
+    ([8.0, 9.0], ['column'])
+    """
+    endings = _ENDINGS.search(name)
+    with TemporaryDirectory() as folder:
+        path = Path(folder, f"upload{endings[0] if endings else ''}")
+        path.write_bytes(content)
+        reading = _answering(read, path, picks)
+    reading.error = reading.error.removeprefix(f"{path}: ")
+    return reading
