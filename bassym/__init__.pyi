@@ -40,9 +40,11 @@ from .studies.sweeps import sweep as sweep
 from .symbolic import equations as equations
 from .views.charts.paper_figures import paper_figure as paper_figure
 from .views.charts.plotting import plot as plot
+from .views.exercises.catalogue import check as check
 from .views.panels.advertising import explore_advertising as explore_advertising
 from .views.panels.explorer import explore as explore
 from .views.panels.explorer import explore_classic as explore_classic
+from .views.panels.graph import explore_graph as explore_graph
 from .views.panels.sales import explore_fit as explore_fit
 from .views.panels.sales import explore_forecast as explore_forecast
 from .views.panels.seeds import explore_seeds as explore_seeds
