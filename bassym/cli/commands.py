@@ -30,11 +30,26 @@ def _claim(paths: Sequence[Path], force: bool) -> None:
 
 
 def lab(options: Options) -> int:
-    copies, kept = course.copy_lessons(options.folder)
-    print(f"The notebooks are in {options.folder}.")
-    for copy in kept:
+    folder = options.folder
+    copies = course.copy_lessons(folder, solutions=not options.no_solutions)
+    revealing = course.notebooks_with_solutions(folder) if options.no_solutions else []
+    is_fit_to_hand_out = options.no_solutions and not revealing
+    print(f"The notebooks are in {folder}{', without solutions' if is_fit_to_hand_out else ''}.")
+    for copy in copies.changed:
         print(f"Kept your {copy.name}; delete it to get the original.")
-    return course.open_lab(copies[0], options.jupyter)
+    if copies.handouts and not options.no_solutions:
+        print(
+            f"Kept the copies that have no solutions ({len(copies.handouts)} of "
+            f"{len(copies.paths)}). For the solutions, name a new folder."
+        )
+    if revealing:
+        print(
+            f"Do not hand out {folder}: these files were there already, and hold solutions.",
+            *(f"  {path.relative_to(folder)}" for path in revealing),
+            "For copies without them, name a new folder: bassym lab DIR --no-solutions",
+            sep="\n",
+        )
+    return course.open_lab(copies.paths[0], options.jupyter)
 
 
 def reproduce(options: Options) -> None:

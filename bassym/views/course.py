@@ -1,12 +1,34 @@
 """Hand the course's notebooks to a user."""
 
+import json
 import os
-import shutil
 import subprocess
 import sys
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from bassym.errors import InputError
+
+_SOLUTION_TAG = "solution"
+_SOLUTION_FOLD = "<summary>Solution</summary>"
+
+
+class Copies(NamedTuple):
+    """The lessons in a user's folder.
+
+    Attributes
+    ----------
+    paths : list of Path
+        All of them, in order.
+    changed : list of Path
+        Those that are neither this release's lesson nor its handout.
+    handouts : list of Path
+        Those that are untouched, and have no solutions.
+    """
+
+    paths: list[Path]
+    changed: list[Path]
+    handouts: list[Path]
 
 
 def lessons() -> list[Path]:
@@ -18,20 +40,51 @@ def lessons() -> list[Path]:
     )
 
 
-def copy_lessons(folder: Path) -> tuple[list[Path], list[Path]]:
-    """Copy the notebooks that `folder` lacks. Return all of them, and those that differ."""
+def _is_solution(cell: dict[str, Any]) -> bool:
+    # The fold gives away a solution that has no tag, in an older copy or in a pasted cell.
+    is_tagged = _SOLUTION_TAG in cell["metadata"].get("tags", ())
+    return is_tagged or _SOLUTION_FOLD in "".join(cell["source"])
+
+
+def handout(lesson: Path) -> bytes:
+    """Return a lesson's file without its solutions."""
+    notebook = json.loads(lesson.read_bytes())
+    notebook["cells"] = [cell for cell in notebook["cells"] if not _is_solution(cell)]
+    return (json.dumps(notebook, indent=1, ensure_ascii=False) + "\n").encode()
+
+
+def _holds_solutions(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    try:
+        return any(map(_is_solution, json.loads(path.read_bytes())["cells"]))
+    except (ValueError, KeyError, TypeError, AttributeError):  # Damaged, but still legible.
+        return _SOLUTION_FOLD.encode() in path.read_bytes()
+
+
+def notebooks_with_solutions(folder: Path) -> list[Path]:
+    """Find those in `folder`, under any name, and among the checkpoints that Jupyter hides."""
+    paths = [*sorted(folder.glob("*.ipynb")), *sorted(folder.glob(".ipynb_checkpoints/*.ipynb"))]
+    return [path for path in paths if _holds_solutions(path)]
+
+
+def copy_lessons(folder: Path, solutions: bool = True) -> Copies:
+    """Copy the notebooks that `folder` lacks, with their solutions or without."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file, but the notebooks need a folder. Name another.")
     folder.mkdir(parents=True, exist_ok=True)
-    copies, kept = [], []
+    copies = Copies(paths=[], changed=[], handouts=[])
     for lesson in lessons():
-        copy = folder / lesson.name
+        copy, whole, bare = folder / lesson.name, lesson.read_bytes(), handout(lesson)
         if not os.path.lexists(copy):
-            shutil.copyfile(lesson, copy)
-        elif not copy.is_file() or copy.read_bytes() != lesson.read_bytes():
-            kept.append(copy)
-        copies.append(copy)
-    return copies, kept
+            copy.write_bytes(whole if solutions else bare)
+        content = copy.read_bytes() if copy.is_file() else None
+        if content not in (whole, bare):
+            copies.changed.append(copy)
+        elif content != whole:
+            copies.handouts.append(copy)
+        copies.paths.append(copy)
+    return copies
 
 
 def open_lab(notebook: Path, options: list[str]) -> int:
