@@ -177,15 +177,13 @@ class Explorer(PinningPanel[Curve]):
         charts: list[str],
         network: Network | None = None,
     ) -> None:
-        super().__init__(
-            controls, len(charts), shown, can_pin=bool({"rate", "adopted", "classes"} & {*charts})
-        )
+        can_pin = bool({"rate", "adopted", "classes"} & {*charts})
+        heading = [] if network is None else [_heading(network)]
+        super().__init__(controls, len(charts), shown, can_pin, heading)
         self._network = network
         # Setting r costs O(N³), so it is not done again when only a rate moves.
         self._uncorrelated = lru_cache(maxsize=1)(power_law)
         self._with_r = lru_cache(maxsize=1)(Network.with_assortativity)
-        if network is not None:
-            self.children = (_heading(network), *self.children)
         makers = {
             "rate": CurveChart,
             "adopted": lambda ax: CurveChart(ax, quantity="adopted"),

@@ -11,6 +11,8 @@ from bassym.views.panels.uploads import Reading, read_upload
 
 Data = TypeVar("Data")
 
+_LARGEST_UPLOAD = "10 MB"  # A larger message never reaches the kernel.
+
 
 class FilePanel(Panel, Generic[Data]):
     """Has an upload button, and a menu for each question that the file leaves open.
@@ -31,7 +33,6 @@ class FilePanel(Panel, Generic[Data]):
         button: str,
         switches: tuple[widgets.Widget, ...] = (),
     ) -> None:
-        super().__init__(controls, charts)
         self._file: tuple[str, bytes] | None = None
         self._is_taken = True  # Whether the panel has the data that the file and the menus give.
         self._file_warnings: list[str] = []
@@ -39,7 +40,9 @@ class FilePanel(Panel, Generic[Data]):
         self.menus: dict[str, widgets.Dropdown] = {}
         self.caption = widgets.HTML(layout=widgets.Layout(min_width="0"))
         self.upload = widgets.FileUpload(
-            description=button, layout=widgets.Layout(width="auto", flex="none")
+            description=button,
+            tooltip=f"At most {_LARGEST_UPLOAD}. Read a larger file in a cell.",
+            layout=widgets.Layout(width="auto", flex="none"),
         )
         self.upload.observe(self._receive, "value")
         for switch in switches:
@@ -49,7 +52,7 @@ class FilePanel(Panel, Generic[Data]):
             layout=widgets.Layout(grid_template_columns="repeat(2, minmax(0, 1fr))")
         )
         top = widgets.HBox([self.upload, *switches, self.caption])
-        self.children = (top, self._menu_grid, *self.children)
+        super().__init__(controls, charts, heading=[top, self._menu_grid])
 
     def _read(self, path: Path, **arguments: Any) -> Data:
         """Call the reader."""

@@ -4,7 +4,7 @@ import html
 import math
 import threading
 from base64 import b64encode
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from io import BytesIO
 from typing import Any
@@ -101,13 +101,17 @@ class Panel(widgets.VBox):
     children: tuple[widgets.Widget, ...]
 
     def __init__(
-        self, controls: dict[str, widgets.Widget], charts: int, shown: list[str] | None = None
+        self,
+        controls: dict[str, widgets.Widget],
+        charts: int,
+        shown: list[str] | None = None,
+        heading: Sequence[widgets.Widget] = (),
     ) -> None:
         self.controls = controls
         self._start = self.settings
         self._paused = False
         self._shown = list(controls) if shown is None else shown
-        self._axes = self._lay_out(charts)
+        self._axes = self._lay_out(charts, math.ceil(len(self._shown) / 2) + len(heading))
         size = self.figure.canvas.get_width_height()
         frame = widgets.Layout(
             width=f"{size[0]}px", height=f"{size[1]}px", max_width="100%", object_fit="contain"
@@ -127,16 +131,17 @@ class Panel(widgets.VBox):
             [self.readout, self._buttons], layout=widgets.Layout(justify_content="space-between")
         )
         super().__init__(
-            [grid, bar, self.image, self.message], layout=widgets.Layout(max_width=f"{_WIDTH}px")
+            [*heading, grid, bar, self.image, self.message],
+            layout=widgets.Layout(max_width=f"{_WIDTH}px"),
         )
         self._still = Still(self.model_id, self._snapshot)
         self.add_class("bassym-panel").add_class(self._still.live_class)
 
-    def _lay_out(self, charts: int) -> list[Axes]:
+    def _lay_out(self, charts: int, lines_above: int) -> list[Axes]:
         # Fixed margins, in pixels: an automatic layout would cost more than the drawing.
         columns = min(charts, 2)
         rows = -(-charts // columns)
-        room = _TALLEST_PANEL - _READOUT_HEIGHT - _LINE_HEIGHT * math.ceil(len(self._shown) / 2)
+        room = _TALLEST_PANEL - _READOUT_HEIGHT - _LINE_HEIGHT * lines_above
         tallest = _TALLEST_LONE_ROW if rows == 1 else _TALLEST_ROW
         height = rows * min(max(room // rows, _LOWEST_ROW), tallest)
         self.figure = Figure(figsize=(_WIDTH / _DPI, height / _DPI), dpi=_DPI)

@@ -1,6 +1,7 @@
 """A panel whose result can be pinned for comparison, and taken away as Python."""
 
 import html
+from collections.abc import Sequence
 from typing import Any, Generic, TypeVar
 
 import ipywidgets as widgets
@@ -32,8 +33,9 @@ class PinningPanel(Panel, Generic[Result]):
         charts: int,
         shown: list[str],
         can_pin: bool = True,
+        heading: Sequence[widgets.Widget] = (),
     ) -> None:
-        super().__init__(controls, charts, shown)
+        super().__init__(controls, charts, shown, heading)
         self._pins: list[tuple[dict[str, Any], Result]] = []
         self._on_show: tuple[dict[str, Any], Result] | None = None
         self._listing = widgets.HTML()
