@@ -20,6 +20,7 @@ from bassym.views.exercises.question import Mistake, Question, WrongAnswer, wron
 _POINTS = 6
 _EXACT = 1e-9
 _WITH_DECIMALS = 5e-3  # A constant such as 0.333 is good to three digits only.
+_SUBSTITUTE = "Replace that, with `.subs`."
 
 
 def _called(function: Callable[..., Any], symbols: dict[str, sp.Symbol]) -> object:
@@ -39,13 +40,16 @@ def _called(function: Callable[..., Any], symbols: dict[str, sp.Symbol]) -> obje
         ) from None
 
 
-def as_formula(answer: Any, symbols: Sequence[sp.Symbol]) -> sp.Expr:
+def as_formula(
+    answer: Any, symbols: Sequence[sp.Symbol], symbol_hint: str = _SUBSTITUTE
+) -> sp.Expr:
     """Read an expression, an equation that names one, or a function, in terms of `symbols`.
 
-    A student's symbol is known by its name, whatever its assumptions.
+    A student's symbol is known by its name, whatever its assumptions. Any other symbol earns
+    the `symbol_hint`.
     """
     by_name = {symbol.name: symbol for symbol in symbols}
-    if isinstance(answer, sp.Lambda):
+    if isinstance(answer, sp.Lambda | sp.Poly):
         answer = answer.expr
     elif callable(answer) and not isinstance(answer, sp.Basic):
         answer = _called(answer, by_name)
@@ -62,7 +66,7 @@ def as_formula(answer: Any, symbols: Sequence[sp.Symbol]) -> sp.Expr:
     if unknown := unknown - by_name.keys():
         raise WrongAnswer(
             f"The answer may use only {listed}, but yours has {', '.join(sorted(unknown))}. "
-            "Replace that, with `.subs`."
+            f"{symbol_hint}"
         )
     return answer.xreplace({symbol: by_name[str(symbol)] for symbol in answer.free_symbols})
 
@@ -99,15 +103,20 @@ def mean_the_same(given: sp.Expr, formula: sp.Expr, symbols: Sequence[sp.Symbol]
 
 @dataclass(frozen=True)
 class Formula(Question):
-    """A question that an expression in `symbols` answers, in any form."""
+    """A question that an expression in `symbols` answers, in any form.
+
+    `hint` is for an answer that is none of the `mistakes`, and `symbol_hint` for one that has
+    other symbols left in it.
+    """
 
     symbols: tuple[sp.Symbol, ...]
     right: sp.Expr
     hint: str
     mistakes: Sequence[Mistake] = ()
+    symbol_hint: str = _SUBSTITUTE
 
     def examine(self, answer: object) -> None:
-        given = as_formula(answer, self.symbols)
+        given = as_formula(answer, self.symbols, self.symbol_hint)
         if mean_the_same(given, self.right, self.symbols):
             return
         for mistake in self.mistakes:
@@ -117,5 +126,5 @@ class Formula(Question):
             raise WrongAnswer("Check the sign.")
         if given.is_number:
             names = ", ".join(map(str, self.symbols))
-            raise WrongAnswer(f"That is a number. Give a formula, and leave {names} as symbols.")
+            raise WrongAnswer(f"That is a number. Give a formula in {names}.")
         raise WrongAnswer(self.hint)

@@ -16,6 +16,7 @@ from bassym.views.exercises.question import Mistake, Question, WrongAnswer, wron
 
 _DIGITS = 3
 _ROUNDING_ERROR = 1e-9  # What floating point may leave of a whole number, or of 0.
+_CLOSE = 0.02  # Relative. A miss this small is more likely a slip than a wrong method.
 _MORE_DIGITS = "That may be rounded too far. Give at least three significant digits."
 
 
@@ -25,6 +26,10 @@ def as_number(answer: Any) -> float:
         answer = answer.item()
     if isinstance(answer, Peak):
         raise WrongAnswer("That is the whole peak. Pick one of its numbers, such as `.time`.")
+    if isinstance(answer, Curve):
+        raise WrongAnswer("That is the whole curve. Ask it for a number, with one of its methods.")
+    if isinstance(answer, sp.Rel):
+        raise WrongAnswer("That is a whole equation or inequality. Give only the number.")
     if isinstance(answer, tuple) and [type(part) for part in answer] == [int, int]:
         raise WrongAnswer("A comma makes a pair in Python. Give one number, with a decimal point.")
     if isinstance(answer, sp.Expr) and answer.free_symbols:
@@ -108,6 +113,8 @@ class Number(Question):
             return "A share lies between 0 and 1. If yours is in per cent, divide it by 100."
         if self._accepts(-given):
             return "Check the sign."
+        if math.isclose(given, self.right, rel_tol=_CLOSE):
+            return f"That is close. Check your inputs, and round only at the end. {self.hint}"
         return self.hint
 
 
@@ -141,7 +148,7 @@ class Numbers(Question):
             if by_name.keys() != set(self.names):
                 raise WrongAnswer(f"The dict's keys should be {' and '.join(self.names)}.")
             answer = [by_name[name] for name in self.names]
-        if hasattr(answer, "shape"):  # An array, a Series or a Matrix.
+        if getattr(answer, "shape", ()):  # An array, a Series or a Matrix.
             answer = np.ravel(np.array(answer)).tolist()
         if not isinstance(answer, list | tuple | sp.Tuple) or len(answer) != len(self.names):
             raise wrong_kind(answer, f"the numbers `({', '.join(self.names)})`")

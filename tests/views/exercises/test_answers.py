@@ -31,7 +31,10 @@ def test_a_number_may_be_of_any_type(answer):
     ("answer", "hint"),
     [
         (0.33, "three significant digits"),
-        (0.335, "In the end nobody is new"),
+        (0.335, "close"),
+        (0.4, "In the end nobody is new"),
+        (bs.classic(), "whole curve"),
+        (p > 0.333, "only the number"),
         (0.67, "former users"),
         (33.3, "per cent"),
         (-1 / 3, "sign"),
@@ -76,6 +79,7 @@ def test_several_numbers_may_come_in_any_container(answer):
         ((0.031, 0.535), "three significant digits"),
         ((0.0315, 0.9), "Your q is off"),
         (0.0315, "`(p, q)`"),
+        (np.float64(0.0315), "float64"),
         ({"p": 0.0315}, "keys"),
     ],
 )
@@ -118,6 +122,12 @@ def test_a_formula_is_compared_by_meaning(answer):
 def test_a_slip_with_a_formula_gets_its_hint(answer, hint):
     verdict = bs.check(FORMULA, answer)
     assert not verdict and hint in verdict.message
+
+
+def test_a_polynomial_may_be_a_poly_and_a_leftover_symbol_has_its_own_hint():
+    k, size = sp.symbols("k N")
+    assert bs.check("proofs/middle-step", sp.Poly(k * (2 * k**2 - 6 * k + 1) / 3, k))
+    assert "N = 2k" in bs.check("proofs/middle-step", k * size).message
 
 
 @pytest.mark.parametrize("name", [A_THIRD, FORMULA, PAIR, "proofs/own-kernel", "seeds/best-pair"])

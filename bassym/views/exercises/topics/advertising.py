@@ -35,6 +35,7 @@ def launch_slope() -> Formula:
             Mistake(right.subs(beta, -beta), "That gives hubs less. Check the signs."),
             Mistake(p * k / k_mean, "That keeps the budget, but it ignores the waste."),
         ],
+        symbol_hint="Solve the budget for any multiplier, and keep β as it is.",
     )
 
 

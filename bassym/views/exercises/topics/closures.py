@@ -33,6 +33,7 @@ def ring() -> Formula:
             Mistake(waiting.subs(q, 2 * q), "The rate of a link is β = q/⟨k⟩, not q."),
             Mistake(1 - classic.adopted, "That is the mean field, which is classic Bass here."),
         ],
+        symbol_hint="β is q/⟨k⟩, and θ(0) = 1 fixes any constant.",
     )
 
 

@@ -42,6 +42,7 @@ def around_the_peak() -> Formula:
             Mistake(rate_x.subs(x, top * sp.exp(-s)), "The exponent in x has a factor before t."),
             Mistake(classic.peak_height, "That is the rate at the peak itself, where s is 0."),
         ],
+        symbol_hint="Write x and T in terms of those, with `.subs`.",
     )
 
 

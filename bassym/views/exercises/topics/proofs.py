@@ -82,6 +82,7 @@ def middle_step() -> Formula:
                 "Each term is the kernel times (h − k), which has a sign.",
             ),
         ],
+        symbol_hint="Work C out, and set N = 2k, with `.subs`.",
     )
 
 

@@ -58,6 +58,8 @@ class Seeds(Question):
 
     def examine(self, answer: object) -> None:
         seeds = self._read(answer)
+        if set(seeds) == set(self._greedy):
+            return
         adopters = self._adopters(seeds)
         if adopters >= self.good_enough * self._best:
             return
@@ -72,8 +74,12 @@ class Seeds(Question):
         )
 
     @cached_property
+    def _greedy(self) -> list[Hashable]:
+        return best_seeds(self.graph, self.count, P, Q, self.by)
+
+    @cached_property
     def _best(self) -> float:
-        return self._adopters(best_seeds(self.graph, self.count, P, Q, self.by))
+        return self._adopters(self._greedy)
 
     def _adopters(self, seeds: list[Hashable]) -> float:
         # Every choice meets the same random delays, so luck hardly enters a comparison.
