@@ -6,9 +6,15 @@ import pytest
 from nbclient import NotebookClient
 
 from bassym.views.course import lessons
+from bassym.views.exercises import catalogue
 
 every_lesson = pytest.mark.parametrize("path", lessons(), ids=lambda path: path.stem)
 DECIMAL = r"\d+\.\d+(?:e-?\d+)?"
+NOT_PROSE = r"```.*?```|\]\(.*?\)|arXiv:[\d.]+"
+SOLUTION = (
+    r"<details>\n<summary>Solution</summary>\n\n.+\n\n```python\n.+```\n\n"
+    r"\*\*Answer:\*\* `.+\n\n</details>"
+)
 
 
 def text_of(cell):
@@ -18,16 +24,39 @@ def text_of(cell):
     return "\n".join(parts)
 
 
+def tagged(notebook, tag):
+    return [cell for cell in notebook.cells if tag in cell.metadata.get("tags", [])]
+
+
+def exercise_name(answer_cell):
+    return re.search(r'answer = \.\.\.\nbs\.check\("(.+)", answer\)$', answer_cell.source)[1]
+
+
+def trial_of(solution, name):
+    """Code that checks a solution's own answer, and the one that it states.
+
+    It runs on a copy of the lesson's names, so that nothing later can lean on it.
+    """
+    (code,) = re.findall(r"```python\n(.*?)```", solution.source, re.S)
+    stated = re.search(r"\*\*Answer:\*\* `(.+?)`", solution.source)[1]
+    for answer in "answer", stated:
+        code += f"verdict = bs.check({name!r}, {answer})\nassert verdict, verdict\n"
+    return f"exec({code!r}, dict(globals()))"
+
+
 def with_solutions_as_cells(notebook):
-    cells = []
+    cells, solutions = [], tagged(notebook, "solution")
     for cell in notebook.cells:
-        if "<details>" in cell.source:
-            codes = re.findall(r"```python\n(.*?)```", cell.source, re.S)
-            assert codes, "a solution has no code"
-            cells += map(nbformat.v4.new_code_cell, codes)
+        if cell in solutions:
+            cells.append(nbformat.v4.new_code_cell(trial_of(cell, exercise_name(cells[-1]))))
         cells.append(cell)
     notebook.cells = cells
     return notebook
+
+
+def assert_unanswered(notebook):
+    for cell in tagged(notebook, "answer"):
+        assert "Not answered yet" in cell.outputs[-1].data["text/plain"]
 
 
 def unsupported_numbers(cells):
@@ -39,7 +68,7 @@ def unsupported_numbers(cells):
             known = [
                 float(x) for near in before + after for x in re.findall(DECIMAL, text_of(near))
             ]
-            prose = re.sub(r"```.*?```|\]\(.*?\)", "", cell.source, flags=re.S)
+            prose = re.sub(NOT_PROSE, "", cell.source, flags=re.S)
             for quoted, decimals in re.findall(r"(\d+\.(\d+))", prose):
                 half_a_digit = 0.5000001 * 10 ** -len(decimals)
                 if not any(abs(value - float(quoted)) <= half_a_digit for value in known):
@@ -61,6 +90,7 @@ def test_the_lesson_and_its_solutions_run_and_match_the_prose(path, tmp_path):
     assert [output.text for output in outputs if output.get("name") == "stderr"] == []
     assert "Error: " not in json.dumps(notebook.metadata.get("widgets", {}))
     assert list(unsupported_numbers(notebook.cells)) == []
+    assert_unanswered(notebook)
 
 
 @every_lesson
@@ -74,3 +104,56 @@ def test_the_stored_lesson_reads_well_without_a_kernel(path):
     assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
     panels = [cell for cell in code if "A bassym panel" in text_of(cell)]
     assert panels and all("image/png" in cell.outputs[-1].data for cell in panels)
+    assert_unanswered(notebook)
+
+
+@every_lesson
+def test_each_exercise_has_a_question_a_cell_to_answer_in_and_a_solution(path):
+    notebook = nbformat.read(path, as_version=4)
+    cells, answers = notebook.cells, tagged(notebook, "answer")
+    topic = catalogue.TOPICS[lessons().index(path)]
+    names = [name for name in catalogue.names() if name.startswith(f"{topic}/")]
+    assert [exercise_name(cell) for cell in answers] == names
+
+    places = [cells.index(cell) for cell in answers]
+    for number, place in enumerate(places, 1):
+        assert cells[place - 1].source.startswith(f"**{number}.** ")
+        assert re.fullmatch(SOLUTION, cells[place + 1].source, re.S)
+    folded = [cell for cell in cells if "<details>" in cell.source]
+    assert folded == tagged(notebook, "solution") == [cells[place + 1] for place in places]
+
+
+@every_lesson
+def test_no_cell_depends_on_an_answer(path):
+    notebook = nbformat.read(path, as_version=4)
+    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    answers = tagged(notebook, "answer")
+    assert code[-len(answers) :] == answers
+
+
+@every_lesson
+def test_each_prediction_is_answered_after_its_panel(path):
+    events = []
+    for cell in nbformat.read(path, as_version=4).cells:
+        events += re.findall(r"\*\*Predict|bs\.explore|\*\*What happens", cell.source)
+    story = " ".join(events)
+    assert story.count("**Predict bs.explore **What happens") == story.count("**Predict") > 0
+
+
+@every_lesson
+def test_the_lesson_opens_with_its_aims_and_ends_with_a_recap_sources_and_a_link(path):
+    cells = nbformat.read(path, as_version=4).cells
+    assert "you will be able to:\n\n- " in cells[0].source
+    ending = r"## Recap\n\n- .+\n\n## Sources\n\n- .+\n\n\*\*Next:\*\* (.+)"
+    onward = re.fullmatch(ending, cells[-1].source, re.S)[1]
+    following = lessons()[(lessons().index(path) + 1) % len(lessons())]
+    assert f"]({following.name})" in onward
+
+
+@every_lesson
+def test_the_lesson_links_only_to_what_a_pip_user_has(path):
+    cells = nbformat.read(path, as_version=4).cells
+    prose = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+    targets = re.findall(r"\]\((?!https://)(.+?)\)", prose)
+    assert set(targets) <= {lesson.name for lesson in lessons()}
+    assert not re.search(r"docs/|README|manual", prose)
