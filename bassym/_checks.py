@@ -2,8 +2,9 @@
 
 import difflib
 import math
+import os
 import reprlib
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,13 @@ Rates = float | Array  # One rate for everyone, or one for each class.
 
 SMALLEST_RATE, LARGEST_RATE = 1e-60, 1e60
 RULE_FOR_RATES = f"a rate must be 0 or lie between {SMALLEST_RATE} and {LARGEST_RATE}"
+
+_LONGEST_NAME = 60  # A message cuts a name off here.
+_LONGEST_LIST = 160  # In letters. More names than fit in this are not all listed.
+_NAMES_AS_EXAMPLES, _NAMES_SUGGESTED = 6, 3
+_MOST_COMPARED = 20_000  # By their spelling, which takes a fraction of a second for this many.
+_SHORTEST_PART = 3  # Fewer letters are part of many a name by chance.
+_LONGEST_PATH = 200
 
 brief = reprlib.repr
 
@@ -87,14 +95,68 @@ def level(value: object) -> float:
     return result
 
 
-def choice(name: str, value: object, options: Collection[str]) -> str:
+def listed(names: Sequence[Any], most: int = 10) -> str:
+    """List the first few names for a message."""
+    shown = (name[:_LONGEST_NAME] if isinstance(name, str) else name for name in names[:most])
+    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(map(repr, shown)) + rest
+
+
+def _spelling(name: object) -> str:
+    return (name if isinstance(name, str) else brief(name))[:_LONGEST_NAME].casefold()
+
+
+def did_you_mean(value: object, names: Iterable[Any]) -> str:
+    """Return a space and a question that offers the nearest names, or nothing if none is near.
+
+    Examples
+    --------
+    >>> did_you_mean("norwey", ["Norway", "Sweden"]), did_you_mean("Chad", ["Norway"])
+    (" Did you mean 'Norway'?", '')
+    """
+    wanted = _spelling(value)
+    by_spelling = {_spelling(name): name for name in names if isinstance(name, str)}
+    compared = by_spelling if len(by_spelling) <= _MOST_COMPARED else {}
+    alike = difflib.get_close_matches(wanted, compared, _NAMES_SUGGESTED)
+    # "Korea" is not spelt much like "Republic of Korea", but it is a part of it.
+    longer = [name for name in by_spelling if len(wanted) >= _SHORTEST_PART and wanted in name]
+    nearest = [*dict.fromkeys(sorted(longer, key=len) + alike)][:_NAMES_SUGGESTED]
+    if not nearest:
+        return ""
+    return f" Did you mean {' or '.join(listed([by_spelling[name]]) for name in nearest)}?"
+
+
+def wrong_name(name: str, value: object, names: Sequence[Any], plural: str = "") -> InputError:
+    """Return the error for a `value` that is not among `names`, which are the `plural`.
+
+    It offers the nearest names, and lists them all only if that is short.
+    """
+    fault, hint = f"{name} is {brief(value)}", did_you_mean(value, names)
+    if len(whole_list := listed(names, most=_LONGEST_LIST)) <= _LONGEST_LIST:
+        rule = f"the {plural} are" if plural else "it must be one of"
+        return InputError(f"{fault}, but {rule} {whole_list}.{hint}")
+    hint = hint or f" They are {listed(names, _NAMES_AS_EXAMPLES)}."
+    return InputError(
+        f"{fault}, which is not one of the {len(names):,} {plural or 'choices'}.{hint}"
+    )
+
+
+def choice(name: str, value: object, options: Collection[str], plural: str = "") -> str:
     """Return `value` if it is one of `options`."""
     if isinstance(value, str) and value in options:
         return value
-    close = difflib.get_close_matches(str(value)[:100].lower(), options, n=1)
-    hint = f" Did you mean {close[0]!r}?" if close else ""
-    listed = ", ".join(map(repr, options))
-    raise InputError(f"{name} is {brief(value)}, but it must be one of {listed}.{hint}")
+    raise wrong_name(name, value, [*options], plural)
+
+
+def refuse_path(name: str, value: object, wanted: str, reading: str) -> None:
+    """Refuse a file's name in place of its contents. `reading` is code with {} for the name."""
+    if isinstance(value, str | os.PathLike):
+        path = os.fsdecode(value)
+        shown = repr(path) if len(path) <= _LONGEST_PATH else "path"
+        raise InputError(
+            f"{name} is {brief(path)}, but it must be {wanted}, not the name of a file. Read the "
+            f"file first, with {reading.format(shown)}."
+        )
 
 
 def flag(name: str, value: object) -> None:

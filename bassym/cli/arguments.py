@@ -1,11 +1,13 @@
 """The commands' options."""
 
 import argparse
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NoReturn
 
 import bassym as bs
+from bassym._checks import brief, choice, did_you_mean
 from bassym.cli import commands
 from bassym.cli.commands import Options
 from bassym.studies.advertising import ADVERTISING
@@ -16,6 +18,24 @@ from bassym.symbolic.model import CLOSURES
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise bs.InputError(f"{message} (see `{self.prog} --help`)")
+
+    def _check_value(self, action: argparse.Action, value: Any) -> None:
+        """Take over argparse's test of a command or a choice, which suggests nothing."""
+        if action.choices is not None:
+            name = action.option_strings[-1] if action.option_strings else "The command"
+            choice(name, value, [*action.choices])
+
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> tuple[Any, list[str]]:
+        """Refuse unknown words in the command's own parser, which knows what they might be."""
+        options, unknown = super().parse_known_args(args, namespace)
+        if unknown:
+            known = re.findall(r"--[\w-]+", self.format_usage())
+            hint = did_you_mean(unknown[0].partition("=")[0], known)
+            raise bs.InputError(
+                f"{self.prog} does not take {brief(unknown[0])}."
+                + (hint or f" See `{self.prog} --help`.")
+            )
+        return options, unknown
 
 
 def _condition(text: str) -> tuple[str, str]:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import bassym as bs
-from bassym._checks import choice
+from bassym._checks import choice, wrong_name
 from bassym.errors import collected_warnings
 from bassym.studies.advertising import advertise
 from bassym.views import course, terminal
@@ -132,7 +132,7 @@ def _first_adopters(graph: "nx.Graph", options: Options) -> Any:
         raise bs.InputError("Choose one of --adopted, a share, and --adopter, a node.")
     by_text = {str(node): node for node in graph}
     if strangers := [name for name in options.adopter if name not in by_text]:
-        raise bs.InputError(f"--adopter is {strangers[0]!r}, which is not a node of the graph.")
+        raise wrong_name("--adopter", strangers[0], [*by_text], "nodes of the graph")
     return [by_text[name] for name in options.adopter] or options.adopted
 
 

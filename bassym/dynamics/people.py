@@ -18,9 +18,11 @@ NodeRates: TypeAlias = ArrayLike | Mapping[Hashable, float]
 def not_a_node(where: str, stranger: object, nodes: Sequence[Hashable]) -> InputError:
     """Return the error for a label that the graph does not have."""
     twin = next((node for node in nodes if str(node) == str(stranger)), None)
-    hint = f"Its labels look like {brief(nodes[0])}."
-    hint = hint if twin is None else f"It has {twin!r}, which is of another type."
-    return InputError(f"{where} {brief(stranger)}, which is not a node of the graph. {hint}")
+    if twin is not None:
+        hint = f" It has {twin!r}, which is of another type."
+    else:
+        hint = _checks.did_you_mean(stranger, nodes) or f" Its labels look like {brief(nodes[0])}."
+    return InputError(f"{where} {brief(stranger)}, which is not a node of the graph.{hint}")
 
 
 def by_node(name: str, values: Any, nodes: Sequence[Hashable], advice: str = "") -> list[Any]:

@@ -86,7 +86,7 @@ class Definition:
 
     def position(self, state: object) -> int:
         """Return where a state that a user names is in `states`."""
-        return self.states.index(_checks.choice("state", state, self.states))
+        return self.states.index(_checks.choice("state", state, self.states, "states"))
 
     def user_of(self, name: str) -> Transition:
         """Return the first transition whose rate has this parameter."""

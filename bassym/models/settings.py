@@ -60,7 +60,7 @@ def check_parameter(definition: Definition, name: object) -> str:
         raise InputError("beta stands for q/⟨k⟩, so it takes no value of its own. Set q instead.")
     if not definition.parameters:
         raise InputError(f"The model has no parameters, so {brief(name)} is not one.")
-    return _checks.choice("A parameter's name", name, definition.parameters)
+    return _checks.choice("A parameter's name", name, definition.parameters, "parameters")
 
 
 def check_complete(definition: Definition, names: Mapping[str, object]) -> None:

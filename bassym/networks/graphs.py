@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from bassym import _edges
-from bassym._checks import Array, brief, flag
+from bassym._checks import Array, brief, did_you_mean, flag, refuse_path
 from bassym.errors import InputError
 from bassym.networks import validation
 from bassym.networks.shares import link_shares
@@ -35,7 +35,7 @@ def _weight_attribute(graph: nx.Graph, weight: Hashable) -> Hashable:
         raise InputError(
             f"weight is {brief(name)}, but no edge has that attribute. The edge from "
             f"{brief(source)} to {brief(target)} has {brief([*data]) if data else 'none'}. To keep "
-            "a file's weights, pass weights=True to read_graph."
+            "a file's weights, pass weights=True to read_graph." + did_you_mean(name, data)
         )
     return name
 
@@ -44,6 +44,7 @@ def simple_links(
     graph: _edges.GraphLike, weight: Hashable | None = None, directed: bool = False
 ) -> _edges.Links:
     """Return the sorted nodes and simple edges of a networkx graph or a sparse matrix."""
+    refuse_path("graph", graph, "a networkx graph", "bs.read_graph({})")
     flag("directed", directed)
     if not isinstance(weight, Hashable):
         raise InputError(f"weight is {brief(weight)}, but it must name an attribute of the edges.")

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NoReturn, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bassym._checks import Array, Seed, brief, frozen, generator, number, whole
+from bassym._checks import Array, Seed, brief, frozen, generator, number, refuse_path, whole
 from bassym.errors import InputError, warn
 from bassym.networks import entropy, validation
 from bassym.networks.operators import Dense, Operator, Uncorrelated
@@ -256,6 +256,7 @@ class Network:
 
 def check_network(value: object) -> Network:
     """Refuse anything but a Network."""
+    refuse_path("network", value, "a Network", "bs.Network.from_graph(bs.read_graph({}))")
     if not isinstance(value, Network):
         raise InputError(
             f"network is {brief(value)}, but it must be a Network. Build one with power_law, "

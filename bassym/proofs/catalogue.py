@@ -84,7 +84,7 @@ def prove(name: str | None = None) -> Theorems:
     """
     named = {theorem.name: theorem for theorem in unchecked()}
     chosen = Theorems(
-        named.values() if name is None else [named[_checks.choice("name", name, named)]]
+        named.values() if name is None else [named[_checks.choice("name", name, named, "theorems")]]
     )
     with progress("Checking", "theorems", len(chosen)) as counter:
         for theorem in chosen:

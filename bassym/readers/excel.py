@@ -7,7 +7,7 @@ from io import BytesIO, StringIO
 from itertools import islice
 from typing import Any
 
-from bassym._checks import choice
+from bassym._checks import choice, listed
 from bassym.errors import Choice, InputError, silenced
 from bassym.readers.files import parsing
 from bassym.readers.tables import NUMBER, Table, from_text, plain_name, tidy
@@ -94,7 +94,7 @@ def _only_data_sheet(sheets: dict[str, Rows], usual: Collection[str], numeric: b
         names = [*filter(preferred, names)] or names
     if len(names) > 1:
         raise InputError(
-            f"The sheets {names} all hold data. Choose one with sheet=.",
+            f"The sheets {listed(names)} all hold data. Choose one with sheet=.",
             choice=Choice.among("sheet", zip(names, names, strict=True)),
         )
     return names[0]
@@ -129,7 +129,7 @@ def from_excel(
     with parsing("Excel"), silenced(Warning):
         sheets = dict(_sheets(data))
         sheet = _only_data_sheet(sheets, usual, numeric) if sheet is None else sheet
-        rows, table = sheets[choice("sheet", sheet, sheets)](), Table()
+        rows, table = sheets[choice("sheet", sheet, sheets, "sheets")](), Table()
         texts = ([*map(_text, _filled(row))] for row in rows)
         table.extend(enumerate(texts, 1), most_rows)
     return _split_if_one_column(table, most_rows)

@@ -10,12 +10,13 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from encodings.aliases import aliases
 from io import BytesIO
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import ParseError
 
-from bassym._checks import brief
+from bassym._checks import brief, did_you_mean
 from bassym.errors import InputError, warn
 
 _COMPRESSORS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh[1-9]1AY": bz2, b"\xfd7zXZ": lzma}
@@ -157,7 +158,11 @@ def decode(data: bytes, encoding: str | None) -> str:
         table = "".join(bytes([n]).decode("cp1252", "ignore") or chr(n) for n in range(256))
         text, guessed = data.decode("latin-1").translate(table), True
     except (LookupError, TypeError, ValueError):
-        raise InputError(f"encoding is {brief(encoding)}, which Python does not know.") from None
+        known = sorted({name.replace("_", "-") for name in aliases.values()})
+        raise InputError(
+            f"encoding is {brief(encoding)}, which Python does not know."
+            + did_you_mean(encoding, known)
+        ) from None
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     opening = text[:10_000]
     if "\x00" in text or len(CONTROL.findall(opening)) > _CONTROL_SHARE_OF_BINARY * len(opening):

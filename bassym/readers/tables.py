@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
-from bassym._checks import brief
+from bassym._checks import brief, wrong_name
 from bassym.errors import InputError
 from bassym.readers.files import refuse_control_characters
 
@@ -103,12 +103,6 @@ def plain_name(cell: str) -> str:
     return re.sub(r"[\W_]+", "", cell).casefold()
 
 
-def listed(names: Sequence[Any], most: int = 10) -> str:
-    """List the first few names for a message."""
-    shown = ", ".join(repr(name[:60] if isinstance(name, str) else name) for name in names[:most])
-    return shown + (f" and {len(names) - most:,} more" if len(names) > most else "")
-
-
 def cell_at(row: Sequence[str], column: int) -> str:
     """Return a cell, which is empty beyond the row's end."""
     return row[column] if column < len(row) else ""
@@ -129,8 +123,7 @@ def find_column(argument: str, wanted: Any, names: Sequence[str]) -> int:
             return found[0]
     if isinstance(wanted, str) and wanted.isdecimal():
         return find_column(argument, int(wanted[:9]), names)
-    choices = listed([name or n for n, name in enumerate(names)], most=30)
-    raise InputError(f"{argument} is {brief(wanted)}, but the columns are {choices}.")
+    raise wrong_name(argument, wanted, [name or n for n, name in enumerate(names)], "columns")
 
 
 def whole_numbers_alike(column: list[str]) -> list[str]:

@@ -68,7 +68,7 @@ def one_way(rate, **defaults):
         ),
         (lambda: churn.simulate(GRAPH, until=1, start={"user": 3}), "or a list of nodes"),
         (lambda: churn.fit([1, 2, 3, 2, 1], "new"), "No transition leads to 'new'"),
-        (lambda: churn.fit([1, 2, 3, 2, 1], "user", free=["z"]), "must be one of"),
+        (lambda: churn.fit([1, 2, 3, 2, 1], "user", free=["z"]), "the parameters are"),
         (lambda: churn.fit([1, 2, 3], "user"), "at least 5 periods"),
         (lambda: churn.sweep(until=1, start={"user": 2}, delta=[1, 2]), "from 0 to 1"),
     ],

@@ -79,7 +79,7 @@ def test_a_group_may_be_called_total(read):
 @pytest.mark.parametrize(
     ("content", "where", "message"),
     [
-        (LONG, {"Land": "Nort"}, "nearest values are 'North'"),
+        (LONG, {"Land": "Nort"}, "Did you mean 'North'"),
         (WIDE, {"Country": "North"}, "columns are 'Land', 'Code'"),
         (DATABANK, {"Series": "Lamps"}, "column 'Land': 'North', 'South'"),
         (LONG, "North", "must be a dict"),

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bassym._checks import brief
+from bassym._checks import brief, did_you_mean, listed, wrong_name
 from bassym._edges import MAX_EDGES, MAX_NODES, Links, check_size, counted
 from bassym.errors import Choice, InputError, warn
 from bassym.readers.graphs.weights import WEIGHT_NAMES, weight_from
-from bassym.readers.tables import listed, plain_name, tidy
+from bassym.readers.tables import plain_name, tidy
 
 _EDGES_SEARCHED_FOR_OTHER_NUMBERS = 100
 _UNSTATED = -1  # Beside 1 for an edge that runs one way, and 0 for one that runs both.
@@ -41,12 +41,12 @@ def choose(networks: Sequence[Offered], wanted: str | int | None) -> Links:
     if not networks:
         raise InputError("The file holds no graph.")
     names = [tidy(network.name) for network in networks]
-    choices = listed([name or n for n, name in enumerate(names)], most=20)
+    choices = [name or n for n, name in enumerate(names)]
     if wanted is None:
         if len(networks) > 1:
             warn(
-                f"The file holds {len(networks):,} networks: {choices}. Read the first; choose "
-                "another with network=, by name or by position from 0.",
+                f"The file holds {len(networks):,} networks: {listed(choices)}. Read the first; "
+                "choose another with network=, by name or by position from 0.",
                 Choice.among("network", ((name, n) for n, name in enumerate(names))),
             )
         return networks[0].build()
@@ -59,7 +59,7 @@ def choose(networks: Sequence[Offered], wanted: str | int | None) -> Links:
                 return networks[found[0]].build()
     position = whole_number(str(wanted))
     if position is None or position >= len(networks):
-        raise InputError(f"network is {brief(wanted)}, but the file's networks are {choices}.")
+        raise wrong_name("network", wanted, choices, "networks in the file")
     return networks[position].build()
 
 
@@ -170,6 +170,7 @@ class Collector:
                 raise InputError(
                     f"weights is {brief(self._wanted.weights)}, but no edge has that attribute. "
                     f"Those with numbers are: {others or 'none'}."
+                    + did_you_mean(self._wanted.weights, self._other_numbers)
                 )
             hint = f"gave each edge the weight 1; weights= can name one of {others}"
             return None, [hint] if keep and others else []

@@ -3,11 +3,12 @@
 import re
 from collections.abc import Sequence
 
+from bassym._checks import listed
 from bassym.errors import InputError
 from bassym.readers.graphs.collecting import Wanted
 from bassym.readers.graphs.edge_layout import NOT_AN_EDGE_LIST, is_number
 from bassym.readers.graphs.weights import WEIGHT_NAMES, weight_from
-from bassym.readers.tables import MISSING, SPACES, cell_at, find_column, listed, plain_name
+from bassym.readers.tables import MISSING, SPACES, cell_at, find_column, plain_name
 
 Rows = Sequence[list[str]]
 
@@ -56,7 +57,7 @@ def _headed_ends(names: list[str], body: Rows) -> list[int]:
     others = [n for n, name in enumerate(names) if not _ATTRIBUTE.fullmatch(plain_name(name))]
     if len(others) != 2:
         raise InputError(
-            f"The headings {names[:30]} do not say which two columns hold the ends of an edge. "
+            f"The headings {listed(names)} do not say which two columns hold the ends of an edge. "
             f"{_WAY_OUT}, or format='adjacency-list' if a row holds a node and all its contacts."
         )
     return others

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from bassym._checks import Array
+from bassym._checks import Array, listed
 from bassym._edges import Links, counted
 from bassym.errors import InputError
 from bassym.readers.graphs import edge_columns
@@ -19,7 +19,6 @@ from bassym.readers.tables import (
     Table,
     cell_at,
     find_column,
-    listed,
     plain_name,
     whole_numbers_alike,
 )

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from bassym._checks import listed
 from bassym.errors import Choice, InputError, warn
 from bassym.readers import tables
 from bassym.readers.series import groups, layout, wide
@@ -51,7 +52,7 @@ def _only_one(found: list[int], names: list[str], advice: str, group: Choice | N
     if len(found) > 1 and advice:
         raise InputError(f"{advice} Or name it with column=.", choice=group)
     if len(found) > 1:
-        choices = tables.listed([names[n] or n for n in found], most=50)
+        choices = listed([names[n] or n for n in found])
         raise InputError(
             f"There are several value columns: {choices}. Choose one with column=.",
             choice=Choice.among("column", ((names[n], n) for n in found)),
@@ -136,7 +137,7 @@ def _warn_about_footnotes(table: Table, rows: list[int], period_columns: list[in
     labels = [cell_at(table.rows[n], column) for column in period_columns for n in rows]
     if marked := [label for label in labels if without_footnote(label) != label]:
         warn(
-            f"Took the footnote's mark off {tables.listed(marked, most=4)}. Such values are often "
+            f"Took the footnote's mark off {listed(marked, most=4)}. Such values are often "
             "estimates, forecasts or parts of a period."
         )
 

@@ -1,19 +1,17 @@
 """Tables with many series in them, such as one for each country."""
 
-import difflib
 from collections.abc import Mapping, Sequence
 from itertools import groupby
 from typing import Any, TypeAlias
 
-from bassym._checks import brief
-from bassym.errors import Choice, InputError
+from bassym._checks import listed, wrong_name
+from bassym.errors import Choice
 from bassym.readers.series.numerals import is_value
-from bassym.readers.tables import Table, cell_at, find_column, listed, plain_name, tidy
+from bassym.readers.tables import Table, cell_at, find_column, tidy
 
 Where: TypeAlias = Mapping[Any, Any]
 
 _VALUES_SHOWN, _LONGEST_VALUE = 6, 300
-_MOST_COMPARED = 5000  # With a mistyped value, for the nearest ones.
 
 
 def _spellings_of(value: Any, present: Sequence[str]) -> set[str]:
@@ -43,14 +41,8 @@ def select(table: Table, names: list[str], rows: list[int], where: Where) -> lis
         cells = _filled_down([cell_at(table.rows[n], column) for n in rows])
         present = [*dict.fromkeys(cells)]
         if not (wanted := _spellings_of(value, present)):
-            text = str(value)[:100]
-            close = [cell for cell in present if plain_name(text) in plain_name(cell)]
-            close = close or difflib.get_close_matches(text, present[:_MOST_COMPARED])
-            raise InputError(
-                f"No row has {brief(value)} in the column {names[column] or column!r}. "
-                f"{'The nearest' if close else 'Its'} values are "
-                f"{listed(close or present, _VALUES_SHOWN)}."
-            )
+            asked = f"where[{names[column] or column!r}]"
+            raise wrong_name(asked, value, present, "values in that column")
         rows = [n for n, cell in zip(rows, cells, strict=True) if cell in wanted]
     return rows
 
