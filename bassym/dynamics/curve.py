@@ -1,9 +1,10 @@
 """What every adoption curve can do.
 
-Besides what docs/api.md lists, the rest of the package may use a curve's `description` and `span`,
-and a network curve's `rates_by_class`.
+Besides what docs/api.md lists, the rest of the package may use a curve's `description`, `span`,
+`unit` and `origin`, and a network curve's `rates_by_class`.
 """
 
+import math
 from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -24,6 +25,21 @@ Degree = int | range | None
 # A float for one time, and an array for several. A union would make every caller test which.
 Values: TypeAlias = Any
 
+TABLE_STEPS = 200
+_DEGREES_LISTED = 20
+_ROUND_STEPS = (1, 2, 2.5, 5, 10)  # Each divides 10, so a table has a row for every whole time.
+
+
+def _no_such_degree(known: Array, degree: int | range) -> InputError:
+    if len(known) <= _DEGREES_LISTED:
+        return InputError(f"degree is {degree}, but the degrees here are {known.tolist()}.")
+    wanted = degree.start if isinstance(degree, range) else degree
+    nearest = [*known[known < wanted][-1:], *known[known >= wanted][:1]]
+    return InputError(
+        f"degree is {degree}, which nobody has. The degrees here run from {known[0]} to "
+        f"{known[-1]}; try {' or '.join(map(str, nearest))}."
+    )
+
 
 def select(degrees: Array, degree: Degree) -> Array:
     """Mark the entries of `degrees` that a `degree` argument means."""
@@ -36,10 +52,27 @@ def select(degrees: Array, degree: Degree) -> Array:
     else:
         chosen = degrees == _checks.whole("degree", degree)
     if not chosen.any():
-        known = np.unique(degrees)
-        listed = np.array2string(known, separator=", ", threshold=20, formatter={"int": str})
-        raise InputError(f"degree is {degree}, but the degrees here are {listed}.")
+        raise _no_such_degree(np.unique(degrees), degree)
     return chosen
+
+
+def even_times(end: float, steps: int) -> Array:
+    """Return times from 0 to `end` as one would write them: 0.6, and not 0.6000000000000001."""
+    inner = [float(f"{time:.14g}") for time in np.linspace(0, end, steps + 1)[:-1]]
+    return np.array([*inner, end])
+
+
+def round_times(span: float, steps: int) -> Array:
+    """Return times from 0 to `span` or beyond, in the shortest round steps that get there.
+
+    Examples
+    --------
+    >>> round_times(8.7, 4).tolist()
+    [0.0, 2.5, 5.0, 7.5, 10.0]
+    """
+    exponent = math.floor(math.log10(span / steps))
+    ends = [float(f"{step * steps}e{exponent}") for step in _ROUND_STEPS]
+    return even_times(next((end for end in ends if end >= span), ends[-1]), steps)
 
 
 def shaped(values: Array, like: Array) -> Values:
@@ -49,6 +82,9 @@ def shaped(values: Array, like: Array) -> Values:
 
 class Diffusion(ABC):
     """What both a curve and the mean of a simulation can say about adoption over time."""
+
+    unit: str | None = None  # Of time, in the singular, if it comes from data.
+    origin = "launch"  # What time counts from.
 
     @abstractmethod
     def _adopted(self, times: Array, degree: Degree) -> Array: ...
@@ -108,7 +144,7 @@ class Diffusion(ABC):
         return shaped(self._time_to(shares.ravel(), degree), shares)
 
     def to_frame(self, t: ArrayLike | None = None, degree: Degree = None) -> "pd.DataFrame":
-        """Tabulate the curve at the times `t`, by default 201 that span the diffusion.
+        """Tabulate the curve at the times `t`, by default 201 round ones that span the diffusion.
 
         Examples
         --------
@@ -117,10 +153,12 @@ class Diffusion(ABC):
            time  adopted  rate
         0   0.0    0.000  0.03
         1   5.0    0.346  0.11
+        >>> bs.classic().to_frame()["time"].head(4).tolist()
+        [0.0, 0.1, 0.2, 0.3]
         """
         import pandas as pd
 
-        times = np.linspace(0, self.span(), 201) if t is None else _checks.times(t).ravel()
+        times = round_times(self.span(), TABLE_STEPS) if t is None else _checks.times(t).ravel()
         adopted, rate = self.adopted(times, degree), self.rate(times, degree)
         return pd.DataFrame({"time": times, "adopted": adopted, "rate": rate})
 

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from bassym import _checks
 from bassym._checks import Array
-from bassym.dynamics.curve import Degree, Values, shaped
+from bassym.dynamics.curve import TABLE_STEPS, Degree, Values, even_times, shaped
 from bassym.dynamics.peaks import Course, Peak, find_peaks
 from bassym.dynamics.solver import group_weights
 from bassym.dynamics.trajectory import Trajectory, coefficients_through, panel_times
@@ -40,7 +40,7 @@ def frame_of(
     """Tabulate the share in each state."""
     import pandas as pd
 
-    times = np.linspace(0, until, 201) if t is None else _checks.times(t).ravel()
+    times = even_times(until, TABLE_STEPS) if t is None else _checks.times(t).ravel()
     return pd.DataFrame({"time": times, **{state: share(state, times, degree) for state in states}})
 
 
@@ -60,6 +60,8 @@ class Paths:
         For a well-mixed population, one in which everyone has one link.
     until : float
     """
+
+    unit: str | None = None  # Of time, in the singular, if it comes from data.
 
     def __init__(
         self, system: ModelSystem, start: Array, change: Trajectory, schedule: list[Piece]

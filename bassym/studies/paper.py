@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 import pandas as pd
 from scipy.optimize import minimize_scalar
@@ -64,18 +65,31 @@ _REASONS = {
 }
 
 
-def _to_one_decimal(printed: float, computed: float) -> bool:
+class _Tolerance(NamedTuple):
+    """A test of a printed number against a computed one, and what the table calls it."""
+
+    name: str
+    holds: Callable[[float, float], bool]
+
+
+def _rounded_or_cut_off(printed: float, computed: float) -> bool:
     """The paper rounds some times and cuts others off, so either counts."""
-    if math.isnan(printed) or math.isnan(computed):
-        return math.isnan(printed) and math.isnan(computed)
+    if math.isnan(computed):
+        return False
     return round(10 * printed) in {round(10 * computed), math.floor(10 * computed)}
 
 
-def _within(share: float) -> Callable[[float, float], bool]:
-    return lambda printed, computed: abs(printed - computed) <= share * abs(computed)
+def _within(share: float) -> _Tolerance:
+    return _Tolerance(
+        f"{share:.0%}", lambda printed, computed: abs(printed - computed) <= share * abs(computed)
+    )
 
 
-_CLOSE = _within(0.02)
+_CLOSE, _APPROXIMATE = _within(0.02), _within(0.05)
+_ONE_DECIMAL = _Tolerance("1 decimal", _rounded_or_cut_off)
+_ONE_TABLE_ROW = _Tolerance("0.5", lambda printed, computed: abs(printed - computed) < 0.5)
+_UPPER_BOUND = _Tolerance("below it", lambda printed, computed: computed < printed)
+_NO_PEAK_EITHER = _Tolerance("exact", lambda printed, computed: math.isnan(computed))
 
 
 @dataclass(frozen=True)
@@ -85,7 +99,7 @@ class _Entry:
     quantity: str
     printed: float
     computed: float
-    agree: Callable[[float, float], bool] = _CLOSE
+    tolerance: _Tolerance = _CLOSE
 
 
 def paper_curve(
@@ -110,9 +124,10 @@ def _tables(curve_for: Callable[..., Curve]) -> Iterator[_Entry]:
         for gamma, (time, hub_time, steepness) in table.items():  # type: ignore[attr-defined]
             curve = curve_for(gamma, 15, kind, advertising)
             place = source, f"γ = {gamma}, {'hub advertising' if advertising == 'hubs' else kind}"
-            yield _Entry(*place, "T", time, _measure(curve), _to_one_decimal)
+            yield _Entry(*place, "T", time, _measure(curve), _ONE_DECIMAL)
             if hub_time is not None:
-                yield _Entry(*place, "T_N", hub_time, _measure(curve, degree=15), _to_one_decimal)
+                tolerance = _NO_PEAK_EITHER if math.isnan(hub_time) else _ONE_DECIMAL
+                yield _Entry(*place, "T_N", hub_time, _measure(curve, degree=15), tolerance)
             yield _Entry(*place, "Δ", steepness, _measure(curve, "steepness"))
 
 
@@ -122,9 +137,9 @@ def _lead(curve: Curve, degree: int) -> float:
 
 def _captions(curve_for: Callable[..., Curve]) -> Iterator[_Entry]:
     plain, usual, setting = classic(P, Q), curve_for(2), "γ = 2, uncorrelated"
-    yield _Entry("Figure 1", setting, "T", 4.1, _measure(usual), _to_one_decimal)
-    yield _Entry("Figure 1", "classic Bass", "T", 6.1, _measure(plain), _to_one_decimal)
-    yield _Entry("Figure 2", setting, "T_N", 2.5, _measure(usual, degree=15), _to_one_decimal)
+    yield _Entry("Figure 1", setting, "T", 4.1, _measure(usual), _ONE_DECIMAL)
+    yield _Entry("Figure 1", "classic Bass", "T", 6.1, _measure(plain), _ONE_DECIMAL)
+    yield _Entry("Figure 2", setting, "T_N", 2.5, _measure(usual, degree=15), _ONE_DECIMAL)
     for source, gamma, kind, printed in [
         ("Figure 4", 2, "assortative", 0.2),
         ("Figure 4", 3, "assortative", 0.1),
@@ -133,7 +148,7 @@ def _captions(curve_for: Callable[..., Curve]) -> Iterator[_Entry]:
     ]:
         lead = _lead(curve_for(gamma, 100, kind), 50)
         setting = f"γ = {gamma}, N = 100, {kind}"
-        yield _Entry(source, setting, "T_50/T", printed, lead, _within(0.05))
+        yield _Entry(source, setting, "T_50/T", printed, lead, _APPROXIMATE)
 
 
 def _worked_examples() -> Iterator[tuple[str, str, float, float]]:
@@ -156,26 +171,23 @@ def _worked_examples() -> Iterator[tuple[str, str, float, float]]:
 def _text(curve_for: Callable[..., Curve]) -> Iterator[_Entry]:
     yield from (_Entry("Text", *example) for example in _worked_examples())
     speed_up = _measure(curve_for(2)) / _measure(classic(P, Q))
-    yield _Entry("Text", "γ = 2, uncorrelated", "T / classic T", 2 / 3, speed_up, _within(0.05))
+    yield _Entry("Text", "γ = 2, uncorrelated", "T / classic T", 2 / 3, speed_up, _APPROXIMATE)
     steepness = _measure(curve_for(1, 15, "disassortative"), "steepness")
     yield _Entry("Text", "γ = 1, disassortative", "Δ", 0.0186, steepness)
 
     lead = _lead(curve_for(1.5, advertising="hubs"), 15)
-    yield _Entry("Text", "γ = 1.5, hub advertising", "T_N/T is below", 0.4, lead, float.__gt__)
+    yield _Entry("Text", "γ = 1.5, hub advertising", "T_N/T is below", 0.4, lead, _UPPER_BOUND)
     for gamma in (2, 2.5, 3):
         time = _measure(curve_for(gamma, 100, advertising="hubs"), degree=50)
         setting = f"γ = {gamma}, N = 100, hub advertising"
-        yield _Entry("Text", setting, "T_50", NO_PEAK, time, _to_one_decimal)
-
-    def within_a_table_row(printed: float, computed: float) -> bool:
-        return abs(printed - computed) < 0.5
+        yield _Entry("Text", setting, "T_50", NO_PEAK, time, _NO_PEAK_EITHER)
 
     for quantity, printed, cost in [
         ("γ of the largest Δ", 1, lambda gamma: -_measure(paper_curve(gamma), "steepness")),
         ("γ of the smallest T", 2, lambda gamma: _measure(paper_curve(gamma))),
     ]:
         best = minimize_scalar(cost, bounds=(0.25, 3), method="bounded").x
-        yield _Entry("Text", "uncorrelated", quantity, printed, best, within_a_table_row)
+        yield _Entry("Text", "uncorrelated", quantity, printed, best, _ONE_TABLE_ROW)
 
 
 def reproduce() -> pd.DataFrame:
@@ -189,19 +201,21 @@ def reproduce() -> pd.DataFrame:
     -------
     pandas.DataFrame
         Columns `source`, `setting` (N = 15 unless stated), `quantity`, `printed`, `computed`,
-        `agrees`, and the `reason` where they differ. NaN stands for "no peak".
+        `agrees`, the `reason` where they differ, and the `tolerance`: "1 decimal", "2%", "5%",
+        "0.5" for a best γ, "below it" for a printed bound, or "exact" where the paper finds no
+        peak. NaN stands for "no peak".
 
     Examples
     --------
-    >>> reproduce().loc[0, ["source", "quantity", "printed", "agrees"]].tolist()
-    ['Table 1', 'T', np.float64(5.1), np.True_]
+    >>> reproduce().loc[0, ["source", "quantity", "printed", "agrees", "tolerance"]].tolist()
+    ['Table 1', 'T', np.float64(5.1), np.True_, '1 decimal']
     """
     curve_for = cache(paper_curve)
     rows = []
     for entry in (*_tables(curve_for), *_captions(curve_for), *_text(curve_for)):
         key = entry.source, entry.setting, entry.quantity
-        agrees = bool(entry.agree(entry.printed, entry.computed))
+        agrees = bool(entry.tolerance.holds(entry.printed, entry.computed))
         reason = "" if agrees else _REASONS.get(key, "No cause is known.")
-        rows.append((*key, entry.printed, entry.computed, agrees, reason))
+        rows.append((*key, entry.printed, entry.computed, agrees, reason, entry.tolerance.name))
     columns = ["source", "setting", "quantity", "printed", "computed", "agrees", "reason"]
-    return pd.DataFrame(rows, columns=columns)
+    return pd.DataFrame(rows, columns=[*columns, "tolerance"])

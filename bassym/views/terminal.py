@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from bassym.dynamics.curve import Curve
+from bassym.dynamics.curve import Curve, round_times
 from bassym.dynamics.peaks import Peak
 
 if TYPE_CHECKING:
@@ -68,8 +68,8 @@ def curve_text(curve: Curve, degree: int | None) -> str:
 
 
 def simulation_facts(runs: "Simulation") -> dict[str, Any]:
-    """Compare a simulation with the closures that describe it, at 101 times and by its peak."""
-    times = np.linspace(0, runs.span(), 101)
+    """Compare a simulation with the closures that describe it, at 101 round times and by peak."""
+    times = round_times(runs.span(), 100)
     adopted, (low, high), curves = runs.adopted(times), runs.band(times), runs.closures()
     closures = {name: curve.adopted(times) for name, curve in curves.items()}
     peaks = {name: each.peak() for name, each in {"simulated": runs, **curves}.items()}
@@ -89,6 +89,8 @@ def simulation_text(runs: "Simulation", facts: dict[str, Any]) -> str:
     lines = [repr(runs).strip("<>"), "", "".join(f"{heading:>13}" for heading in headings)]
     for time, *shares in np.column_stack([*facts["curves"].values()])[10::10]:
         lines.append(f"{time:>13.4g}" + "".join(f"{share:>13.3f}" for share in shares))
+        if time >= runs.span():  # Round steps may run on long after there is anything to see.
+            break
     lines.append("")
     for name, peak in facts["peaks"].items():
         when = "at launch" if peak is None else f"at T = {peak['time']:.4g}"
@@ -160,12 +162,13 @@ def reproduction_text(table: "pd.DataFrame") -> str:
 
     lines = []
     for source, rows in table.groupby("source", sort=False):
-        lines.append(f"{source:<55}{'printed':>9}{'computed':>10}")
+        lines.append(f"{source:<55}{'printed':>9}{'computed':>10}  tolerance")
         for row in rows.itertuples():
             line = f"  {row.setting:<34}{row.quantity:<19}"
-            line += f"{number(row.printed):>9}{number(row.computed):>10}"
+            line += f"{number(row.printed):>9}{number(row.computed):>10}  {row.tolerance}"
             lines.append(line if row.agrees else f"{line}  DIFFERS\n      {row.reason}")
         lines.append("")
     agreeing = table["agrees"].sum()
     verdict = f"{agreeing} of {len(table)} numbers agree; {len(table) - agreeing} differ."
-    return "\n".join([*lines, f"{verdict} N = 15 unless stated."])
+    key = "To 1 decimal, a time agrees if rounding it or cutting it off gives the printed one."
+    return "\n".join([*lines, key, f"{verdict} N = 15 unless stated."])
