@@ -110,6 +110,7 @@ class Simulation(Diffusion):
             for values in (self.p, self._start.chances)
         )
         curve = solve(self.network, p, float(np.mean(self.q)), closure, adopted=start)
+        curve.unit, curve.origin = self.unit, self.origin
         if self.beyond_classes:
             warn(
                 f"Degree classes cannot describe this simulation: {self.beyond_classes}. The curve "

@@ -64,6 +64,7 @@ class Fit(Summarised):
         The data, and what the model expects for the same periods. A total's dip is negative.
     times : ndarray
         When each of those periods ends: 1, 2, 3 and so on, but for totals at uneven dates.
+    method : str
     r_squared : float
     warnings : tuple of str
     """
@@ -81,6 +82,7 @@ class Fit(Summarised):
         self.seasonal = None if model.season is None else model.season.factors(estimate.log_factors)
         self.launch, self.times = 0 - float(estimate.age), sales.times
         self.curve = model.curve(self.p, self.q)
+        self.method, self.curve.unit = model.method, sales.unit
 
         observed = sales.values / self._sold
         expectation = model.explain(estimate, observed)
@@ -239,6 +241,7 @@ class Fit(Summarised):
             raise InputError(
                 "plan gives future values of a mix, but this fit was made without mix=."
             )
+        _checks.refuse_path("plan", plan, "the values themselves", "bs.read_series({}, column)")
         mix = mix.followed_by(clean_plan(plan, mix, self._data, periods))
         ends, labels = self._model.ends(len(self.sales) + periods), self._data.labels(periods)
         advice = "Spread the plan's change over more periods."

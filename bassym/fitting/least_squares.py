@@ -118,7 +118,8 @@ def fit(
         Least squares on m [F(t) − F(t − 1)], on m F(t), on m f(t), or Bass's regression of sales on
         the sales so far.
     market : float, optional
-        How many of the people that the series counts will ever adopt, if known.
+        How many of the people that the series counts will ever adopt, if known. With `season`, it
+        is the curve's, and all sales come to that times the plain mean of the factors.
     network : Network, optional
         Fit this network's curve instead of the classic one.
     closure : {"mean-field", "edge"}
@@ -177,6 +178,7 @@ def fit(
     if unknown_launch:
         _require_a_clue_to_the_launch(model, market_known)
     unknowns = int(model.free(market_known).sum())
+    _checks.refuse_path("mix", mix, "the values themselves", "bs.read_series({}, column)")
     sales = clean_sales(series, cumulative, keep_zeros, fewest=max(unknowns, 1) + 1)
     model = _with_season_and_mix(model.for_sales(sales), sales, season, mix, market_known)
     total = sales.values.sum()

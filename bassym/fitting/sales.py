@@ -15,6 +15,7 @@ from bassym.fitting.summaries import number_text
 from bassym.readers.series import MAX_PERIODS
 from bassym.readers.series.spellings import YEARS
 from bassym.readers.series.timeline import Timeline, from_index
+from bassym.readers.series.units import unit_of
 
 SeriesLike: TypeAlias = ArrayLike | Mapping[Hashable, float] | pd.Series | pd.DataFrame
 
@@ -70,6 +71,11 @@ class Sales:
         return bool((self.lengths != 1).any())
 
     @property
+    def unit(self) -> str:
+        """The name of one period, in the singular, such as "quarter"."""
+        return unit_of(self._line, self._index.name)
+
+    @property
     def span_text(self) -> str:
         """Say which periods there are."""
         first, last = map(label_text, self.labels()[[0, -1]])
@@ -91,10 +97,12 @@ class Sales:
 
 
 def _as_series(series: Any) -> pd.Series:
+    _checks.refuse_path("series", series, "the sales themselves", "bs.read_series({})")
     if isinstance(series, pd.DataFrame):
         if series.shape[1] != 1:
             raise InputError(
-                f"The table has the columns {list(series)}. Pass just the one with sales."
+                f"The table has the columns {_checks.listed([*series]) or 'none'}. Pass just the "
+                "one with sales."
             )
         series = series.iloc[:, 0]
     if isinstance(series, dict):

@@ -41,6 +41,7 @@ class ModelFit:
         When each of those periods ends.
     paths : Paths
         The solution over those periods.
+    method : str
     r_squared : float
     warnings : tuple of str
     """
@@ -50,6 +51,7 @@ class ModelFit:
         self._sold, periods = sales.values.sum(), len(sales.values)
         self.times = sales.times
         self.paths = problem.paths(point, periods)
+        self.method, self.paths.unit = problem.comparison.method, sales.unit
         self.values, self.market = self.paths.values, float(self._sold * np.exp(point[-1]))
         self.market_at_bound = problem.known_log_market is None and is_at_bound(point[-1])
 

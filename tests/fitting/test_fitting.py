@@ -104,7 +104,7 @@ def test_a_known_market_is_identified_before_the_peak():
         (SALES, {"cumulative": True}, "from 24 in period 5 to 9.*must not fall"),
         (SALES, {"launch": "unknown"}, "running total .* or market="),
         (SALES, {"launch": "unknown", "market": 200, "method": "density"}, "equally long"),
-        ("sales.csv", {}, "real numbers"),
+        ("sales.csv", {}, "read_series"),
         (pd.DataFrame({"a": SALES, "b": SALES}), {}, "'a', 'b'"),
         (pd.Series([1, 2, 3, 4], [2000, 2001, 2002, 2004]), {}, "gap"),
         (SALES, {"method": "mle"}, "method"),

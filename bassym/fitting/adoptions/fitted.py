@@ -130,7 +130,9 @@ class AdoptionFit(Summarised):
         0.8
         """
         start = HeadStart(len(self._links.nodes), np.flatnonzero(np.isfinite(self._record.latest)))
-        return run_contagion(contagion(self._links, self.p, self.q), start, runs, seed, n_jobs)
+        onward = run_contagion(contagion(self._links, self.p, self.q), start, runs, seed, n_jobs)
+        onward.unit, onward.origin = "time unit", "the study's end"
+        return onward
 
     def _summary(self) -> Summary:
         record, people = self._record, len(self._links.nodes)

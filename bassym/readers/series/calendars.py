@@ -11,7 +11,7 @@ from bassym._checks import Array
 from bassym.errors import silenced
 
 _SECONDS = {"day": 86_400, "hour": 3600, "minute": 60, "second": 1}
-_DAYS_IN_A_MONTH = 365.2425 / 12
+DAYS_IN_A_MONTH = 365.2425 / 12
 _SHORTEST_MONTH = 28
 _LAST_DAY = 31  # Any month that is shorter ends sooner.
 _FISCAL_DRIFT = 10  # Days. Quarters of 13 weeks, and now and then 14, stay this near to 3 months.
@@ -144,10 +144,10 @@ def _roughly_by_months(days: Array, months: Array, last_day: int) -> Calendar | 
     steps = _steps(days)
     if np.median(steps) <= _SHORTEST_MONTH or _common_step(days) == steps.min():
         return None
-    length = round(np.median(steps) / _DAYS_IN_A_MONTH)
+    length = round(np.median(steps) / DAYS_IN_A_MONTH)
     if _is_even(months):
         return _by_months(months, last_day)
-    if length >= 3 and np.abs(steps - length * _DAYS_IN_A_MONTH).max() <= _FISCAL_DRIFT:
+    if length >= 3 and np.abs(steps - length * DAYS_IN_A_MONTH).max() <= _FISCAL_DRIFT:
         return _by_months(length * days.argsort().argsort(), last_day)
     return None
 
@@ -158,7 +158,7 @@ def _unevenly(days: Array, last_day: int) -> Calendar:
     if typical < _SHORTEST_MONTH or common == _steps(days).min() > 1:
         return _by_fixed_time(days, "day", 7 if common == 1 and typical >= 7 else common)
     months = 12 if typical >= 12 * _SHORTEST_MONTH else 1
-    step = months * _DAYS_IN_A_MONTH
+    step = months * DAYS_IN_A_MONTH
     return Calendar(days, step, counted(months, "month"), months=months, day=last_day)
 
 
