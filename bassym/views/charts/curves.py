@@ -1,16 +1,25 @@
 """Charts of a curve that can be shown again with new data, without being rebuilt."""
 
 import math
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
 
 from bassym._checks import Array
 from bassym.dynamics.curve import Curve, Degree
-from bassym.views.charts import style
+from bassym.dynamics.peaks import Peak
+from bassym.views.charts import looks, naming, style
+from bassym.views.charts.layers import Layer, Request
+from bassym.views.charts.looks import Look
+from bassym.views.charts.over_time import (
+    TimeLayer,
+    rate_label,
+    time_label_for,
+    times_up_to,
+    unit_for,
+)
+from bassym.views.charts.scales import highest_line
 
 _COMPARISON_LINES = [
     (style.GREY, "--"),
@@ -21,34 +30,28 @@ _COMPARISON_LINES = [
 
 
 def times_for(*curves: Curve) -> Array:
-    """Return times that span the curves and are dense near the launch, where hubs peak."""
-    span = style.round_up(max(curve.span() for curve in curves))
-    return span * np.linspace(0, 1, 200) ** 1.5
+    """Return times that span the curves."""
+    return times_up_to(max(curve.span() for curve in curves))
 
 
-class _CurveLine(Line2D):
-    """A line that can be extended when a slower curve joins it on the axes."""
-
-    curve: Curve
-    values: Callable[[Array], Array]
+def _with_time(name: str, peak: Peak | None) -> str:
+    return f"{name} (T = {peak.time:.3g})" if peak else name
 
 
 class CurveChart:
     """One curve's rate or cumulative share, beside curves to compare it with."""
 
-    def __init__(self, ax: Axes, unit: str = "year", quantity: str = "rate") -> None:
+    def __init__(
+        self, ax: Axes, unit: str = "year", quantity: str = "rate", look: Look | None = None
+    ) -> None:
         self.ax, self.quantity = ax, quantity
-        labels = {"rate": f"rate (share per {style.plain(unit)})"}
-        style.dress(ax, style.time_label(unit), labels.get(quantity, "share that has adopted"))
-        colour = style.PALETTE[len(self._curve_lines()) % len(style.PALETTE)]
-        self._line = _CurveLine([], [], color=colour, lw=2.2, zorder=3)
-        ax.add_line(self._line)
-        (self._top,) = ax.plot([], [], ":o", color=colour, markevery=[1], lw=1)
-        (self._width,) = ax.plot([], [], "-|", color=colour, lw=1, ms=8)
+        ylabel = rate_label(unit) if quantity == "rate" else TimeLayer.share_label
+        style.dress(ax, style.time_label(unit), ylabel)
+        look = Look(color=style.BLUE, linewidth=2.2, zorder=3) | (look or {})
+        (self.line,) = ax.plot([], [], **look)
+        (self._top,) = ax.plot([], [], ":o", markevery=[1], lw=1, **looks.tint(look))
+        (self._width,) = ax.plot([], [], "-|", lw=1, ms=8, **looks.tint(look))
         self._others = [ax.plot([], [], dash, color=c, lw=1.5)[0] for c, dash in _COMPARISON_LINES]
-
-    def _curve_lines(self) -> list[_CurveLine]:
-        return [line for line in self.ax.lines if isinstance(line, _CurveLine)]
 
     def show(
         self,
@@ -58,38 +61,62 @@ class CurveChart:
         degree: Degree = None,
     ) -> None:
         """Draw `curve`, with up to four named `others`."""
-        self._line.curve = curve
-        self._line.values = partial(getattr(curve, self.quantity), degree=degree)
-        lines = self._curve_lines()
-        times = times_for(*(line.curve for line in lines), *(other for _, other in others))
-        for drawn in lines:
-            drawn.set_data(times, drawn.values(times))
-        self._line.set_label(style.plain(label))
+        times = times_for(curve, *(other for _, other in others))
+        peak = curve.peak(degree) if self.quantity == "rate" else None
+        self.line.set_data(times, getattr(curve, self.quantity)(times, degree))
+        self.line.set_label(style.legend_text(_with_time(label, peak)))
         for n, line in enumerate(self._others):
             line.set_visible(n < len(others))
             if n < len(others):
                 name, other = others[n]
                 line.set(data=(times, getattr(other, self.quantity)(times)), label=name)
-        if self.quantity == "rate":
-            self._mark_peak(curve, degree)
-        self._frame()
+        self._mark(peak)
+        self._frame(times[-1])
 
-    def _mark_peak(self, curve: Curve, degree: Degree) -> None:
-        peak = curve.peak(degree)
-        has_width = peak is not None and not math.isnan(peak.width)
+    def _mark(self, peak: Peak | None) -> None:
         self._top.set_visible(peak is not None)
-        self._width.set_visible(has_width)
+        self._width.set_visible(peak is not None and not math.isnan(peak.width))
         if peak:
             self._top.set_data([peak.time] * 2, [0, peak.height])
             self._width.set_data([peak.half_rise, peak.half_fall], [peak.height / 2] * 2)
-            self._line.set_label(f"{self._line.get_label()} (T = {peak.time:.3g})")
 
-    def _frame(self) -> None:
-        drawn = [np.asarray(line.get_xydata()) for line in self.ax.lines if line.get_visible()]
-        right, top = np.nanmax(np.concatenate(drawn), axis=0)
+    def _frame(self, end: float) -> None:
         if self.quantity == "rate":
-            entries = sum(len(points) > 2 for points in drawn)
-            self.ax.set(xlim=(0, right), ylim=(0, style.round_up(top * (1.04 + 0.09 * entries))))
+            headroom = 1.04 + 0.09 * len(style.named_artists(self.ax))
+            top = style.round_up(headroom * highest_line(self.ax))
+            self.ax.set(xlim=(0, np.nanmax([end, *np.ravel(self._width.get_xdata())])))
+            self.ax.set_ylim(0, top)
         else:
-            self.ax.set(xlim=(0, right), ylim=(0, 1.02))
+            self.ax.set(xlim=(0, end), ylim=(0, 1.02))
         style.legend(self.ax, "upper right" if self.quantity == "rate" else "lower right")
+
+
+def _name_alone(curve: Curve, degree: Degree) -> str:
+    if curve.network is None:
+        return f"classic Bass, p = {curve.p:.3g}, q = {curve.q:.3g}"
+    closure = ", edge closure" if curve.closure == "edge" else ""
+    whom = "" if degree is None else f", {naming.degree_text(degree)}"
+    return curve.network.name + closure + whom
+
+
+class CurveLayer(TimeLayer):
+    """A curve, as `plot` draws it."""
+
+    def __init__(self, ax: Axes, request: Request, earlier: Sequence[Layer]) -> None:
+        super().__init__(ax, request, earlier)
+        curve, degree, unit = self.result, request.degree, unit_for([request])
+        quantity = "rate" if request.chart == "rate" else "adopted"
+        self._peak = curve.peak(degree) if quantity == "rate" else None
+        self._values, name = getattr(curve, quantity), request.label or _name_alone(curve, degree)
+        chart = CurveChart(ax, unit, quantity, self.look)
+        chart.show(curve, name, degree=degree)
+        ax.set_xlabel(time_label_for([curve], unit))
+        self.main = self._line = chart.line
+        self.end = ax.get_xlim()[1]
+        self.name(self._line, _with_time(name, self._peak))
+
+    def join(self, name: str) -> None:
+        self.name(self._line, _with_time(name, self._peak))
+
+    def extend(self, times: Array) -> None:
+        self._line.set_data(times, self._values(times, self.request.degree))

@@ -1,56 +1,97 @@
-"""One function that draws any result."""
+"""One function that draws any result, or several to compare them."""
 
+from collections.abc import Mapping, Sequence, ValuesView
 from typing import Any
 
-import pandas as pd
 from matplotlib.axes import Axes
 
 from bassym import _checks
-from bassym.dynamics.curve import Curve, Degree
+from bassym.dynamics.curve import Curve, Degree, select
 from bassym.dynamics.simulation import Simulation
-from bassym.errors import InputError
-from bassym.fitting.fitted import MAX_FORECAST, Fit
-from bassym.fitting.forecasts import backtesting
-from bassym.fitting.forecasts.outlook import Forecast
-from bassym.models.fitted import ModelFit
+from bassym.errors import InputError, warn
 from bassym.models.paths import Paths
 from bassym.models.runs import Runs
-from bassym.networks.network import Network
-from bassym.views.charts import style
+from bassym.views.charts import kinds, layers, looks, style
 from bassym.views.charts.classes import ClassChart
-from bassym.views.charts.curves import CurveChart
-from bassym.views.charts.fit import FitChart, draw_backtest
-from bassym.views.charts.networks import KnnChart, MatrixChart
-from bassym.views.charts.simulation import draw_simulated_rate, draw_simulation
-from bassym.views.charts.states import QUANTITIES, StatesChart, draw_runs
-from bassym.views.charts.sweep import draw_sweep
+from bassym.views.charts.layers import MOST_LINES, Request
+from bassym.views.charts.networks import MatrixChart
+from bassym.views.charts.over_time import unit_for
+from bassym.views.charts.sweep import check_comparable, draw_heat_map
 
-_KINDS: dict[type, tuple[str, ...]] = {
-    Curve: ("rate", "adopted", "classes"),
-    Network: ("knn", "matrix"),
-    Simulation: ("band", "rate"),
-    Fit: ("forecast",),
-    Forecast: ("forecast",),
-    Paths: QUANTITIES,
-    Runs: ("band",),
-    ModelFit: ("forecast",),
-    pd.DataFrame: ("lines", "heatmap"),
-}
+_ARGUMENTS = ("ax", "kind", "degree", "label", "unit", "x", "y")
 
 
-def _kind_for(result: Any, kind: str | None) -> str:
-    for result_type, kinds in _KINDS.items():
-        if isinstance(result, result_type):
-            return kinds[0] if kind is None else _checks.choice("kind", kind, kinds)
-    names = ", ".join(result_type.__name__ for result_type in _KINDS)
-    raise InputError(f"Cannot plot {_checks.brief(result)}; plot takes one of: {names}.")
+def _labelled(given: Any, label: object) -> list[tuple[Any, str | None]]:
+    """Return each result with the name that the user gave it, if any."""
+    label = None if label is None else str(label)
+    if isinstance(given, Mapping):
+        prefix = f"{label}, " if label else ""
+        pairs: list[Any] = [(result, f"{prefix}{key}") for key, result in given.items()]
+    elif isinstance(given, list | tuple | ValuesView):
+        if label and len(given) > 1:
+            raise InputError(
+                f"label would give all {len(given)} results one name. Pass a dict, whose keys are "
+                "the labels, as in plot({'slow': first, 'fast': second})."
+            )
+        pairs = [(result, label) for result in given]
+    else:
+        pairs = [(given, label)]
+    if not pairs:
+        raise InputError(f"The {type(given).__name__} of results is empty. Give at least one.")
+    return pairs
 
 
-def _curve_label(curve: Curve, degree: Degree) -> str:
-    if curve.network is None:
-        return f"classic Bass, p = {curve.p:.3g}, q = {curve.q:.3g}"
-    closure = ", edge closure" if curve.closure == "edge" else ""
-    return curve.network.name + closure + ("" if degree is None else f", k = {degree}")
+def _check(requests: Sequence[Request]) -> None:
+    """Find faults before anything is drawn, so that an error leaves the axes as they were."""
+    if len(requests) > MOST_LINES:
+        raise InputError(
+            f"{len(requests)} results are too many to tell apart; the limit is {MOST_LINES}. Plot "
+            "some of them, or compare their peaks with sweep."
+        )
+    for request in requests:
+        result, degree = request.result, request.degree
+        if isinstance(result, Curve):
+            result.adopted(0, degree)
+        elif isinstance(result, Simulation):
+            select(result.degrees, degree)
+        elif isinstance(result, Paths | Runs):
+            select(result.network.degrees, degree)
+    if requests[0].chart == "sweep":
+        check_comparable(requests)
+
+
+def _draw_alone(ax: Axes, request: Request) -> None:
+    if request.chart == "classes":
+        chart = ClassChart(ax, unit_for([request]))
+        label = request.label and style.unhidden(request.label)
+        chart.show(request.result, request.degree, label=label, **request.look)
+        return
+    looks.refuse_styling(request.look, "A heat map")
+    if request.chart == "heatmap":
+        draw_heat_map(ax, request)
+        return
+    MatrixChart(ax).show(request.result)
+    if request.label:
+        style.title(ax, request.label)
+
+
+def _draw(ax: Axes, requests: Sequence[Request]) -> None:
+    chart, on_the_axes = requests[0].chart, layers.layers_on(ax)
+    company = [layer for layer in on_the_axes if layer.request.chart == chart]
+    if on_the_axes and not company:
+        warn(
+            "These axes already show another kind of plot, so their scales and labels now suit "
+            "only the new one. Use the same kind, or new axes."
+        )
+    if chart in kinds.SOLITARY:
+        _draw_alone(ax, requests[0])
+        return
+    for request in requests:
+        layer = kinds.pictures_of(request.result).layer(ax, request, company)
+        layers.keep(layer)
+        company.append(layer)
+    if len(company) > 1:
+        layers.compare(ax, company)
 
 
 def plot(
@@ -60,33 +101,45 @@ def plot(
     kind: str | None = None,
     degree: Degree = None,
     label: str | None = None,
-    unit: str = "year",
+    unit: str | None = None,
     x: str | None = None,
     y: str | None = None,
+    **styling: Any,
 ) -> Axes:
-    """Draw a curve, a network, a simulation, a fit, a forecast, a backtest or a sweep.
+    """Draw a curve, a network, a simulation, a fit, a forecast, a backtest or a sweep, or several.
+
+    Results on the same axes, from one call or from several, each get a colour of their own. The
+    axes span them all, and the legend names any that has no label by how it differs.
 
     Parameters
     ----------
     result : Curve, Network, Simulation, Fit, Forecast, pandas.DataFrame, or any result of a Model
-        A simulation is drawn under both closures, or a model's under its mean field, if degree
-        classes can describe it. A fit is drawn with its forecast.
+        Or a list of up to 24, or a dict whose keys are their labels. Curves, simulations and a
+        model's solutions and runs can be mixed, and so can fits and forecasts. A simulation is
+        drawn under both closures, or a model's under its mean field, if degree classes can
+        describe it. A fit is drawn with its forecast.
     ax : matplotlib.axes.Axes, optional
-        Where to draw; by default a new pyplot figure. Curves on the same axes get new colours.
+        Where to draw; by default a new pyplot figure.
     kind : str, optional
         For a curve: "rate" (the default, with the peak and its width at half height), "adopted"
         or "classes". For a simulation: "band" (the default) or "rate", with its peak beside the
         closures'. For a network: "knn" (the default) or "matrix". For a sweep: "lines" (the
-        default) or "heatmap". For a model's solution: "shares" (the default) or "inflow".
+        default) or "heatmap". For a model's solution: "shares" (the default) or "inflow". A
+        mixture shows shares by default, and a result that joins others shows what they do.
+        "classes", "matrix" and "heatmap" take one result only.
     degree : int or range, optional
         The class to draw, or to pick out among the "classes".
     label : str, optional
-        The name in the legend.
-    unit : str
-        The unit of time, in the singular, for the axis labels.
+        The name in the legend, or the title of a picture that has none.
+    unit : str, optional
+        The unit of time, in the singular, for the axis labels. By default "year", but a fit's
+        curve or paths have the period of their series, such as "quarter".
     x, y : str, optional
         For a sweep: the input along the bottom, by default the one with the most values, and the
         result to show, by default the peak time.
+    **styling
+        Matplotlib's properties of a line, such as `color`, `ls`, `lw`, `alpha` and `marker`, for
+        each result's main line. Its band and marks follow its colour.
 
     Returns
     -------
@@ -95,37 +148,32 @@ def plot(
     Examples
     --------
     >>> import bassym as bs
-    >>> ax = plot(bs.solve(bs.power_law()))
-    >>> plot(bs.classic(), ax).get_xlabel()
+    >>> ax = plot([bs.classic(q=0.3), bs.classic(q=0.5)], kind="adopted")
+    >>> plot(bs.classic(), ax, label="usual", color="black", ls="--").get_xlabel()
     'time since launch (years)'
+    >>> [text.get_text() for text in ax.get_legend().get_texts()]
+    ['q = 0.3', 'q = 0.5', 'usual']
     """
-    kind = _kind_for(result, kind)
-    if ax is None:
-        import matplotlib.pyplot as plt
+    if not isinstance(ax, Axes | None):
+        raise InputError(
+            f"ax is {_checks.brief(ax)}, but it must be a matplotlib Axes. To compare results, "
+            "put them in one list."
+        )
+    labelled, earlier = _labelled(result, label), [] if ax is None else layers.layers_on(ax)
+    chart = kinds.chart_for([each for each, _ in labelled], kind, earlier)
+    look = looks.checked_look(styling, _ARGUMENTS)
+    requests = [Request(each, chart, degree, name, unit, look, x, y) for each, name in labelled]
+    _check(requests)
+    if ax is not None:
+        _draw(ax, requests)
+        return ax
 
-        ax = plt.subplots(figsize=style.SIZE, layout="constrained")[1]
-    elif not isinstance(ax, Axes):
-        raise InputError(f"ax is {_checks.brief(ax)}, but it must be a matplotlib Axes.")
+    import matplotlib.pyplot as plt
 
-    if kind == "knn":
-        KnnChart(ax).show(result, label or result.name)
-    elif kind == "matrix":
-        MatrixChart(ax).show(result)
-    elif isinstance(result, Paths):
-        StatesChart(ax, kind, unit).show(result, degree, label=label)
-    elif isinstance(result, Runs):
-        draw_runs(ax, result, degree, unit)
-    elif isinstance(result, Simulation):
-        (draw_simulation if kind == "band" else draw_simulated_rate)(ax, result, degree, unit)
-    elif kind == "forecast":
-        FitChart(ax).show(result, min(max(len(result.sales) // 3, 5), MAX_FORECAST))
-    elif isinstance(result, pd.DataFrame) and {*backtesting.COLUMNS} <= {*result.columns}:
-        draw_backtest(ax, result)
-    elif kind in _KINDS[pd.DataFrame]:
-        draw_sweep(ax, result, kind, x, y, unit)
-    elif kind == "classes":
-        ClassChart(ax, unit).show(result, degree)
-    else:
-        name = label or _curve_label(result, degree)
-        CurveChart(ax, unit, kind).show(result, name, degree=degree)
-    return ax
+    figure, new_ax = plt.subplots(figsize=style.SIZE, layout="constrained")
+    try:
+        _draw(new_ax, requests)
+    except InputError:
+        plt.close(figure)  # Or a notebook would show empty axes under the message.
+        raise
+    return new_ax

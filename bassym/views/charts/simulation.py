@@ -1,36 +1,30 @@
 """A simulation beside the equations."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
+from bassym._checks import Array
 from bassym.dynamics.curve import Degree, Diffusion
 from bassym.dynamics.peaks import Peak
 from bassym.dynamics.simulation import Simulation
-from bassym.views.charts import style
+from bassym.views.charts import legends, looks, style
+from bassym.views.charts.layers import Layer, Request
+from bassym.views.charts.over_time import (
+    TimeLayer,
+    rate_label,
+    time_label_for,
+    times_up_to,
+    unit_for,
+)
+from bassym.views.charts.scales import highest_line
+
+BAND_LEVEL, BAND_TEXT, BAND_OPACITY = 0.9, "90% of runs", 0.2
 
 _CLOSURE_LINES = {"mean-field": ("--", style.VERMILION), "edge": (":", "black")}
 _NO_CLOSURES = "no closures: degree classes\ncannot describe these runs"
-
-
-def _legend(ax: Axes, runs: Simulation, place: str) -> None:
-    if runs.beyond_classes:
-        ax.plot([], [], " ", label=_NO_CLOSURES)
-    style.legend(ax, place)
-
-
-def draw_simulation(ax: Axes, runs: Simulation, degree: Degree, unit: str) -> None:
-    """Draw the runs' mean and band, and the closures for the same graph."""
-    times = np.linspace(0, style.round_up(runs.span()), 200)
-    style.dress(ax, style.time_label(unit), "share that has adopted")
-    band = runs.band(times, 0.9, degree)
-    ax.fill_between(times, *band, color=style.SKY, alpha=0.35, lw=0, label="90% of runs")
-    ax.plot(times, runs.adopted(times, degree), color=style.BLUE, lw=2.2, label="mean of runs")
-    for name, curve in runs.closures().items():
-        dash, colour = _CLOSURE_LINES[name]
-        shares = curve.adopted(times, degree)
-        ax.plot(times, shares, dash, color=colour, lw=1.8, label=f"{name} closure")
-    ax.set(xlim=(0, times[-1]), ylim=(0, 1.02))
-    _legend(ax, runs, "lower right" if runs.adopted(times[-1], degree) > 0.4 else "upper left")
 
 
 def _when(peak: Peak | None) -> str:
@@ -40,18 +34,87 @@ def _when(peak: Peak | None) -> str:
     return f"T = {peak.time:.3g}" + (f" ± {error:.1g}" if error >= 0 else "")
 
 
+class SimulationLayer(TimeLayer):
+    """The runs' mean, with its band or its peak, and the closures for the same graph."""
+
+    def __init__(self, ax: Axes, request: Request, earlier: Sequence[Layer]) -> None:
+        super().__init__(ax, request, earlier)
+        runs, unit = self.result, unit_for([request])
+        self._is_of_rates, self._closures = request.chart == "rate", runs.closures()
+        self._lines: dict[Diffusion, Line2D] = {}
+        self._peak_marks: dict[Diffusion, Line2D] = {}
+        ylabel = rate_label(unit) if self._is_of_rates else self.share_label
+        style.dress(ax, time_label_for([runs], unit), ylabel)
+
+        if not self._is_of_rates:
+            shade = looks.tint(self.look, BAND_OPACITY)
+            self._band = ax.fill_between([0], [0], lw=0, label=BAND_TEXT, **shade)
+        mean = {"linewidth": 2.2} | self.look
+        self.main = self._add_line(runs, request.label or "mean of runs", mean)
+        for name, curve in self._closures.items():
+            dash, colour = _CLOSURE_LINES[name]
+            self._add_line(
+                curve, f"{name} closure", {"color": colour, "linestyle": dash, "linewidth": 1.7}
+            )
+        self._note = ax.plot([], [], " ", label=_NO_CLOSURES)[0] if runs.beyond_classes else None
+
+        times = times_up_to(runs.span())
+        self.end = times[-1]
+        self.extend(times)
+        self._frame()
+
+    def _add_line(self, result: Diffusion, name: str, look: looks.Look) -> Line2D:
+        (self._lines[result],) = self.ax.plot([], [], **look)
+        self._name(result, name)
+        if self._is_of_rates and (peak := result.peak(self.request.degree)):
+            (self._peak_marks[result],) = self.ax.plot(
+                [peak.time] * 2, [0, peak.height], ":o", markevery=[1], lw=1, **looks.tint(look)
+            )
+        return self._lines[result]
+
+    def _name(self, result: Diffusion, name: str) -> None:
+        when = f" ({_when(result.peak(self.request.degree))})" if self._is_of_rates else ""
+        self.name(self._lines[result], name + when)
+
+    def extend(self, times: Array) -> None:
+        degree = self.request.degree
+        for result, line in self._lines.items():
+            measure = result.rate if self._is_of_rates else result.adopted
+            line.set_data(times, measure(times, degree))
+        if not self._is_of_rates:
+            low, high = self.result.band(times, BAND_LEVEL, degree)
+            self._band.set_verts([np.column_stack([[*times, *times[::-1]], [*low, *high[::-1]]])])
+
+    def _frame(self) -> None:
+        if self._is_of_rates:
+            top, place = style.round_up(1.3 * highest_line(self.ax)), "upper right"
+        else:
+            has_risen = self.result.adopted(self.end, self.request.degree) > 0.4
+            top, place = 1.02, "lower right" if has_risen else "upper left"
+        self.ax.set(xlim=(0, self.end), ylim=(0, top))
+        style.legend(self.ax, place)
+
+    def join(self, name: str) -> None:
+        self._name(self.result, name)
+        if not self._is_of_rates:
+            legends.unname(self._band)
+            legends.add_band_key(self.ax, BAND_TEXT)
+        if self._note:
+            legends.unname(self._note)
+        for closure, curve in self._closures.items():
+            self._lines[curve].set(linewidth=1, **looks.tint(self.look))
+            legends.unname(self._lines[curve])
+            dash, _ = _CLOSURE_LINES[closure]
+            legends.add_key(self.ax, f"runs' {closure} closure", linestyle=dash, linewidth=1)
+            if curve in self._peak_marks:
+                self._peak_marks[curve].set_visible(False)
+
+
+def draw_simulation(ax: Axes, runs: Simulation, degree: Degree, unit: str) -> None:
+    """Draw the runs' mean and band, and the closures for the same graph."""
+    SimulationLayer(ax, Request(runs, "share", degree, unit=unit), [])
+
+
 def draw_simulated_rate(ax: Axes, runs: Simulation, degree: Degree, unit: str) -> None:
     """Draw the runs' mean rate and its peak, and those of the closures."""
-    times = style.round_up(runs.span()) * np.linspace(0, 1, 200) ** 1.5
-    style.dress(ax, style.time_label(unit), f"rate (share per {style.plain(unit)})")
-    lines: list[tuple[str, Diffusion, str, str]] = [("mean of runs", runs, "-", style.BLUE)]
-    lines += [(f"{n} closure", curve, *_CLOSURE_LINES[n]) for n, curve in runs.closures().items()]
-    for name, result, dash, colour in lines:
-        peak, width = result.peak(degree), 2.2 if result is runs else 1.6
-        label = f"{name} ({_when(peak)})"
-        ax.plot(times, result.rate(times, degree), dash, color=colour, lw=width, label=label)
-        if peak:
-            ax.plot([peak.time] * 2, [0, peak.height], ":o", color=colour, markevery=[1], lw=1)
-    top = max(np.max(line.get_ydata(), initial=0) for line in ax.lines)
-    ax.set(xlim=(0, times[-1]), ylim=(0, style.round_up(1.3 * top)))
-    _legend(ax, runs, "upper right")
+    SimulationLayer(ax, Request(runs, "rate", degree, unit=unit), [])

@@ -1,30 +1,33 @@
 """Charts of a model's states: the mean field alone, or over a simulation."""
 
+from abc import abstractmethod
 from collections.abc import Sequence
+from itertools import product
 from typing import Any
 
 import numpy as np
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 
 from bassym.dynamics.curve import Degree
 from bassym.errors import InputError, SolverError, warn
 from bassym.models.paths import Paths
-from bassym.models.runs import Runs
-from bassym.views.charts import style
+from bassym.views.charts import legends, looks, style
+from bassym.views.charts.layers import Layer, Request
+from bassym.views.charts.looks import Look
+from bassym.views.charts.over_time import TimeLayer, unit_for
+from bassym.views.charts.scales import highest_line
+from bassym.views.charts.simulation import BAND_LEVEL, BAND_OPACITY, BAND_TEXT
 
 QUANTITIES = ("shares", "inflow")
 
-_DASHES: tuple[Any, ...] = ("--", "-.", ":")
-_STATE = "state"  # Marks the lines that the legend names.
+_SHARE_LABEL = "share of people"
+_PINNED_DASHES = ("--", "-.", ":")
 _POINTS = 200
-_LEGEND_ROW = 0.09  # Of the axes' height. The legend sits above the curves, so it hides none.
-_LETTERS_PER_ROW, _LETTERS_PER_HANDLE = 58, 7
-_LONGEST_LABEL = 40
-
-Entries = list[tuple[Artist, str]]
+_MARKERS = ("", *"os^Dv<>p*xh+dP1234X")
+# For states that have one colour. The first state, where people start, takes the last: dots.
+_DASHES_AND_MARKERS = [*product(_MARKERS[:5], ("-", "--", "-.")), ("", ":")]
+_MARKER_GAP = 0.1  # Of the axes' diagonal.
 
 
 def _colour(position: int) -> str:
@@ -32,21 +35,37 @@ def _colour(position: int) -> str:
     return style.PALETTE[(position - 1) % len(style.PALETTE)]
 
 
-def _frame(ax: Axes, right: float, highest: float, entries: Entries) -> None:
-    handles, labels = [handle for handle, _ in entries], [t[:_LONGEST_LABEL] for _, t in entries]
-    columns = max(_LETTERS_PER_ROW // (max(map(len, labels)) + _LETTERS_PER_HANDLE), 1)
-    rows = -(-len(entries) // columns)
-    ax.set(xlim=(0, right), ylim=(0, highest / max(0.97 - _LEGEND_ROW * rows, 0.5)))
-    options = {"frameon": False, "fontsize": "small", "columnspacing": 1.2, "borderaxespad": 0.1}
-    # The labels are set afterwards, or matplotlib would drop one that starts with an underscore.
-    legend = ax.legend(handles, ["x"] * len(labels), loc="upper center", ncols=columns, **options)
-    for text, label in zip(legend.get_texts(), labels, strict=True):
-        text.set_text(style.plain(label))
+def _in_one_colour(position: int, look: Look) -> Look:
+    """Tell a state from the others by its dash, or by its marker if `look` has a dash."""
+    if "linestyle" in look:
+        marker, dash = _MARKERS[(position - 1) % len(_MARKERS)], look["linestyle"]
+    else:
+        marker, dash = _DASHES_AND_MARKERS[(position - 1) % len(_DASHES_AND_MARKERS)]
+    return {"linestyle": dash, "marker": marker, "markevery": _MARKER_GAP} | look
 
 
-def _share_axes(ax: Axes, unit: str) -> None:
-    style.dress(ax, style.time_label(unit), "share of people")
-    ax.set_yticks(np.linspace(0, 1, 6))
+def _dress(ax: Axes, is_of_shares: bool, unit: str) -> None:
+    ylabel = _SHARE_LABEL if is_of_shares else f"inflow (share per {style.plain(unit)})"
+    style.dress(ax, style.time_label(unit), ylabel)
+    if is_of_shares:
+        ax.set_yticks(np.linspace(0, 1, 6))
+
+
+def _frame(ax: Axes, is_of_shares: bool, end: float) -> None:
+    ax.set_xlim(0, end)
+    legends.across_the_top(ax, 1 if is_of_shares else style.round_up(highest_line(ax)))
+
+
+def _draw_paths(
+    ax: Axes, paths: Paths, is_of_shares: bool, degree: Degree, **look: Any
+) -> dict[str, Line2D]:
+    # The solver's own times catch a short campaign.
+    times = np.union1d(np.linspace(0, paths.until, _POINTS), paths.sample_times[:, ::3])
+    measure, lines = paths.share if is_of_shares else paths.inflow, {}
+    for state in paths.states if is_of_shares else paths.entered:
+        colour = _colour(paths.states.index(state))
+        (lines[state],) = ax.plot(times, measure(state, times, degree), color=colour, **look)
+    return lines
 
 
 class StatesChart:
@@ -55,10 +74,8 @@ class StatesChart:
     def __init__(self, ax: Axes, quantity: str = "shares", unit: str = "year") -> None:
         self.ax, self.is_of_shares = ax, quantity == "shares"
         self._lines: list[Line2D] = []
-        if self.is_of_shares:
-            _share_axes(ax, unit)
-        else:
-            style.dress(ax, style.time_label(unit), f"inflow (share per {style.plain(unit)})")
+        self._pinned_names: list[str] = []
+        _dress(ax, self.is_of_shares, unit)
 
     def show(
         self,
@@ -70,51 +87,101 @@ class StatesChart:
         """Draw `paths`, and up to three named others in the same colours."""
         for line in self._lines:
             line.remove()
-        # Earlier plots on these axes keep their lines, and this one gets the next kind of dash.
-        earlier = {line.get_linestyle() for line in self.ax.lines if line.get_gid() == _STATE}
-        dash = ("-", *_DASHES)[len(earlier) % (len(_DASHES) + 1)]
-        suffix = f", {label}" if label else ""
-        self._lines = self._draw(
-            paths, degree, suffix, linestyle=dash, lw=2.2, zorder=3, gid=_STATE
+        legends.remove_keys(self.ax, *self._pinned_names)
+        self._pinned_names = [name for name, _ in pinned]
+        lines = _draw_paths(self.ax, paths, self.is_of_shares, degree, lw=2.2, zorder=3)
+        for state, line in lines.items():
+            line.set_label(style.legend_text(f"{state}, {label}" if label else state))
+        self._lines = [*lines.values()]
+        for (name, other), dash in zip(pinned, _PINNED_DASHES, strict=False):
+            lines = _draw_paths(self.ax, other, self.is_of_shares, degree, ls=dash, lw=1.2)
+            self._lines += lines.values()
+            legends.add_key(self.ax, name, linestyle=dash, linewidth=1.2)
+        end = max([paths.until, *(other.until for _, other in pinned)])
+        _frame(self.ax, self.is_of_shares, end)
+
+
+class _StatesLayer(TimeLayer):
+    """A line for each state. Alone they differ in colour, and beside other results in dash."""
+
+    share_label = _SHARE_LABEL
+    _lines: dict[str, Line2D]
+
+    def __init__(self, ax: Axes, request: Request, earlier: Sequence[Layer]) -> None:
+        super().__init__(ax, request, earlier)
+        self.end, self._is_of_shares = self.result.until, request.chart == "share"
+        self._is_one_colour = False
+        _dress(ax, self._is_of_shares, unit_for([request]))
+        self._draw()
+        self.main = next(iter(self._lines.values()))
+        for line in self._lines.values():
+            line.set(**request.look)
+        if "color" in request.look:
+            self._take_one_colour()
+        self._name_states(request.label)
+        _frame(ax, self._is_of_shares, self.end)
+
+    @abstractmethod
+    def _draw(self) -> None:
+        """Draw each state's line in its own colour, and keep them in `_lines`."""
+
+    def _take_one_colour(self) -> None:
+        self._is_one_colour = True
+        for state, line in self._lines.items():
+            line.set(**_in_one_colour(self.result.states.index(state), self.look))
+
+    def _name_states(self, name: str | None) -> None:
+        for state, line in self._lines.items():
+            self.name(line, f"{state}, {name}" if name else state)
+
+    def join(self, name: str) -> None:
+        if not self._is_one_colour:
+            self._take_one_colour()
+        self._name_states(name)
+
+
+class PathsLayer(_StatesLayer):
+    """A model's solution, as `plot` draws it."""
+
+    def _draw(self) -> None:
+        self._lines = _draw_paths(
+            self.ax, self.result, self._is_of_shares, self.request.degree, lw=2.2, zorder=3
         )
-        named = [line for line in self.ax.lines if line.get_gid() == _STATE]
-        entries: Entries = [(line, str(line.get_label())) for line in named]
-        for (name, other), dash in zip(pinned, _DASHES, strict=False):
-            self._lines += self._draw(other, degree, "", linestyle=dash, lw=1.2)
-            entries.append((Line2D([], [], linestyle=dash, color="black", lw=1.2), name))
-        right, top = np.max([np.max(line.get_xydata(), axis=0) for line in self.ax.lines], axis=0)
-        _frame(self.ax, right, 1 if self.is_of_shares else style.round_up(top), entries)
-
-    def _draw(self, paths: Paths, degree: Degree, suffix: str, **look: Any) -> list[Line2D]:
-        # The solver's own times catch a short campaign.
-        times = np.union1d(np.linspace(0, paths.until, _POINTS), paths.sample_times[:, ::3])
-        measure = paths.share if self.is_of_shares else paths.inflow
-        lines = []
-        for state in paths.states if self.is_of_shares else paths.entered:
-            colour, values = _colour(paths.states.index(state)), measure(state, times, degree)
-            lines += self.ax.plot(times, values, color=colour, label=state + suffix, **look)
-        return lines
 
 
-def draw_runs(ax: Axes, runs: Runs, degree: Degree, unit: str) -> None:
-    """Draw each state's mean and band, under the mean field for the same graph."""
-    times = np.linspace(0, runs.until, _POINTS)
-    _share_axes(ax, unit)
-    try:
-        paths: Paths | None = runs.mean_field()
-    except (InputError, SolverError) as error:
-        warn(f"The plot has no mean field. {error}")
-        paths = None
-    entries: Entries = []
-    for position, state in enumerate(runs.states):
-        colour, band = _colour(position), runs.band(state, times, 0.9, degree)
-        ax.fill_between(times, *band, color=colour, alpha=0.25, lw=0)
-        (mean,) = ax.plot(times, runs.share(state, times, degree), color=colour, lw=2.2)
-        entries.append((mean, state))
+class RunsLayer(_StatesLayer):
+    """Each state's mean and band, under the mean field for the same graph."""
+
+    def _draw(self) -> None:
+        ax, runs, degree = self.ax, self.result, self.request.degree
+        times = np.linspace(0, runs.until, _POINTS)
+        try:
+            paths: Paths | None = runs.mean_field()
+        except (InputError, SolverError) as error:
+            warn(f"The plot has no mean field. {error}")
+            paths = None
+        self._lines, self._bands, self._mean_field = {}, [], []
+        for position, state in enumerate(runs.states):
+            colour, band = _colour(position), runs.band(state, times, BAND_LEVEL, degree)
+            shade = looks.tint(self.look | {"color": colour}, BAND_OPACITY)
+            self._bands.append(ax.fill_between(times, *band, lw=0, **shade))
+            mean = runs.share(state, times, degree)
+            (self._lines[state],) = ax.plot(times, mean, color=colour, lw=2.2)
+            if paths:
+                shares = paths.share(state, times, degree)
+                self._mean_field += ax.plot(times, shares, "--", color=colour, lw=1.5, zorder=3)
+        legends.add_key(ax, "mean of runs", linewidth=2.2)
+        legends.add_band_key(ax, BAND_TEXT)
         if paths:
-            ax.plot(times, paths.share(state, times, degree), "--", color=colour, lw=1.5, zorder=3)
-    entries.append((Line2D([], [], color="black", lw=2.2), "mean of runs"))
-    entries.append((Patch(color="black", alpha=0.2, lw=0), "90% of runs"))
-    if paths:
-        entries.append((Line2D([], [], linestyle="--", color="black", lw=1.5), "mean field"))
-    _frame(ax, runs.until, 1, entries)
+            legends.add_key(ax, "mean field", linestyle="--", linewidth=1.5)
+
+    def _take_one_colour(self) -> None:
+        """Dashes now mean states, so the mean field is told from the runs by its thin lines."""
+        super()._take_one_colour()
+        for band in self._bands:
+            band.set(**looks.tint(self.look, BAND_OPACITY))
+        for line, mean in zip(self._mean_field, self._lines.values(), strict=False):
+            line.set(linestyle=mean.get_linestyle(), linewidth=0.8, **looks.tint(self.look))
+        legends.remove_keys(self.ax, "mean of runs", "mean field")
+        if self._mean_field:
+            legends.add_key(self.ax, "runs' mean field", linewidth=0.8)

@@ -1,9 +1,11 @@
 """The look that all figures share."""
 
 import math
+import textwrap
 from io import BytesIO
 from typing import Any
 
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import Colormap, LinearSegmentedColormap
 from matplotlib.figure import Figure
@@ -51,9 +53,9 @@ def round_up(value: float) -> float:
     return decade * next(step for step in _ROUND_LIMITS if step * decade >= value * (1 - 1e-9))
 
 
-def time_label(unit: str) -> str:
+def time_label(unit: str, origin: str = "launch") -> str:
     """Label a time axis."""
-    return f"time since launch ({plain(unit)}s)"
+    return f"time since {origin} ({plain(unit)}s)"
 
 
 def dress(ax: Axes, xlabel: str, ylabel: str) -> None:
@@ -65,7 +67,43 @@ def dress(ax: Axes, xlabel: str, ylabel: str) -> None:
             axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
 
 
+def title(ax: Axes, text: str) -> None:
+    """Name a picture that has no legend."""
+    ax.set_title(plain(text), fontsize="medium")
+
+
+def wrapped(text: str, width: int) -> str:
+    """Break text into lines, but not inside "m = 2", nor between a $ and its escape."""
+    unbreakable = text.replace(" = ", "\xa0=\xa0")
+    return textwrap.fill(unbreakable, width, break_long_words="$" not in text)
+
+
+def unhidden(label: str) -> str:
+    """Put a space before a leading underscore, for which a legend would leave the label out."""
+    return f" {label}" if label.startswith("_") else label
+
+
+def legend_text(text: object) -> str:
+    """Make a user's text a label."""
+    return unhidden(plain(text))
+
+
+def named_artists(ax: Axes) -> list[Artist]:
+    """Return what a legend should show."""
+    named = ax.get_legend_handles_labels()[0]
+    return [each for each in named if not isinstance(each, Artist) or each.get_visible()]
+
+
+def show_legend(ax: Axes, handles: list[Artist], labels: list[str], **options: Any) -> None:
+    """Draw a legend, without the space that `unhidden` puts before an underscore."""
+    options.setdefault("fontsize", "small")
+    drawn = ax.legend(handles, labels, frameon=False, **options)
+    for text in drawn.get_texts():
+        if text.get_text().startswith(" _"):
+            text.set_text(text.get_text()[1:])
+
+
 def legend(ax: Axes, place: Any = "upper right", columns: int = 1) -> None:
     """Name the visible lines."""
-    shown = [line for line in ax.get_legend_handles_labels()[0] if line.get_visible()]
-    ax.legend(handles=shown, loc=place, ncols=columns, frameon=False, fontsize="small")
+    shown = named_artists(ax)
+    show_legend(ax, shown, [str(each.get_label()) for each in shown], loc=place, ncols=columns)

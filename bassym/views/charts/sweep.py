@@ -1,24 +1,26 @@
 """A sweep's table as lines or a heat map."""
 
-import textwrap
-from itertools import product
+from collections.abc import Sequence
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.lines import Line2D
 from pandas.api.types import is_numeric_dtype
 
 from bassym import _checks
-from bassym.errors import InputError
+from bassym.errors import InputError, warn
 from bassym.studies.sweeps import RESULTS, input_columns
-from bassym.views.charts import style
+from bassym.views.charts import looks, naming, style
+from bassym.views.charts.layers import MOST_LINES, Layer, Request, looks_of
+from bassym.views.charts.looks import Look
+from bassym.views.charts.over_time import USUAL_UNIT
 
-_LINES = [*product(("-", "--", ":"), style.PALETTE)]
 _MARKERS = "os^Dv<>p"
-_MOST_TICKS = 10
+_MOST_TICKS, _MOST_MARKERS = 10, 50
 _LETTERS_ACROSS = 72  # Of tick labels, along the bottom of a figure.
 _LETTERS_BESIDE = 20
 _LABELS = {
@@ -49,54 +51,160 @@ def _name(column: str, value: Any) -> str:
     if not isinstance(value, str):
         shown = f"{value:g}" if isinstance(value, Real) else value
         value = f"{style.SHORT_NAMES.get(column, column)} = {shown}"
-    # A legend leaves out a label that starts with an underscore.
-    return style.plain(f" {value}" if value.startswith("_") else value)
+    return value
 
 
-def _wrapped(name: str, width: int) -> str:
-    """Break a name into lines, but not inside "m = 2"."""
-    return style.plain(textwrap.fill(name.replace(" = ", "\xa0=\xa0"), width))
+def _are_named(column: pd.Series) -> bool:
+    """Say whether a column holds networks' names, between which nothing lies."""
+    return column.name == "network" and not is_numeric_dtype(column)
 
 
-def _places(axis: Axis, column: pd.Series) -> pd.Series:
-    """Return where a column's values lie along an axis. Networks are named there, in order."""
-    if column.name != "network" or is_numeric_dtype(column):
+def _places(axis: Axis, column: pd.Series, earlier: Sequence[str] = ()) -> pd.Series:
+    """Return where a column's values lie along an axis. Networks follow the `earlier` ones."""
+    if not _are_named(column):
         return column
-    places, names = pd.factorize(column)
+    names = [*dict.fromkeys([*earlier, *column])]
     is_across = axis is axis.axes.xaxis
     width = max(_LETTERS_ACROSS // len(names), 1) if is_across else _LETTERS_BESIDE
-    axis.set_ticks(range(len(names)), [_wrapped(name, width) for name in names])
-    return pd.Series(places, column.index)
+    axis.set_ticks(range(len(names)), [style.wrapped(style.plain(name), width) for name in names])
+    return column.map(names.index).astype(int)
 
 
-def _lines(
-    ax: Axes, table: pd.DataFrame, x: str, y: str, others: list[str], labels: dict[str, str]
-) -> None:
-    are_named = x == "network" and not is_numeric_dtype(table[x])  # Nothing lies between them.
-    table = table.assign(**{x: _places(ax.xaxis, table[x])}) if are_named else table
-    groups = list(table.groupby(others, sort=False, dropna=False)) if others else [((), table)]
-    if len(groups) > len(_LINES):
-        raise InputError(
-            f"{len(groups)} lines are too many to tell apart. Select some of the rows."
-        )
-    for n, (values, rows) in enumerate(groups):
+class _Sweep(NamedTuple):
+    """A table's rows without an error, and the part that each column plays in the picture."""
+
+    table: pd.DataFrame
+    x: str
+    y: str
+    others: list[str]  # The other inputs that vary,
+    fixed: list[str]  # and those that do not.
+    labels: dict[str, str]
+    title: str
+
+
+def _read(request: Request, usual_x: str | None = None) -> _Sweep:
+    """Choose the result `y` and the input `x`: `usual_x`, or the one with the most values."""
+    table, x, y = request.result, request.x, request.y
+    is_of_a_model = "inputs" in table.attrs
+    usual = input_columns(has_network="network" in table, has_r="r" in table)
+    inputs, results = table.attrs.get("inputs", usual), table.attrs.get("results", RESULTS)
+    if not inputs or not {*inputs, *results, "error"} <= set(table.columns):
+        raise InputError("This table does not have the columns of one from sweep or backtest.")
+    table = table[table["error"] == ""].infer_objects()
+    if table.empty:
+        raise InputError("The table has no row without an error.")
+    for name in inputs:
+        table[name] = _comparable(table[name])
+    counts = {name: table[name].nunique() for name in inputs}
+    if not is_of_a_model and _degree_follows_network(table):
+        del counts["degree"]
+    if x is None:
+        x = usual_x if usual_x in counts else _longest(counts)
+    x = _checks.choice("x", x, inputs, "inputs")
+    y = results[0] if y is None else _checks.choice("y", y, results, "results")
+    others = [name for name, count in counts.items() if count > 1 and name != x]
+    fixed = [name for name, count in counts.items() if count == 1 and name != x]
+    unit = request.unit or USUAL_UNIT
+    labels = {name: _label(name, unit, is_of_a_model) for name in (*inputs, y)}
+    has_one_network = not is_of_a_model and "network" in fixed
+    title = _name("network", table["network"].iloc[0]) if has_one_network else ""
+    return _Sweep(table, x, y, others, fixed, labels, title)
+
+
+def check_comparable(requests: Sequence[Request]) -> None:
+    """Refuse sweeps that cannot all have the first one's axes."""
+    first = _read(requests[0])
+    for other in (_read(request, first.x) for request in requests[1:]):
+        if (other.x, other.y) != (first.x, first.y):
+            raise InputError(
+                f"One sweep shows {first.y} against {first.x}, and another {other.y} against "
+                f"{other.x}, so they cannot share axes. Give an x= and a y= that both have."
+            )
+
+
+class SweepLayer(Layer):
+    """A sweep, with a line for each combination of the inputs that are not along the bottom."""
+
+    sweep: _Sweep
+
+    def __init__(self, ax: Axes, request: Request, earlier: Sequence["SweepLayer"]) -> None:
+        super().__init__(ax, request, earlier)
+        self.sweep = sweep = _read(request, earlier[0].sweep.x if earlier else None)
+        table, x, others = sweep.table, sweep.x, sweep.others
+        if earlier and x != earlier[0].sweep.x:
+            warn(f"These axes have {earlier[0].sweep.x} along the bottom, and this sweep has {x}.")
+        if others and (count := len(table.drop_duplicates(others))) > MOST_LINES:
+            raise InputError(f"{count} lines are too many to tell apart. Select some of the rows.")
+
+        are_named = _are_named(table[x])
+        named = [name for layer in earlier for name in layer.networks]
+        self.networks: list[str] = [*table[x]] if are_named else []
+        table = table.assign(**{x: _places(ax.xaxis, table[x], named)})
+        groups = table.groupby(others, sort=False, dropna=False) if others else [((), table)]
+        self._looks: list[Look] = []
+        self._lines: dict[Line2D, str] = {}
+        for values, rows in groups:
+            line = self._draw_line(rows, [*looks_of(earlier), *self._looks], are_named)
+            self._lines[line] = ", ".join(map(_name, others, values))
+        self.main = next(iter(self._lines))
+        self.join(request.label or "")
+
+        if are_named:
+            ax.set_xlim(-0.5, len({*named, *self.networks}) - 0.5)
+        ax.set(xlabel=sweep.labels[x], ylabel=sweep.labels[sweep.y])
+        ax.spines[["top", "right"]].set_visible(False)
+        if sweep.title and not earlier:
+            style.title(ax, sweep.title)
+        _legend(ax)
+
+    def _draw_line(self, rows: pd.DataFrame, taken: list[Look], are_named: bool) -> Line2D:
+        x, y = self.sweep.x, self.sweep.y
         rows = rows.sort_values(x) if is_numeric_dtype(rows[x]) else rows
-        marker = _MARKERS[n % len(_MARKERS)] if len(rows) <= 50 or are_named else ""
-        dash, colour = _LINES[n]
-        name = ", ".join(map(_name, others, values))
-        line = marker if are_named else dash + marker
-        ax.plot(rows[x], rows[y], line, color=colour, ms=6 if are_named else 4, label=name)
-    if are_named:
-        ax.set_xlim(-0.5, table[x].max() + 0.5)
-    ax.set(xlabel=labels[x], ylabel=labels[y])
-    ax.spines[["top", "right"]].set_visible(False)
-    if others:
-        style.legend(ax, "best", columns=1 + len(groups) // 8)
+        self._looks.append(looks.own_look(self.request.look, taken))
+        has_markers = are_named or len(rows) <= _MOST_MARKERS
+        look: Look = {"marker": _MARKERS[len(taken) % len(_MARKERS)] if has_markers else ""}
+        look |= {"markersize": 4, **self._looks[-1]}
+        if are_named:
+            look |= {"markersize": 6, "linestyle": "none", **self.request.look}
+        return self.ax.plot(rows[x], rows[y], **look)[0]
+
+    @property
+    def looks(self) -> list[Look]:
+        return self._looks
+
+    def description(self) -> naming.Description:
+        sweep = self.sweep
+        settings = {
+            name: naming.Trait(_name(name, sweep.table[name].iloc[0])) for name in sweep.fixed
+        }
+        settings["the result shown"] = naming.Trait(sweep.y)
+        settings |= dict.fromkeys(sweep.others, naming.Trait(None, ""))  # Its lines name these.
+        if "gamma" in sweep.table:
+            settings["network"] = naming.Trait("power law")
+        return naming.Description("" if sweep.others else "sweep", settings, {})
+
+    def join(self, name: str) -> None:
+        for line, values in self._lines.items():
+            self.name(line, ", ".join(filter(None, [name, values])))
+
+    @staticmethod
+    def arrange(ax: Axes, layers: Sequence["SweepLayer"]) -> None:
+        sweeps = [layer.sweep for layer in layers]
+        has_our_title = ax.get_title() == style.plain(sweeps[0].title)
+        if has_our_title and len({sweep.title for sweep in sweeps}) > 1:
+            ax.set_title("")
+        ax.set_ylabel("\n".join(dict.fromkeys(sweep.labels[sweep.y] for sweep in sweeps)))
+        _legend(ax)
 
 
-def _heat_map(
-    ax: Axes, table: pd.DataFrame, x: str, y: str, others: list[str], labels: dict[str, str]
-) -> None:
+def _legend(ax: Axes) -> None:
+    if entries := len(style.named_artists(ax)):
+        style.legend(ax, "best", columns=1 + entries // 8)
+
+
+def draw_heat_map(ax: Axes, request: Request) -> None:
+    """Draw a sweep's result over the two inputs that vary."""
+    table, x, y, others, _, labels, title = _read(request)
     if len(others) != 1:
         raise InputError(
             f"A heat map needs exactly two inputs that vary, but these do: {[x, *others]}."
@@ -113,32 +221,8 @@ def _heat_map(
     mesh = ax.pcolormesh(np.array(grid.columns), np.array(grid.index), grid, shading="nearest")
     ax.figure.colorbar(mesh, ax=ax, label=labels[y])
     ax.set(xlabel=labels[x], ylabel=labels[others[0]])
-
-
-def draw_sweep(
-    ax: Axes, table: pd.DataFrame, kind: str, x: str | None, y: str | None, unit: str
-) -> None:
-    """Draw the result `y` against the input `x`, by default the one with the most values."""
-    is_of_a_model = "inputs" in table.attrs
-    usual = input_columns(has_network="network" in table, has_r="r" in table)
-    inputs, results = table.attrs.get("inputs", usual), table.attrs.get("results", RESULTS)
-    if not inputs or not {*inputs, *results, "error"} <= set(table.columns):
-        raise InputError("This table does not have the columns of one from sweep.")
-    table = table[table["error"] == ""].infer_objects()
-    if table.empty:
-        raise InputError("The table has no row without an error.")
-    for name in inputs:
-        table[name] = _comparable(table[name])
-    counts = {name: table[name].nunique() for name in inputs}
-    if not is_of_a_model and _degree_follows_network(table):
-        counts["degree"] = 1
-    x = _longest(counts) if x is None else _checks.choice("x", x, inputs)
-    y = results[0] if y is None else _checks.choice("y", y, results)
-    others = [name for name in inputs if counts[name] > 1 and name != x]
-    labels = {name: _label(name, unit, is_of_a_model) for name in (*inputs, y)}
-    (_lines if kind == "lines" else _heat_map)(ax, table, x, y, others, labels)
-    if not is_of_a_model and counts.get("network") == 1 and x != "network":
-        ax.set_title(_name("network", table["network"].iloc[0]), fontsize="medium")
+    if title := request.label or title:
+        style.title(ax, title)
 
 
 def _degree_follows_network(table: pd.DataFrame) -> bool:
