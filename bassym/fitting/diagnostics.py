@@ -16,6 +16,7 @@ from bassym.fitting.search import Search
 from bassym.fitting.summaries import number_text
 from bassym.readers.series.timeline import plainly_totals
 
+LIKE_A_TOTAL = "The series rises and stays up, like a running total. If so, pass cumulative=True."
 POOR_R_SQUARED = 0.9  # Below this, the misfit is plain to see in a plot.
 # Counts are called noisier than chance only if chance would do as badly this rarely. It is strict,
 # since least squares neglects the small counts on which Pearson's test leans.
@@ -31,7 +32,7 @@ _NAME_OF_A_TOTAL = re.compile(
 _STOCK_MULTIPLE, _STOCK_SHARE = 2, 0.05
 # One that only stands out is a stock if an earlier launch cuts the squared error this much.
 _STANDS_OUT, _FAR_BETTER, _FEWEST_FOR_A_LAUNCH = 1.3, 10, 5
-_FEWEST_FOR_A_SHAPE = 3  # Two periods, which are enough if p and q are given, show none.
+FEWEST_FOR_A_SHAPE = 3  # Two periods, which are enough if p and q are given, show none.
 _SHORT_OF_THE_TOTAL = 0.9
 
 
@@ -42,8 +43,11 @@ def _stays_up(values: Array) -> bool:
     return values[-1] > values[0] and (plainly_totals(values) or (has_a_plateau and dips <= _DIPS))
 
 
-def _looks_like_a_running_total(sales: pd.Series) -> bool:
-    """Say whether sales stay up, and are named like a total or level off and fit better as one."""
+def looks_like_a_running_total(sales: pd.Series, margin: float = 1.0) -> bool:
+    """Say whether sales stay up, and are named like a total or level off and fit better as one.
+
+    To fit better, a total must have a squared error that is `margin` times smaller.
+    """
     observed = sales.to_numpy() / sales.sum()
     if not _stays_up(observed):
         return False
@@ -55,10 +59,10 @@ def _looks_like_a_running_total(sales: pd.Series) -> bool:
     total = observed[-1]
     error_as_sales = Search(SalesModel(), observed).best().squared_error
     error_as_total = Search(SalesModel("cumulative"), gains / total).best().squared_error * total**2
-    return error_as_total < error_as_sales
+    return margin * error_as_total < error_as_sales
 
 
-def _first_is_a_stock(model: SalesModel, observed: Array) -> bool:
+def first_is_a_stock(model: SalesModel, observed: Array) -> bool:
     """Say whether the first of sales that sum to 1 is far above where the rest point back to."""
     rates = model.per_period(observed)
     second, third = (part.mean() for part in np.array_split(rates[1:5], 2))
@@ -139,14 +143,14 @@ def diagnostics(
     rates = model.per_period(adjusted)
     yield from dips(result.sales)
     total_from_launch = model.running_total and not model.unknown_launch
-    can_tell = len(observed) >= _FEWEST_FOR_A_SHAPE
-    if total_from_launch and can_tell and _first_is_a_stock(model, adjusted / adjusted.sum()):
+    can_tell = len(observed) >= FEWEST_FOR_A_SHAPE
+    if total_from_launch and can_tell and first_is_a_stock(model, adjusted / adjusted.sum()):
         yield (
             f"The first total, {number_text(observed[0])}, is far more than one period's sales, so "
             "the launch seems to have been earlier. If so, pass launch='unknown'."
         )
-    if not model.running_total and can_tell and _looks_like_a_running_total(result.sales):
-        yield "The series rises and stays up, like a running total. If so, pass cumulative=True."
+    if not model.running_total and can_tell and looks_like_a_running_total(result.sales):
+        yield LIKE_A_TOTAL
     still_rising = rates[-1] == rates.max()
     now = model.clock(estimate, len(observed))[-1]
     peak_is_ahead = peak is not None and result.launch + peak.time > now
@@ -160,7 +164,9 @@ def diagnostics(
     if model.unknown_launch and np.ptp(result.intervals().loc["launch"]) > 2 * result.times[-1]:
         other = "smaller p" if model.given_p is None else "larger market"
         yield f"An earlier launch with a {other} fits about as well, so neither is identified."
-    if model.given_q is None and result.q == 0:
+    if model.given_p is not None and model.given_q is None and peak is None and rates.argmax() > 0:
+        yield f"With p = {model.given_p:g} the curve only falls, yet sales rise. Is p too high?"
+    elif model.given_q is None and result.q == 0:
         yield "Sales only fall, or show no sign of imitation, so q sits at 0."
     elif model.given_q is None and peak is None:
         yield "Sales only fall, so there is no peak after the launch, and they say little about q."

@@ -5,7 +5,7 @@ from scipy.stats import multivariate_normal
 
 import bassym as bs
 from bassym.errors import collected_warnings
-from bassym.fitting.forecasts import backtesting
+from bassym.fitting.forecasts import backtesting, posterior
 from bassym.fitting.forecasts.clock_filter import run_filter
 from bassym.fitting.forecasts.observations import Observations
 from bassym.fitting.forecasts.priors import Noises
@@ -130,9 +130,7 @@ def test_sparse_weekly_counts():
 
 
 def test_zeros_dips_stocks_and_uneven_dates():
-    late_report = bs.forecast([*RECORDERS[:7], 0]).table["forecast"].iloc[0]
-    ended = bs.forecast([*RECORDERS, 2000, 300, 0, 0, 0, 0]).table["forecast"].iloc[0]
-    assert late_report > 1000 and ended < 100
+    assert bs.forecast([*RECORDERS, 2000, 300, 0, 0, 0, 0]).table["forecast"].iloc[0] < 100
     totals = pd.Series(800 * bs.classic(0.01, 0.3).adopted(np.arange(9, 31)), range(1999, 2021))
     totals[2018] -= 4
     for series in (totals, totals.drop([2001, 2002, 2007])):
@@ -157,7 +155,8 @@ def test_zeros_dips_stocks_and_uneven_dates():
     ids=range(6),
 )
 def test_series_unlike_any_product_still_give_ordered_finite_numbers(sales):
-    outlook = bs.forecast(sales, 30)
+    with collected_warnings():
+        outlook = bs.forecast(sales, 30)
     for table in (outlook.table, outlook.intervals()):
         middle, lower, upper = table.to_numpy().T
         assert np.isfinite(upper).all() and all(
@@ -179,11 +178,99 @@ def test_series_unlike_any_product_still_give_ordered_finite_numbers(sales):
         (RECORDERS, {"like": (0, 0.4)}, "p of like"),
         (RECORDERS, {"like": bs.solve(bs.power_law())}, "network"),
         (RECORDERS, {"level": 95}, "0.95"),
+        (RECORDERS, {"launch": "unknown"}, "cumulative=True"),
+        (None, {"like": (0.03, 0.4), "market": 10, "season": 4}, "before the launch"),
+        (np.array(3.0), {}, "flat list"),
     ],
 )
 def test_bad_input(series, options, message):
     with pytest.raises(bs.InputError, match=message):
         bs.forecast(series, **options)
+
+
+@pytest.mark.parametrize("like", [None, (0.002, 0.08)])
+@pytest.mark.parametrize(
+    "factors", [[0, 0, 0, 1, 2, 3, 4, 3, 1, 0, 0, 0], [3, 3, 3, 4, 4, 4, 4, 5, 7, 10, 25, 50]]
+)
+def test_strong_seasons_leave_the_curve_as_it_is(factors, like):
+    expected = exact_sales(0.002, 0.08, 1e5, 60) * np.tile(factors / np.mean(factors), 5)
+    sales = np.random.default_rng(0).poisson(expected)
+    outlook = bs.forecast(sales[:48], 12, season=12, like=like, keep_zeros=True)
+    found = [outlook.p, outlook.q, outlook.market, outlook.peak_time]
+    assert found == pytest.approx([0.002, 0.08, 1e5, 45], rel=0.06)
+    assert outlook.table["forecast"].tolist() == pytest.approx(expected[48:], rel=0.1)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_very_clean_sales_have_intervals_that_hold(seed):
+    for sales, market in [
+        (exact_sales(0.03, 0.4, 1e4, 8).round(), 1e4),
+        (study.counts(0.0002, 0.01, 1e6, 498, 0), 1e6),
+    ]:
+        _, low, high = bs.forecast(sales, seed=seed).intervals().loc["market"]
+        assert 0.99 * market < low < market < high < 1.01 * market
+
+
+def test_a_sampler_that_has_not_settled_says_so(monkeypatch):
+    monkeypatch.setattr(posterior, "_MOST_ROUNDS", 2)
+    with pytest.warns(bs.BassymWarning, match="far too narrow"):
+        bs.forecast(exact_sales(0.03, 0.4, 1e4, 8))
+
+
+def test_sudden_zeros_are_a_late_report_or_the_end():
+    with pytest.warns(bs.BassymWarning, match="drop to 0 from period 11"):
+        one, many = (bs.forecast([*RECORDERS, *[0] * count]) for count in (1, 20))
+    assert one.table["forecast"].iloc[0] > 1000 and one.table["lower"].iloc[0] == 0
+    assert many.intervals().loc["market", "upper"] == RECORDERS.sum()
+    assert not many.table["upper"].any() and many.q == pytest.approx(one.q, rel=0.1)
+
+
+def test_a_long_tail_brings_no_second_peak_and_no_vast_market():
+    ages = np.arange(1, 301)
+    sales = 1e6 * ages**-1.1 * np.random.default_rng(0).lognormal(0, 0.2, 300)
+    table = bs.forecast(sales).intervals()
+    assert table.loc["peak_time", "upper"] < 5 and table.loc["market", "estimate"] < 3 * sales.sum()
+
+
+def test_a_stock_is_told_from_a_strong_start():
+    totals = exact_sales(0.01, 0.3, 1e4, 30).cumsum()
+    assert bs.forecast(totals[4:11], cumulative=True).market == pytest.approx(1e4, rel=0.01)
+    given = bs.forecast(totals[1:11], cumulative=True, launch="unknown")
+    assert given.q == pytest.approx(0.3, rel=0.02)
+    falling = bs.forecast(np.cumsum([1000, 400, 160, 64, 26, 10]), cumulative=True)
+    assert "stock" not in falling.summary() and falling.market == pytest.approx(1667, abs=3)
+
+
+@pytest.mark.parametrize(
+    ("series", "options", "message"),
+    [
+        (RECORDERS, {"cumulative": True}, "leave out cumulative"),
+        (RECORDERS.cumsum(), {}, "pass cumulative"),
+        (RECORDERS, {"like": (0.0025, 0.033)}, "sales alone give 0.5"),
+    ],
+)
+def test_likely_slips_are_named(series, options, message):
+    with pytest.warns(bs.BassymWarning, match=message):
+        bs.forecast(series, **options)
+
+
+def test_analogies_by_name_and_without_a_market():
+    by_name = bs.forecast(like={"q": 0.4, "p": 0.03}, market=100)
+    assert by_name.table.equals(bs.forecast(like=(0.03, 0.4), market=100).table)
+    with collected_warnings(), pytest.raises(bs.InputError, match="not identified"):
+        bs.forecast(like=bs.fit(2.0 ** np.arange(6)), market=1e4)
+
+
+def test_pure_growth_leaves_the_market_to_the_priors():
+    assert bs.forecast(np.random.default_rng(0).poisson(100 * 1.4 ** np.arange(15))).priors_decide
+
+
+def test_a_backtest_uses_what_is_known():
+    sales = study.counts(0.005, 0.5, 1e4, 9, seed=0)
+    plain, told = bs.backtest(sales), bs.backtest(sales, market=1e4)
+    assert told.error["forecast"] < plain.error["forecast"] / 2
+    with pytest.raises(bs.InputError, match="have been sold"):
+        bs.backtest(sales, market=10)
 
 
 def test_a_record_by_hand():

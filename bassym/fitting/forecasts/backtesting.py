@@ -12,6 +12,7 @@ from bassym._progress import progress
 from bassym.errors import InputError, SolverError, collected_warnings, warn
 from bassym.fitting.fitted import MAX_FORECAST
 from bassym.fitting.forecasts.forecasting import forecast
+from bassym.fitting.forecasts.priors import Analogies, Market, priors_for
 from bassym.fitting.least_squares import fit
 from bassym.fitting.sales import SeriesLike, check_season, clean_sales
 
@@ -31,15 +32,22 @@ def last_value(sales: Array, periods: int, level: float = 0.95) -> Array:
     return max(sales[-1], 0) * np.exp(np.outer(spread, [0, -1, 1]) * ndtri((1 + level) / 2))
 
 
-def methods(level: float, cumulative: bool, season: int | None, seed: Seed) -> dict[str, Method]:
-    """Return the `METHODS`."""
+def methods(
+    level: float,
+    cumulative: bool,
+    season: int | None,
+    seed: Seed,
+    like: Analogies = None,
+    market: Market = None,
+) -> dict[str, Method]:
+    """Return the `METHODS`. Only the first uses `like` and `market`."""
 
     def given(sales: Array) -> Array:
         return sales.cumsum() if cumulative else sales
 
     def bayesian(sales: Array, periods: int) -> Array:
         outlook = forecast(
-            given(sales), periods, level, cumulative, season, seed=seed, keep_zeros=True
+            given(sales), periods, level, cumulative, season, like, market, seed, keep_zeros=True
         )
         return outlook.table.to_numpy()
 
@@ -87,11 +95,15 @@ def backtest(
     cumulative: bool = False,
     season: int | None = None,
     seed: Seed = 0,
+    *,
+    like: Analogies = None,
+    market: Market = None,
 ) -> pd.DataFrame:
     """Find how three ways to forecast would have done on your own series.
 
     The series is cut at up to 8 evenly spaced periods, from the fifth on. Each method sees only
-    what came before a cut. The parameters are those of `forecast`.
+    what came before a cut. The parameters are those of `forecast`, and only that method is told
+    `like` and `market`.
 
     Returns
     -------
@@ -120,9 +132,10 @@ def backtest(
             f"A backtest needs more than {first_stop} periods from the first sale on, but there "
             f"are {len(sales.values)}."
         )
+    priors_for(like, market, sales.values.sum(), sales.times[-1])  # Refuses what is bad in them.
     rows = {}
     with progress("Backtesting", "methods", len(METHODS)) as counter:
-        for name, method in methods(level, cumulative, season, seed).items():
+        for name, method in methods(level, cumulative, season, seed, like, market).items():
             table = trials(sales.values, method, periods, first_stop)
             if failed := table["forecast"].isna().sum():
                 warn(f"{name!r} gave no result for {failed} of {len(table)} values; left them out.")

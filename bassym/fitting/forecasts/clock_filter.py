@@ -14,14 +14,13 @@ _SHORTEST_TICK = 1e-300
 
 def shares_adopted(data: Observations, room: Array) -> Array:
     """Return F at the end of each stretch, indexed [stretch, curve]."""
-    return data.amounts.cumsum()[:, None] / (1 + np.exp(room))
+    return data.amounts.cumsum()[:, None] / (data.amounts.sum() + np.exp(room))
 
 
 def mean_speed(data: Observations, clocks: Array) -> Array:
     """Return each curve's p + q over the data, from its clock at the end of each stretch."""
-    if data.starts_with_a_stock:
-        return (clocks[-1] - clocks[0]) / data.lengths[1:].sum()
-    return clocks[-1] / data.lengths.sum()
+    ticks = np.diff(clocks, axis=0, prepend=0)
+    return ticks[data.is_seen].sum(axis=0) / data.lengths[data.is_seen].sum()
 
 
 class Filtered(NamedTuple):
@@ -40,12 +39,13 @@ def run_filter(data: Observations, noises: Noises, log_ratio: Array, room: Array
     log_ticks = np.log(np.maximum(np.diff(clocks, axis=0, prepend=0), _SHORTEST_TICK))
     seen = log_ticks - np.log(data.lengths)[:, None]
     # The density of the sales is that of the speeds, times the speeds' derivatives by the sales.
-    derivatives = -log_ticks - np.log(curve.growth_at(shares, log_ratio)) - np.logaddexp(0, room)
+    derivatives = -log_ticks - np.log(curve.growth_at(shares, log_ratio))
+    derivatives -= np.log(data.amounts.sum() + np.exp(room))
 
-    durations = np.diff(data.ends, prepend=0)
+    durations = data.lengths
     own_variances = (
         noises.scatter**2 / np.maximum(durations, 1)[:, None]
-        + noises.counting**2 * (data.best_rate / data.amounts)[:, None]
+        + noises.counting**2 * (data.best_rate / (data.amounts * data.factors))[:, None]
         + data.doubts[:, None]
     )
     level, variance = np.tile(seen[0], (len(noises.wander), 1)), own_variances[0]

@@ -7,34 +7,26 @@ import numpy as np
 from bassym import _checks
 from bassym._checks import Array, Seed
 from bassym.errors import InputError, warn
+from bassym.fitting.diagnostics import FEWEST_FOR_A_SHAPE, first_is_a_stock
 from bassym.fitting.fitted import MAX_FORECAST
-from bassym.fitting.forecasts import curve, posterior
+from bassym.fitting.forecasts import curve, diagnostics, posterior
 from bassym.fitting.forecasts.futures import Futures
-from bassym.fitting.forecasts.observations import NOTHING_YET, observe
+from bassym.fitting.forecasts.observations import NOTHING_YET, Observations, observe, shares_of_all
 from bassym.fitting.forecasts.outlook import Forecast
 from bassym.fitting.forecasts.priors import Analogies, Market, priors_for
 from bassym.fitting.sales import Sales, SeriesLike, check_season, clean_sales
-from bassym.readers.series.timeline import plainly_totals
+from bassym.fitting.sales_models import SalesModel
 
 FEWEST_PERIODS = 4
-_LEVEL_PERIODS, _LEVEL = (
-    10,
-    0.1,
-)  # A series this long, whose last gains are this small, has levelled.
-
-
-def _has_levelled_off(values: Array) -> bool:
-    if len(values) < _LEVEL_PERIODS or not plainly_totals(values) or values[-1] < 2 * values[0]:
-        return False
-    gains = np.diff(values)
-    return bool(np.abs(gains[-3:]).max() < _LEVEL * gains.max() and gains.min() > -gains.max())
 
 
 def _sales(
     series: SeriesLike | None, cumulative: bool, keep_zeros: bool, like: Analogies, market: Market
 ) -> Sales | None:
     """Return the sales, or None before the launch."""
-    if series is None or (isinstance(series, Sized) and not len(series)):
+    if series is None or (
+        isinstance(series, Sized) and getattr(series, "shape", None) != () and not len(series)
+    ):
         if like is None or market is None:
             raise InputError("There are no sales, so a forecast needs both like= and market=.")
         return None
@@ -47,11 +39,31 @@ def _sales(
     return sales
 
 
-def _bass_shape(sales: Sales, draws: posterior.Draws) -> Array:
+def _starts_with_a_stock(sales: Sales | None, cumulative: bool, launch: str | None) -> bool:
+    if launch is not None and _checks.choice("launch", launch, ("start", "unknown")) == "start":
+        return False
+    if launch is None:
+        if not (sales and cumulative and len(sales.values) >= FEWEST_FOR_A_SHAPE):
+            return False
+        shares, model = (
+            shares_of_all(sales.values),
+            SalesModel(times=sales.times, running_total=True),
+        )
+        return bool(shares[1:].any() and first_is_a_stock(model, shares))
+    if not (sales and cumulative and shares_of_all(sales.values)[1:].any()):
+        raise InputError(
+            "launch='unknown' needs a running total that rises, whose first value says how many "
+            "had adopted before the data. Give one, with cumulative=True."
+        )
+    return True
+
+
+def _bass_shape(data: Observations, times: Array, draws: posterior.Draws) -> Array:
     """Return what the typical curve would sell in each period, if its clock were steady."""
-    so_far = np.minimum(np.maximum.accumulate(sales.values.cumsum()), sales.values.sum())
-    midway = (so_far + np.append(0, so_far[:-1])) / 2
-    return curve.growth_at(midway / np.median(draws.market), np.median(draws.log_ratio))
+    totals = np.append(0, data.amounts.cumsum())
+    midway = np.interp(times - 0.5, np.append(0, data.ends), totals)
+    market = totals[-1] + np.median(draws.market) / data.sold - 1
+    return curve.growth_at(midway / market, np.median(draws.log_ratio))
 
 
 def forecast(
@@ -65,6 +77,7 @@ def forecast(
     seed: Seed = 0,
     *,
     keep_zeros: bool = False,
+    launch: str | None = None,
 ) -> Forecast:
     """Forecast sales with the Bass model, expecting them to wander from its curve.
 
@@ -92,6 +105,9 @@ def forecast(
     seed : int, numpy.random.Generator or None
     keep_zeros : bool
         As for `fit`.
+    launch : {"start", "unknown"}, optional
+        With "unknown", the first of the running totals is a stock from before the data. By default
+        it is taken as one if it plainly is, and the summary says so.
 
     Returns
     -------
@@ -109,22 +125,28 @@ def forecast(
     periods, level = _checks.whole("periods", periods, 1, MAX_FORECAST), _checks.level(level)
     _checks.flag("cumulative", cumulative)
     random, sales = _checks.generator(seed), _sales(series, cumulative, keep_zeros, like, market)
+    if season is not None and sales is None:
+        raise InputError("season is measured on the sales, so leave it out before the launch.")
     season = check_season(season, len(sales.values) if sales else 0)
     if season and sales and sales.uneven:
         raise InputError("season needs equally long periods, but these totals have uneven dates.")
-    data = observe(sales, season, cumulative) if sales else NOTHING_YET
+    is_stock = _starts_with_a_stock(sales, cumulative, launch)
+    data = observe(sales, season, is_stock) if sales else NOTHING_YET
     priors = priors_for(like, market, data.sold, data.now)
     draws = posterior.sample(data, priors, random)
     if sales and season:  # A curve's own bends no longer pass for seasons, once it is known.
-        data = observe(sales, season, cumulative, _bass_shape(sales, draws))
+        data = observe(sales, season, is_stock, _bass_shape(data, sales.times, draws))
         draws = posterior.sample(data, priors, random)
-    # What the user knows is of whole lives, so it needs no correction.
-    futures = Futures(data, draws, stretched=market is None and like is None, random=random)
+    futures = Futures(data, draws, priors, random)
     result = Forecast(sales, data, priors, draws, futures, periods, level)
-    if sales and not cumulative and _has_levelled_off(sales.values):
-        result.warnings = (
-            "The series rises and stays up, like a running total. If so, pass cumulative=True.",
-        )
-    for message in result.warnings:
+
+    doubts = [*diagnostics.about_the_draws(draws)]
+    if sales:
+        doubts += diagnostics.about_the_sales(result.sales, data, cumulative)
+    if like is not None and len(data.amounts) >= FEWEST_PERIODS:
+        alone = posterior.sample(data, priors_for(None, market, data.sold, data.now), random)
+        doubts += diagnostics.about_the_analogies(priors, alone)
+    result.warnings = tuple(doubts)
+    for message in doubts:
         warn(message)
     return result

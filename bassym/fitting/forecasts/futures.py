@@ -8,7 +8,7 @@ from bassym._checks import Array
 from bassym.fitting.forecasts import curve
 from bassym.fitting.forecasts.observations import Observations
 from bassym.fitting.forecasts.posterior import Draws
-from bassym.fitting.forecasts.priors import YEARLY_PERIODS
+from bassym.fitting.forecasts.priors import YEARLY_PERIODS, Priors
 
 # Real products outlast their curves, and more so the more they wander. So the rest of a curve is
 # stretched in time, at the same height, by exp(STRETCH × the wander).
@@ -19,27 +19,63 @@ DRIFT = 0.4
 
 _FASTEST_LOG_SPEED = 10  # The whole market then buys in one period.
 _LONGEST_WALK = 1.0  # The wander moves the time to a peak by at most this spread of its logarithm.
+_FAR_BELOW = 0.25  # Of the best period's sales, which noise alone seldom lifts that far.
+# A faded product sells on for at least this multiple of its age, and n times as long with a chance
+# of 1/n.
+_LEAST_LIFE = 2
 
 
 class Futures:
     """The draws, carried on from the end of the data."""
 
     def __init__(
-        self, data: Observations, draws: Draws, stretched: bool, random: np.random.Generator
+        self, data: Observations, draws: Draws, priors: Priors, random: np.random.Generator
     ) -> None:
         self._data, self._draws, self._random = data, draws, random
+        self._market_is_given = priors.market is not None
+        # What the user knows is of whole lives, so it needs no correction.
+        self._is_stretched = not self._market_is_given and priors.log_speed is None
         self._clock = draws.clocks[-1] if len(draws.clocks) else np.zeros(len(draws.market))
-        self._stretch = np.exp((STRETCH if stretched else 0) * draws.wander)
+        self._stretch = np.exp((STRETCH if self._is_stretched else 0) * draws.wander)
+        self._left = draws.market - data.sold
+        self._curve_market = self._left + data.sold * data.amounts.sum()  # Without seasons.
+        self._goes_on = random.random(len(self._clock)) >= data.zeros.chance_of_the_end
 
     def _normal(self, spread: Array | float) -> Array:
         return spread * self._random.standard_normal(len(self._clock))
 
+    def _rate_at(self, clock: Array) -> Array:
+        """Return the sales in a period at that point of the curve, at the clock's present speed."""
+        draws = self._draws
+        growth = curve.growth_at(curve.adopted_at(clock, draws.log_ratio), draws.log_ratio)
+        return growth * np.exp(draws.log_speed) * self._curve_market
+
+    def _is_far_below_the_best(self, clock: Array) -> Array:
+        return self._rate_at(clock) < _FAR_BELOW * self._data.best_rate * self._data.sold
+
     def parameters(self) -> dict[str, Array]:
         """Return each draw's p, q, market and peak time."""
-        draws, sold = self._draws, self._data.sold
+        draws = self._draws
         p, q = np.array(curve.rates(draws.log_ratio)) * draws.mean_speed
-        market = draws.market + (draws.market - sold) * (self._stretch - 1)
-        return {"p": p, "q": q, "market": market, "peak_time": self._peak_times()}
+        return {"p": p, "q": q, "market": self._markets(), "peak_time": self._peak_times()}
+
+    def _gain_from_seasons(self) -> Array:
+        """Return what seasons add to the sales that are left: much, if the high season is next."""
+        seasons, now = self._data.seasons, round(self._data.now)
+        coming = seasons.at(now + np.arange(len(seasons.factors)))
+        return np.cumsum(coming - 1).mean() * self._rate_at(self._clock)
+
+    def _markets(self) -> Array:
+        left = self._left * self._stretch
+        if not self._market_is_given:
+            left = np.maximum(left + self._gain_from_seasons(), 0)
+        if not self._is_stretched:
+            return self._data.sold + left * self._goes_on
+        # A slow clock would let a faded product sell on for ages. Its age bounds its life instead.
+        life = _LEAST_LIFE * self._data.now / (1 - self._random.random(len(left)))
+        bounded = np.minimum(left, self._rate_at(self._clock) * life)
+        has_faded = self._is_far_below_the_best(self._clock)
+        return self._data.sold + np.where(has_faded, bounded, left) * self._goes_on
 
     def _peak_times(self) -> Array:
         data, draws = self._data, self._draws
@@ -49,7 +85,15 @@ class Futures:
         # Each stretch counts for the part of it that passed before the clock reached the peak.
         starts = np.vstack([np.zeros_like(peak), draws.clocks])[:-1]
         passed = np.clip((peak - starts) / np.maximum(draws.clocks - starts, 1e-300), 0, 1)
-        times = np.diff(data.ends, prepend=0) @ passed + wait
+        times = data.lengths @ passed + wait
+        if not data.sold:
+            return times
+        # If the clock has slowed so much that the curve's peak is far below the best sales so far,
+        # then those were the peak.
+        best = data.rates.argmax()
+        of_the_best = data.ends[best] - data.lengths[best] * self._random.random(len(times))
+        is_no_peak = self._is_far_below_the_best(peak) & (times > data.ends[best])
+        times = np.where(is_no_peak | (~self._goes_on & (wait > 0)), of_the_best, times)
         if data.starts_with_a_stock:  # The first stretch began long before the time 0.
             earlier = data.ends[0] - (draws.clocks[0] - peak) / draws.mean_speed
             return np.where(peak < draws.clocks[0], earlier, times)
@@ -64,12 +108,13 @@ class Futures:
         drift = self._normal(DRIFT * doubt * draws.wander)
         own_spread = np.hypot(draws.scatter, data.seasons.error)
         one_sale = draws.counting**2 * data.best_rate * data.sold
+        market = self._curve_market * self._stretch * self._goes_on
         for factor in data.seasons.at(seen + np.arange(periods)):
             log_speed = log_speed + drift + self._normal(draws.wander)
             speed = np.exp(np.minimum(log_speed + self._normal(own_spread), _FASTEST_LOG_SPEED))
-            clock, before = clock + factor * speed / self._stretch, adopted
+            clock, before = clock + speed / self._stretch, adopted
             adopted = curve.adopted_at(clock, draws.log_ratio)
-            sales = np.maximum(adopted - before, 0) * draws.market * self._stretch
+            sales = np.maximum(adopted - before, 0) * market * factor
             if data.sold:  # A gamma variable has the variance of a count, in any unit.
                 sales = self._random.gamma(sales / one_sale, one_sale)
             yield np.where(sales < data.smallest_sale * data.sold / 2, 0, sales)

@@ -6,66 +6,80 @@ import numpy as np
 from scipy.optimize import isotonic_regression
 
 from bassym._checks import Array
+from bassym.fitting.forecasts.last_zeros import NO_ZEROS, LastZeros, last_zeros
 from bassym.fitting.forecasts.seasons import NO_SEASONS, Seasons, measure_seasons
 from bassym.fitting.sales import Sales
 
-_RECENT, _MOST_EARLIER = (
-    60,
-    40,
-)  # Stretches. Earlier periods are pooled, which keeps the cost fixed.
-_STOCK_MULTIPLE = 2  # A first total this far above the next sales dates from before the data.
+# In stretches. Earlier periods are pooled, which keeps the cost fixed.
+_RECENT, _MOST_EARLIER = 60, 40
 _UNKNOWN = 1e4  # The variance of a logarithm about which nothing is known.
+_OFF_SEASON = 0.1  # A period with a smaller factor sells too little to show the curve's course.
 _ROUNDING = 1e-12
 
 
 class Observations(NamedTuple):
-    """The data as the filter takes them. Amounts are shares of all that was `sold`.
+    """The data as the filter takes them. Amounts are in units of all that was `sold`.
 
     Attributes
     ----------
     amounts, ends : ndarray
-        What each stretch sold, and when it ended.
-    lengths : ndarray
-        Its length, with each period counted by its seasonal factor.
+        What each stretch would have sold without seasons, and when it ended.
+    factors : ndarray
+        Its mean seasonal factor.
     doubts : ndarray
         Extra variance of the logarithm of an amount that was not really seen.
     sold : float
     seasons : Seasons
     smallest_sale : float
         If the data have zeros, the least that they show; otherwise 0.
+    starts_with_a_stock : bool
+        Whether the first amount adds up an unknown time before the data.
+    zeros : LastZeros
     """
 
     amounts: Array
     ends: Array
-    lengths: Array
+    factors: Array
     doubts: Array
     sold: float
     seasons: Seasons = NO_SEASONS
     smallest_sale: float = 0.0
+    starts_with_a_stock: bool = False
+    zeros: LastZeros = NO_ZEROS
 
     @property
     def now(self) -> float:
         return float(self.ends[-1]) if len(self.ends) else 0.0
 
     @property
-    def starts_with_a_stock(self) -> bool:
-        return bool(len(self.doubts) and self.doubts[0] == _UNKNOWN)
+    def lengths(self) -> Array:
+        return np.diff(self.ends, prepend=0)
+
+    @property
+    def is_seen(self) -> Array:
+        """Which stretches tell the pace of sales."""
+        return self.doubts < _UNKNOWN
+
+    @property
+    def rates(self) -> Array:
+        """What each stretch sold in a period. A stock counts as 0."""
+        is_own = np.arange(len(self.amounts)) >= self.starts_with_a_stock
+        return self.amounts / self.lengths * is_own
 
     @property
     def best_rate(self) -> float:
         """The most that was sold in a period."""
-        rates = (self.amounts / self.lengths)[self.starts_with_a_stock :]
-        return float(rates.max(initial=0))
+        return float(self.rates.max(initial=0))
 
 
 NOTHING_YET = Observations(np.empty(0), np.empty(0), np.empty(0), np.empty(0), sold=0.0)
 
 
-def _without_dips(values: Array) -> Array:
-    """Return the sales of the nearest running total that never falls."""
-    if values.min() >= 0:
-        return values
-    return np.maximum(np.diff(isotonic_regression(values.cumsum()).x, prepend=0), 0)
+def shares_of_all(values: Array) -> Array:
+    """Return the sales of the nearest running total that never falls, and that ends at 1."""
+    if values.min() < 0:
+        values = np.maximum(np.diff(isotonic_regression(values.cumsum()).x, prepend=0), 0)
+    return np.where(values > _ROUNDING * values.max(), values / values.sum(), 0)
 
 
 def _pooled(last_periods: Array) -> Array:
@@ -76,40 +90,62 @@ def _pooled(last_periods: Array) -> Array:
     return np.append(earlier[kept], last_periods[-_RECENT:])
 
 
+class _Periods(NamedTuple):
+    """Each period's sales without seasons, its factor, and whether its sales were really seen."""
+
+    values: Array
+    factors: Array
+    is_seen: Array
+
+
+def _without_seasons(
+    values: Array, season: int | None, is_stock: bool, shape: Array | float
+) -> tuple[_Periods, Seasons]:
+    if not season:
+        return _Periods(values.copy(), np.ones(len(values)), np.ones(len(values), bool)), NO_SEASONS
+    own_sales = np.append(values[1], values[1:]) if is_stock else values
+    seasons, trend = measure_seasons(own_sales, season, shape)
+    factors = seasons.at(np.arange(len(values)))
+    factors[0] = 1 if is_stock else factors[0]
+    is_seen = factors >= _OFF_SEASON
+    return _Periods(np.where(is_seen, values / factors, trend), factors, is_seen), seasons
+
+
 def observe(
-    sales: Sales, season: int | None, cumulative: bool, shape: Array | float = 1.0
+    sales: Sales, season: int | None, is_stock: bool, shape: Array | float = 1.0
 ) -> Observations:
     """Join each period without sales to the next that has some. `shape` is for the seasons."""
-    values, sold = _without_dips(sales.values), float(sales.values.sum())
-    values = np.where(values > _ROUNDING * values.max(), values / values.sum(), 0)
-    rates = values / sales.lengths
-    is_stock = cumulative and len(rates) > 3 and rates[0] > _STOCK_MULTIPLE * rates[1:4].max() > 0
-    seasons = NO_SEASONS
-    if season:
-        seasons = measure_seasons(
-            np.append(values[1], values[1:]) if is_stock else values, season, shape
-        )
-    busy, smallest = np.flatnonzero(values), values[values > 0].min()
+    shares, sold = shares_of_all(sales.values), float(sales.values.sum())
+    (values, factors, is_seen), seasons = _without_seasons(shares, season, is_stock, shape)
+    smallest = shares[shares > 0].min()
+    doubts = np.where(is_seen, 0, _UNKNOWN)
+    doubts[0] += _UNKNOWN * is_stock
 
-    quiet = len(values) - 1 - busy[-1]
-    if quiet:  # The last periods sold less than the data can show, or than their dips hide.
-        dips = -sales.values[sales.values < 0] / sold
-        hidden = max(smallest, np.median(dips) if len(dips) else 0)
-        values[-quiet:], busy = (
-            hidden / 2 / quiet,
-            np.append(busy, range(busy[-1] + 1, len(values))),
-        )
-    last_periods = _pooled(busy)
-    exposure = sales.lengths * seasons.at(np.arange(len(values)))
-    amounts, lengths = (
-        np.diff(each.cumsum()[last_periods], prepend=0) for each in (values, exposure)
-    )
-    doubts = np.zeros(len(amounts))
-    doubts[0] = _UNKNOWN * is_stock
-    if quiet:  # One sudden zero is more likely a late report than the end of the product.
-        fall = np.log(values[-quiet - 1] / values[-1])
-        doubts[last_periods >= len(values) - quiet] = 1 + (fall / quiet) ** 2
-    shown = smallest * (not values.all() or bool(quiet))
+    dips = -sales.values[sales.values < 0] / sold
+    hidden = max(smallest, np.median(dips) if len(dips) else 0)
+    zeros = last_zeros(np.where(is_seen, shares, np.nan), hidden)
+    if count := len(
+        zeros.periods
+    ):  # They sold less than the data can show, or than their dips hide.
+        values[zeros.periods] = hidden / 2 / count
+        doubts[zeros.periods] = _UNKNOWN if zeros.is_sudden else zeros.doubt
+
+    last_periods = _pooled(np.flatnonzero(values))
+
+    def by_stretch(by_period: Array) -> Array:
+        return np.add.reduceat(by_period, np.append(0, last_periods[:-1] + 1))
+
+    amounts = by_stretch(values)
+    # A pooled stretch is as sure as the part of it that was seen.
+    stretch_doubts = np.where(by_stretch(values * (doubts == 0)) > 0, 0, doubts[last_periods])
     return Observations(
-        amounts / amounts.sum(), sales.times[last_periods], lengths, doubts, sold, seasons, shown
+        amounts,
+        sales.times[last_periods],
+        by_stretch(values * factors) / amounts,
+        stretch_doubts,
+        sold,
+        seasons,
+        smallest_sale=0.0 if shares.all() else smallest,
+        starts_with_a_stock=is_stock,
+        zeros=zeros,
     )

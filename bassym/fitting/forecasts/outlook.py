@@ -17,6 +17,7 @@ from bassym.fitting.summaries import Summarised, Summary, number_text
 _INNER_LEVEL = 0.5
 # The priors decide the market if moving their centre would move the estimate by this share of it.
 _PRIORS_DECIDE = 0.2
+_WIDE_MARKET = 4  # The ratio of the ends of an interval that says little.
 _PERIODS_IN_A_SUMMARY = 12
 _FARTHEST_LABEL = 10_000
 
@@ -47,7 +48,7 @@ class Forecast(Summarised):
     times : ndarray
         When each of those periods ends.
     seasonal : ndarray or None
-        The factors, from the first period on.
+        The factors, from the first period on, with a geometric mean of 1.
     warnings : tuple of str
     """
 
@@ -67,7 +68,8 @@ class Forecast(Summarised):
         self.times: Array = sales.times if sales else np.empty(0)
         seen = len(values)
         self.sales = pd.Series(values, labels[:seen], name=sales.name if sales else "sales")
-        self.seasonal = data.seasons.factors if len(data.seasons.factors) > 1 else None
+        factors = data.seasons.factors
+        self.seasonal = factors / np.exp(np.log(factors).mean()) if len(factors) > 1 else None
 
         self._parameters = futures.parameters()
         self.p, self.q, self.market, self.peak_time = self.intervals()["estimate"].tolist()
@@ -82,7 +84,12 @@ class Forecast(Summarised):
     def _rests_on_the_priors(self, markets: Array) -> bool:
         # A normal prior's centre moves a posterior mean by their covariance over its variance.
         room = np.log(markets / self._data.sold - 1)
-        return bool(np.cov(np.log(markets), room)[0, 1] > _PRIORS_DECIDE * ROOM.spread**2)
+        follows = np.cov(np.log(markets), room)[0, 1] > _PRIORS_DECIDE * ROOM.spread**2
+        # That misses data which only say "at least", and so hold the market in the prior's tail.
+        _, low, high = self.intervals(0.95).loc["market"]
+        if self.peak_time > self._data.now:
+            return bool(follows or high > _WIDE_MARKET * low)
+        return bool(follows and high > _WIDE_MARKET * low)
 
     @property
     def per_period(self) -> pd.DataFrame:
@@ -125,6 +132,8 @@ class Forecast(Summarised):
             yield f"The median peak time falls in period {label_text(label)}."
         if self._data.starts_with_a_stock:
             yield "The first total was taken as a stock from before the data."
+        if (self.sales < 0).any():
+            yield "The running total dips, which was taken for errors of measurement."
         if not self._sales:
             yield "There are no sales yet, so the priors decide everything: like= and market=."
         elif self._priors.market is not None:

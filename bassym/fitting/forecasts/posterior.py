@@ -17,9 +17,9 @@ from bassym.fitting.forecasts.priors import LEAST_ROOM, MOST_ROOM, Priors
 
 DRAWS = 4000
 
-_CURVES_A_ROUND, _FEWEST_ROUNDS, _MOST_ROUNDS = 300, 4, 14
+_CURVES_A_ROUND, _FEWEST_ROUNDS, _MOST_ROUNDS = 300, 4, 24
 _ENOUGH_CURVES = 400  # The effective number, which allows for unequal weights.
-_FEWEST_TO_ADAPT_TO = 20
+_FEWEST_TO_ADAPT_TO, _FEWEST_TO_TRUST = 20, 50
 _TAILS = 4  # The proposals' degrees of freedom.
 _LOG_RATIOS = (-15, 45)  # Beyond these, floating point gives out.
 
@@ -41,6 +41,8 @@ class Draws(NamedTuple):
         p + q over the data.
     wander, scatter, counting : ndarray
         As in `Noises`.
+    is_settled : bool
+        Whether enough different curves count for their quantiles to mean something.
     """
 
     log_ratio: Array
@@ -51,6 +53,7 @@ class Draws(NamedTuple):
     wander: Array
     scatter: Array
     counting: Array
+    is_settled: bool = True
 
 
 class _StudentT(NamedTuple):
@@ -75,11 +78,10 @@ def _effective_number(log_weights: Array) -> float:
 
 
 def _fitted_to(points: Array, log_weights: Array) -> _StudentT:
-    """Centre a proposal on weighted points. If only a few count, their weights are evened out."""
-    for _ in range(200):
-        if _effective_number(log_weights) >= _FEWEST_TO_ADAPT_TO:
-            break
-        log_weights = 0.7 * log_weights
+    """Centre a proposal on weighted points. If only a few count, the best ones count equally."""
+    if _effective_number(log_weights) < _FEWEST_TO_ADAPT_TO:
+        points = points[log_weights.argsort()[-_FEWEST_TO_ADAPT_TO:]]
+        log_weights = np.zeros(len(points))
     weights = softmax(log_weights)
     centre = weights @ points
     scale = (points - centre).T * weights @ (points - centre)
@@ -167,4 +169,5 @@ def sample(data: Observations, priors: Priors, random: np.random.Generator) -> D
         noises.wander[noise],
         noises.scatter[noise],
         noises.counting[noise],
+        is_settled=_effective_number(log_weights) >= _FEWEST_TO_TRUST,
     )

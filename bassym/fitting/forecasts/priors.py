@@ -139,10 +139,21 @@ class Priors(NamedTuple):
         )
 
 
+def _names_its_rates(product: Any) -> bool:
+    return isinstance(product, dict) and {"p", "q"} <= product.keys()
+
+
 def _rates_of(name: str, product: Any) -> tuple[float, float]:
     """Return ln(q/p) and ln(p + q)."""
     if getattr(getattr(product, "curve", product), "network", None) is not None:
         raise InputError(f"{name} is on a network, whose q is not classic Bass's. Fit it without.")
+    if getattr(product, "market_at_bound", False):
+        raise InputError(
+            f"{name} is a fit whose market is not identified, and so neither is its p. Fit it with "
+            "market=, or leave it out."
+        )
+    if _names_its_rates(product):
+        product = product["p"], product["q"]
     pair: Any = (product.p, product.q) if hasattr(product, "q") else product
     if isinstance(pair, str) or not np.iterable(pair) or len([*pair]) != 2:
         raise InputError(f"{name} is {brief(product)}, but it must be a fit or a pair (p, q).")
@@ -154,6 +165,7 @@ def _rates_of(name: str, product: Any) -> tuple[float, float]:
 
 def _from_analogies(like: Analogies) -> tuple[Normal, Normal]:
     is_list = np.iterable(like) and not isinstance(like, str) and not hasattr(like, "q")
+    is_list = is_list and not _names_its_rates(like)
     products = list(like.values() if isinstance(like, dict) else like) if is_list else [like]
     if not products:
         raise InputError("like is empty. Give it a fit or a pair (p, q), or leave it out.")

@@ -16,7 +16,7 @@ _LEAST_ERROR = 0.08  # Of the seasons' swing, which changes a little as a produc
 
 
 class Seasons(NamedTuple):
-    """Factors with a geometric mean of 1, from the first period on, and the error of their logs."""
+    """Factors with a mean of 1, from the first period on, and the error of their logs."""
 
     factors: Array
     error: float = 0.0
@@ -29,10 +29,10 @@ class Seasons(NamedTuple):
 NO_SEASONS = Seasons(np.ones(1))
 
 
-def measure_seasons(sales: Array, season: int, shape: Array | float = 1.0) -> Seasons:
+def measure_seasons(sales: Array, season: int, shape: Array | float = 1.0) -> tuple[Seasons, Array]:
     """Take turns to smooth the sales without their seasons, and to compare them with that.
 
-    The trend is `shape` times something smooth.
+    Return the seasons and the trend, which is `shape` times something smooth.
     """
     size, factors = len(sales), np.ones(season)
     phases, sold = np.arange(size) % season, sales > 0
@@ -53,9 +53,8 @@ def measure_seasons(sales: Array, season: int, shape: Array | float = 1.0) -> Se
         )
     misses = np.log(sales[sold] / (trend * factors[phases])[sold])
     spread, cycles = np.average(misses**2, weights=sales[sold]), size / season
-    logs = np.log(factors) - np.log(factors).mean()
     # The factors have their own error, and have also hidden as much of the noise from the filter.
     error = np.sqrt(
         2 * spread / (cycles - 1) + _LEAST_ERROR**2 * np.log(factors[phases][sold]).var()
     )
-    return Seasons(np.exp(logs), float(error))
+    return Seasons(factors / factors.mean(), float(error)), trend * factors.mean()

@@ -220,7 +220,7 @@ def _first_stranger(labels: Sequence[str]) -> int:
 def _doubtfulness(reading: str, line: Timeline) -> tuple[float, ...]:
     """Rank the readings of labels: even steps first, and then the order of the file."""
     if not len(line.faults):
-        return False, line.step != 1
+        return False, line.step != 1, reading != "month"  # 202312 is no row number.
     is_coded = reading.startswith("coded")
     return True, reading == "count", not line.in_order, is_coded
 

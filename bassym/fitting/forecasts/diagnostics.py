@@ -1,0 +1,58 @@
+"""Reasons to doubt a forecast, in words for its user."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from bassym.fitting.diagnostics import LIKE_A_TOTAL, looks_like_a_running_total
+from bassym.fitting.forecasts.observations import Observations
+from bassym.fitting.forecasts.posterior import Draws
+from bassym.fitting.forecasts.priors import Priors
+from bassym.fitting.sales import label_text
+from bassym.fitting.summaries import number_text
+
+# With fewer periods or a smaller margin, noisy rising sales often pass for a total.
+_FEWEST_TO_LEVEL_OFF, _MARGIN = 5, 1.3
+_DEEP_FALL = 0.8  # Of a running total's height. Errors of measurement seldom take it lower.
+_CONFLICT = 3.5  # In standard deviations, between the p + q of `like` and that of the sales alone.
+
+
+def about_the_sales(sales: pd.Series, data: Observations, cumulative: bool) -> Iterator[str]:
+    """Yield a warning wherever the series may not be what it was taken for."""
+    can_tell = not cumulative and len(sales) >= _FEWEST_TO_LEVEL_OFF
+    if can_tell and looks_like_a_running_total(sales, _MARGIN):
+        yield LIKE_A_TOTAL
+    totals = sales.cumsum()
+    if totals.iloc[-1] < _DEEP_FALL * totals.max():
+        yield (
+            f"The running total falls from {number_text(totals.max())} to "
+            f"{number_text(totals.iloc[-1])}. If these are each period's sales, leave out "
+            "cumulative=True."
+        )
+    if data.zeros.is_sudden:
+        first = label_text(sales.index[data.zeros.periods[0]])
+        chance = min(data.zeros.chance_of_the_end, 0.99)
+        yield (
+            f"Sales drop to 0 from period {first} on, which was given a chance of {chance:.0%} to "
+            "be the end of the product. If they are only not reported yet, leave them out."
+        )
+
+
+def about_the_draws(draws: Draws) -> Iterator[str]:
+    """Yield a warning if the sampler has not found enough curves."""
+    if not draws.is_settled:
+        yield "Few of the sampled curves fit these sales, so the intervals may be far too narrow."
+
+
+def about_the_analogies(priors: Priors, from_the_sales_alone: Draws) -> Iterator[str]:
+    """Yield a warning if the product is far faster or slower than those given as like it."""
+    assert priors.log_speed is not None
+    low, middle, high = np.quantile(np.log(from_the_sales_alone.mean_speed), [0.16, 0.5, 0.84])
+    spread = np.hypot((high - low) / 2, priors.log_speed.spread)
+    if abs(middle - priors.log_speed.mean) > _CONFLICT * spread:
+        yield (
+            f"like has p + q near {np.exp(priors.log_speed.mean):.2g}, but the sales alone give "
+            f"{np.exp(middle):.2g}. Are its periods as long as theirs? If it is no good guide, "
+            "leave it out."
+        )
