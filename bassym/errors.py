@@ -35,10 +35,13 @@ class Choice(NamedTuple):
         What is to be chosen, such as "sheet".
     answers : dict of str to dict
         Each answer's name, and the arguments that give it to the reader.
+    needs_the_user : bool
+        Whether a wrong answer would misread the file, rather than read another part of it.
     """
 
     subject: str
     answers: dict[str, dict[str, Any]]
+    needs_the_user: bool = False
 
     @classmethod
     def among(cls, argument: str, named_values: Iterable[tuple[str, Any]]) -> "Choice":

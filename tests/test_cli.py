@@ -117,6 +117,12 @@ def test_forecast_backtest_and_a_mix(tmp_path, capsys):
     )
 
 
+@pytest.mark.parametrize(("market", "status"), [("10,500", 0), ("100,000", 2)])
+def test_a_market_with_a_thousands_comma_is_remarked_on(market, status, capsys):
+    assert main(["forecast", "--like", "0.03,0.4", "--market", market]) == status
+    assert f"For one number, write {market.replace(',', '')}" in capsys.readouterr().err
+
+
 def test_no_command_prints_the_help(capsys):
     assert main([]) == 0 and "forecast" in capsys.readouterr().out
 

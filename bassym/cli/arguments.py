@@ -10,6 +10,7 @@ import bassym as bs
 from bassym._checks import brief, choice, did_you_mean
 from bassym.cli import commands
 from bassym.cli.commands import Options
+from bassym.errors import warn
 from bassym.studies.advertising import ADVERTISING
 from bassym.symbolic.mixing import MIXINGS
 from bassym.symbolic.model import CLOSURES
@@ -51,6 +52,16 @@ def _numbers(text: str) -> float | list[float]:
     except ValueError:
         raise argparse.ArgumentTypeError(f"{text!r} must be numbers, with commas between") from None
     return values if len(values) > 1 else values[0]
+
+
+def _market(text: str) -> float | list[float]:
+    values = _numbers(text)
+    if re.fullmatch(r"\d{1,3}(,\d{3})+", text):
+        advice = f"For one number, write {text.replace(',', '')}"
+        if isinstance(values, list) and (len(values) > 2 or values[0] >= values[1]):
+            raise argparse.ArgumentTypeError(f"{text!r} is no range. {advice}")
+        warn(f"--market {text} was read as a range. {advice}.")
+    return values
 
 
 def _plan(text: str) -> tuple[str, float | list[float]]:
@@ -122,6 +133,16 @@ def _add_forecast_options(command: argparse.ArgumentParser, periods: int) -> Non
     command.add_argument("--periods", type=int, default=periods, help=f"how many ahead ({periods})")
     command.add_argument("--level", type=float, default=0.95, help="of the band (0.95)")
     command.add_argument("--seed", type=int, default=0, help="for the random numbers (0)")
+    command.add_argument(
+        "--like",
+        type=_numbers,
+        action="append",
+        metavar="P,Q",
+        help="an earlier product; may be repeated",
+    )
+    command.add_argument(
+        "--market", type=_market, metavar="LOW[,HIGH]", help="its size, or a range"
+    )
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -241,16 +262,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     _add_series_options(forecast, needs_a_file=False)
     _add_forecast_options(forecast, periods=5)
-    forecast.add_argument(
-        "--like",
-        type=_numbers,
-        action="append",
-        metavar="P,Q",
-        help="an earlier product; may be repeated",
-    )
-    forecast.add_argument(
-        "--market", type=_numbers, metavar="LOW[,HIGH]", help="its size, or a range"
-    )
+    forecast.add_argument("--launch", choices=("start", "unknown"), help="unknown: before the data")
     for command in (fit, forecast):
         command.add_argument("--keep-zeros", action="store_true", help="the launch is at row 1")
 

@@ -185,14 +185,14 @@ def forecast(options: Options) -> None:
     _claim_plot(options)
     series = None if options.file is None else _series(options)
     settings = _given(options, "periods", "level", "cumulative", "season", "like", "market", "seed")
-    outlook = bs.forecast(series, keep_zeros=options.keep_zeros, **settings)
+    outlook = bs.forecast(series, keep_zeros=options.keep_zeros, launch=options.launch, **settings)
     _save_plot(outlook, options)
     print(terminal.as_json(terminal.forecast_facts(outlook)) if options.json else outlook)
 
 
 def backtest(options: Options) -> None:
     _claim_plot(options)
-    settings = _given(options, "periods", "level", "cumulative", "season", "seed")
+    settings = _given(options, "periods", "level", "cumulative", "season", "like", "market", "seed")
     table = bs.backtest(_series(options), **settings)
     _save_plot(table, options)
     print(

@@ -264,7 +264,7 @@ class Fit(Summarised):
     def _when(self) -> Iterator[str]:
         """Say when the launch and the peak were, in the series' own labels."""
         if self._model.unknown_launch:
-            first, age = label_text(self.sales.index[0]), number_text(-self.launch, 3)
+            first, age = label_text(self.sales.index[0]), number_text(abs(round(self.launch, 2)), 3)
             yield f"The launch was about {age} periods before period {first} began."
         time, last = self._peak_time.time, self.times[-1]
         if self.market_at_bound or not self.curve.peak() or time >= last + MAX_FORECAST:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from bassym import _checks
 from bassym._checks import Array
+from bassym._edges import counted
 from bassym.errors import InputError, warn
 from bassym.fitting.summaries import number_text
 from bassym.readers.series import MAX_PERIODS
@@ -20,6 +21,7 @@ from bassym.readers.series.units import unit_of
 SeriesLike: TypeAlias = ArrayLike | Mapping[Hashable, float] | pd.Series | pd.DataFrame
 
 _DEEPEST_FALL = 0.5  # A series that ends below this share of its height is no running total.
+_MARKS_OF_PARTS = {"half": " H", "quarter": " Q", "month": "-", "week": "-W"}  # As in 2020 Q1.
 
 
 def label_text(label: Any) -> str:
@@ -80,7 +82,7 @@ class Sales:
         """Say which periods there are."""
         first, last = map(label_text, self.labels()[[0, -1]])
         if not self.uneven or self._line is None:
-            return f"{len(self.values)} periods, {first} to {last}"
+            return f"{counted(len(self.values), 'period')}, {first} to {last}"
         return (
             f"{len(self.values)} totals at uneven dates, {first} to {last}, with "
             f"{self._line.period_text} as one period"
@@ -94,6 +96,16 @@ class Sales:
             later = [f"{self._index[-1]} + {n}" for n in range(1, more + 1)]
             joined = self._index.append(pd.Index(later)) if later else self._index
         return joined[self.dropped :].rename(self._index.name or "period")
+
+
+def _flat(index: pd.Index) -> pd.Index:
+    """Join the levels that `groupby(["year", "quarter"])` leaves into one label for each row."""
+    if not isinstance(index, pd.MultiIndex):
+        return index
+    part = str(index.names[-1]).lower()
+    is_numbered = index.nlevels == 2 and index.levels[-1].dtype.kind in "iu"
+    mark = _MARKS_OF_PARTS.get(part, ", ") if is_numbered else ", "
+    return pd.Index([mark.join(map(str, label)) for label in index], name="period")
 
 
 def _as_series(series: Any) -> pd.Series:
@@ -113,7 +125,7 @@ def _as_series(series: Any) -> pd.Series:
     if values.ndim != 1:
         raise InputError("series must be a flat list of numbers. For a file, use read_series.")
     if isinstance(series, pd.Series):
-        return pd.Series(values, series.index, name=series.name)
+        return pd.Series(values, _flat(series.index), name=series.name)
     return pd.Series(values, pd.RangeIndex(1, len(values) + 1))
 
 

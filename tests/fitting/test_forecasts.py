@@ -273,6 +273,15 @@ def test_a_backtest_uses_what_is_known():
         bs.backtest(sales, market=10)
 
 
+def test_labels_of_grouped_rows_and_of_a_single_date():
+    index = pd.MultiIndex.from_product([[2020, 2021], range(1, 5)], names=["year", "quarter"])
+    grouped = pd.Series(RECORDERS.to_numpy()[:8], index)
+    assert str(bs.forecast(grouped).table.index[0]) == "2022 Q1"
+    assert bs.fit(grouped.rename_axis(["a", "b"])).forecast(1).index[0] == "2021, 4 + 1"
+    first = pd.Series([30], pd.date_range("2024-01-01", periods=1, freq="MS"))
+    assert bs.forecast(first, like=(0.03, 0.4)).table.index[0] == pd.Timestamp("2024-02-01")
+
+
 def test_a_record_by_hand():
     table = backtesting.trials(
         np.array([1.0, 1, 1, 1, 4, 6, 1]), lambda _, n: np.tile([5.0, 2, 7], (n, 1)), 3

@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Sequence
+from itertools import combinations
+from typing import Any
 
 from bassym._checks import listed
-from bassym.errors import InputError
+from bassym.errors import Choice, InputError
 from bassym.readers.graphs.collecting import Wanted
 from bassym.readers.graphs.edge_layout import NOT_AN_EDGE_LIST, is_number
 from bassym.readers.graphs.weights import WEIGHT_NAMES, weight_from
@@ -22,6 +24,7 @@ _NODE_TABLE = ({"id", "label"}, {"id", "name"}, {"node", "label"}, {"node", "nam
 _SYNTAX = re.compile(r"[-=<>:|]{1,3}|[\[\]{}();]|.*[\[{(=]")
 _ROWS_SAMPLED = 1000
 _FIRST_TIMESTAMP = 1e8  # Seconds since 1970.
+_MOST_COLUMNS_OFFERED = 12
 _WAY_OUT = "Pass source= and target=, as headings or positions from 0"
 
 
@@ -48,17 +51,30 @@ def _is_adjacency_list(body: Rows) -> bool:
     return bool(ties) and all((b, a) in ties and a != b for a, b in ties)
 
 
+def _choice_of_ends(names: list[str]) -> Choice:
+    """Offer each pair of columns as the ends, or else whole rows as people and their contacts."""
+    shown = [name or f"column {n + 1}" for n, name in enumerate(names[:_MOST_COLUMNS_OFFERED])]
+    answers: dict[str, dict[str, Any]] = {
+        f"{shown[a]} and {shown[b]}": {"source": a, "target": b}
+        for a, b in combinations(range(len(shown)), 2)
+    }
+    answers["a node and all its contacts"] = {"format": "adjacency-list"}
+    return Choice("a row links", answers, needs_the_user=True)
+
+
 def _headed_ends(names: list[str], body: Rows) -> list[int]:
     if len(names) > 5 and len(names) - 2 <= len(body) <= len(names) + 1:
         raise InputError(
             "If this is an adjacency matrix, the labels in its first column must be those above "
-            f"its other columns. If it is an edge list: {_WAY_OUT}."
+            f"its other columns. If it is an edge list: {_WAY_OUT}.",
+            choice=_choice_of_ends(names),
         )
     others = [n for n, name in enumerate(names) if not _ATTRIBUTE.fullmatch(plain_name(name))]
     if len(others) != 2:
         raise InputError(
             f"The headings {listed(names)} do not say which two columns hold the ends of an edge. "
-            f"{_WAY_OUT}, or format='adjacency-list' if a row holds a node and all its contacts."
+            f"{_WAY_OUT}, or format='adjacency-list' if a row holds a node and all its contacts.",
+            choice=_choice_of_ends(names),
         )
     return others
 
@@ -70,7 +86,8 @@ def guessed_ends(names: list[str], body: Rows) -> list[int]:
     if not any(names) and _is_adjacency_list(body):
         raise InputError(
             "Each node has one row, as in an adjacency list. Pass format='adjacency-list', or "
-            "source=0 and target=1 if the first two cells of each row are an edge."
+            "source=0 and target=1 if the first two cells of each row are an edge.",
+            choice=_choice_of_ends(names),
         )
     if len(names) <= 2:
         return [0, 1]
@@ -84,7 +101,8 @@ def guessed_ends(names: list[str], body: Rows) -> list[int]:
     if later_pair or square or (counter and shared):
         raise InputError(
             "There is no header, and the first two columns do not look like the ends of edges. "
-            f"{_WAY_OUT}, or format=."
+            f"{_WAY_OUT}, or format=.",
+            choice=_choice_of_ends(names),
         )
     return [0, 1]
 

@@ -152,7 +152,9 @@ def layout(table: Table, header: bool | None, wanted: Sequence[Any]) -> Layout:
                 f"{table.place(start)} could be a header or an edge: its names appear nowhere "
                 "else. Pass header=True or header=False.",
                 choice=Choice(
-                    "first row", {"a header": {"header": True}, "an edge": {"header": False}}
+                    "first row",
+                    {"a header": {"header": True}, "an edge": {"header": False}},
+                    needs_the_user=True,
                 ),
             )
         start += 1

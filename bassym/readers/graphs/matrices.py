@@ -6,7 +6,7 @@ import numpy as np
 
 from bassym._checks import Array
 from bassym._edges import Links, from_entries
-from bassym.errors import InputError
+from bassym.errors import Choice, InputError
 from bassym.readers.graphs.collecting import Wanted
 from bassym.readers.graphs.weights import weights_in_cells
 from bassym.readers.tables import NUMBER, Table
@@ -102,6 +102,11 @@ def adjacency_matrix(table: Table, certain: bool, wanted: Wanted) -> Links | Non
     if any(signs) and not start:
         raise InputError(
             f"These {size} rows of {size} numbers could be an adjacency matrix or an edge list. "
-            "Pass format='matrix' or format='edges'."
+            "Pass format='matrix' or format='edges'.",
+            choice=Choice(
+                "format",
+                {name: {"format": name} for name in ("matrix", "edges")},
+                needs_the_user=True,
+            ),
         )
     return None

@@ -164,6 +164,8 @@ def _unevenly(days: Array, last_day: int) -> Calendar:
 
 def calendar_of(moments: pd.DatetimeIndex) -> Calendar:
     """Find how dates, which may be in any order, step on."""
+    if len(moments) == 1 and moments.freq is not None:
+        return Calendar(np.zeros(1, int), 1, f"a step of {moments.freqstr}", offset=moments.freq)
     local = pd.DatetimeIndex(moments.tz_localize(None).to_numpy())  # Without any frequency.
     days, months = _in_units(local, "D"), _in_units(local, "M")
     if len(set(days.tolist())) < moments.nunique():

@@ -116,6 +116,10 @@ def _read_numbers(
             raise InputError(
                 f"{place(n)}: {cells[n]!r} could be {readings['.'][n]:g} or {readings[','][n]:g}. "
                 "Pass decimal='.' or decimal=','.",
-                choice=Choice.among("decimal", [("point", "."), ("comma", ",")]),
+                choice=Choice(
+                    "decimal",
+                    {"point": {"decimal": "."}, "comma": {"decimal": ","}},
+                    needs_the_user=True,
+                ),
             )
     return readings[decimal or next(iter(readings))]

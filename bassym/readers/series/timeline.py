@@ -236,7 +236,9 @@ def _settle_day_and_month(by_day: Dated, by_month: Dated, place: Place) -> Dated
         f"{place(n)}: {by_day.labels[n]!r} could be {by_day.moments[n].date()} or "
         f"{by_month.moments[n].date()}. Pass day_first=True or day_first=False.",
         choice=Choice(
-            "dates", {"day first": {"day_first": True}, "month first": {"day_first": False}}
+            "dates",
+            {"day first": {"day_first": True}, "month first": {"day_first": False}},
+            needs_the_user=True,
         ),
     )
 

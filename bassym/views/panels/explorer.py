@@ -288,8 +288,10 @@ class Explorer(PinningPanel[Curve]):
 
 
 def _control_names(given: Iterable[str]) -> list[str]:
-    if isinstance(given, str):
+    if isinstance(given, str) and "." not in given:
         return [given]
+    reading = "bs.Network.from_graph(bs.read_graph({}))"
+    _checks.refuse_path("controls", given, "a list of names, a Network or a Model", reading)
     names: list[Any] = list(given) if np.iterable(given) else [given]
     if all(isinstance(name, str) for name in names):
         return names

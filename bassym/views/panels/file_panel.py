@@ -7,7 +7,7 @@ import ipywidgets as widgets
 
 from bassym.errors import InputError, warn
 from bassym.views.panels.panel import SEPARATOR, Panel, as_text, lay_out_control, show_if
-from bassym.views.panels.uploads import Reading, read_upload
+from bassym.views.panels.uploads import Reading, menu_entries, read_upload
 
 Data = TypeVar("Data")
 
@@ -93,10 +93,10 @@ class FilePanel(Panel, Generic[Data]):
         """Show the reading's menus. One that is unchanged stays, and so keeps the focus."""
         old, self.menus = self.menus, {}
         for name, (choice, answer) in reading.questions.items():
-            if name in old and old[name].options == tuple(choice.answers):
+            if name in old and old[name].options == menu_entries(choice):
                 self.menus[name] = old.pop(name)
                 continue
-            menu = widgets.Dropdown(description=name, options=[*choice.answers], value=answer)
+            menu = widgets.Dropdown(description=name, options=menu_entries(choice), value=answer)
             lay_out_control(menu)
             menu.observe(self._read_again, "value")
             self.menus[name] = menu

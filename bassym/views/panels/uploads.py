@@ -13,6 +13,7 @@ Data = TypeVar("Data")
 
 _ENDINGS = re.compile(r"(\.[A-Za-z0-9]{1,10}){1,2}\Z")  # Such as .sif.gz, which tells the format.
 _MOST_QUESTIONS = 8
+_UNANSWERED = "choose…"
 
 
 @dataclass
@@ -29,6 +30,11 @@ class Reading(Generic[Data]):
     error: str = ""
     warnings: list[str] = field(default_factory=list)
     questions: dict[str, tuple[Choice, str]] = field(default_factory=dict)
+
+
+def menu_entries(choice: Choice) -> tuple[str, ...]:
+    """Return the answers, after a placeholder if none of them may be taken for granted."""
+    return (_UNANSWERED, *choice.answers) if choice.needs_the_user else tuple(choice.answers)
 
 
 def _joined(arguments: dict[str, Any], more: dict[str, Any]) -> dict[str, Any]:
@@ -56,15 +62,18 @@ def _answering(read: Callable[..., Data], path: Path, picks: Mapping[str, str]) 
         name = choice.subject
         if name in questions:
             name += f" ({len(questions) + 1})"
-        answer = picks[name] if picks.get(name) in choice.answers else next(iter(choice.answers))
+        usual = _UNANSWERED if choice.needs_the_user else next(iter(choice.answers))
+        answer = picks[name] if picks.get(name) in choice.answers else usual
         questions[name] = choice, answer
+        if answer not in choice.answers:
+            return Reading(error=f"{reading.error} Here, use the menu above.", questions=questions)
         arguments = _joined(arguments, choice.answers[answer])
 
 
 def read_upload(
     read: Callable[..., Data], name: str, content: bytes, picks: Mapping[str, str]
 ) -> Reading[Data]:
-    """Read a file's content, answering each question from `picks`, or else with its first answer.
+    """Read a file's content, answering from `picks`, or with the first answer if that is safe.
 
     The messages name no file, since the reader sees only a temporary copy.
 

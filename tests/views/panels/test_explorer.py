@@ -84,3 +84,8 @@ def test_callbacks_on_other_threads():
 def test_bad_panels(options):
     with pytest.raises(bs.InputError):
         bs.explore(**options)
+
+
+def test_a_file_s_name_points_to_the_reader():
+    with pytest.raises(bs.InputError, match=r"read_graph\('edges.csv'\)"):
+        bs.explore("edges.csv")

@@ -97,6 +97,16 @@ def test_a_file_s_networks_are_offered():
     assert_nothing_is_clipped(panel.figure)
 
 
+def test_columns_of_an_edge_list_are_offered_and_not_guessed():
+    panel = bs.explore_graph()
+    panel.load("calls.csv", b"City,Anrufer,Partner\nBonn,Ann,Bo\nKiel,Bo,Cy\n")
+    assert "use the menu" in alerts(panel)[0] and len(panel.runs.nodes) == 34
+    panel.menus["first row"].value = "a header"
+    assert "use the menu" in alerts(panel)[0] and panel.menus["a row links"].value == "choose…"
+    panel.menus["a row links"].value = "Anrufer and Partner"
+    assert panel.runs.nodes == ["Ann", "Bo", "Cy"]
+
+
 def test_a_large_graph_shows_its_degrees_and_is_too_large_to_light_up():
     ring = csv("source,target", nx.cycle_graph(2500).edges)
     panel, spread = bs.explore_graph(), bs.explore_spread()
