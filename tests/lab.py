@@ -60,7 +60,11 @@ def running_lab(command, home):
     finally:
         if server.poll() is None:
             os.killpg(server.pid, signal.SIGTERM)
-        server.wait(30)
+        try:
+            server.wait(10)
+        except subprocess.TimeoutExpired:  # Jupyter can hang on a kernel that it is starting.
+            os.killpg(server.pid, signal.SIGKILL)
+            server.wait()
 
 
 def check_lab(command, home):

@@ -13,8 +13,11 @@ from bassym.views.course import lessons
 from tests.lab import bassym_lab, running_lab
 from tests.support import unavailable
 
+pytestmark = [pytest.mark.browser, pytest.mark.slow]
+
 PATIENCE = 120_000
 LAPTOP = {"width": 1366, "height": 768}
+HAS_NO_KERNEL = "!window.jupyterapp.shell.currentWidget.sessionContext.session"
 ERRORS = "[data-mime-type$='jupyter.stderr'], [data-mime-type$='jupyter.error'], mjx-merror"
 
 # Each kind of panel, with all the controls and charts that it has by default.
@@ -22,13 +25,14 @@ PANELS = [
     "bs.explore(r=0.1)",
     "bs.explore(bs.barabasi_albert(2, 50))",
     "bs.explore(bs.models.rivals)",
+    "bs.explore(bs.models.churn, network=bs.power_law())",
     "bs.explore_classic()",
     "bs.explore_advertising(bs.power_law())",
     "bs.explore_fit([2, 5, 11, 20, 24, 19, 9], seen=4)",
     "bs.explore_forecast()",
     "bs.explore_graph()",
     "bs.explore_spread()",
-    "bs.explore_seeds(nx.karate_club_graph(), count=6)",
+    "bs.explore_seeds(nx.florentine_families_graph(), count=6)",
 ]
 
 
@@ -90,7 +94,6 @@ def test_no_kind_of_panel_is_left_unmeasured():
     assert len([*panels_of_the_lessons()]) >= 7
 
 
-@pytest.mark.slow
 def test_every_panel_fits_a_laptop_and_a_file_gets_its_forecast(lab, tmp_path):
     calls = [*dict.fromkeys([*PANELS, *panels_of_the_lessons()])]
     cells = ["import networkx as nx\nimport bassym as bs", *calls]
@@ -132,7 +135,6 @@ def test_every_panel_fits_a_laptop_and_a_file_gets_its_forecast(lab, tmp_path):
         expect(page.locator(ERRORS)).to_have_count(0)
 
 
-@pytest.mark.slow
 def test_a_slider_moves_one_figure_and_the_saved_lesson_keeps_it(lab, tmp_path):
     name = lessons()[0].name
     with laptop_page(height=6000) as page:
@@ -159,7 +161,7 @@ def test_a_slider_moves_one_figure_and_the_saved_lesson_keeps_it(lab, tmp_path):
         expect(still).to_contain_text(reading, timeout=PATIENCE)
         command(page, "docmanager:save")
         command(page, "kernelmenu:shutdown")
-        page.wait_for_function("!window.jupyterapp.shell.currentWidget.sessionContext.session")
+        page.wait_for_function(HAS_NO_KERNEL)
         saved = json.loads((tmp_path / "course" / name).read_text(encoding="utf-8"))
         saved["metadata"]["authors"] = []  # Breaks the signature, as in a lecturer's Jupyter.
         (tmp_path / "course" / "handed-in.ipynb").write_text(json.dumps(saved))
@@ -170,11 +172,11 @@ def test_a_slider_moves_one_figure_and_the_saved_lesson_keeps_it(lab, tmp_path):
             expect(pictures).to_have_count(1)
             assert pictures.bounding_box()["height"] > 250
             expect(page.locator(".bassym-panel")).to_have_count(0)
+            assert page.evaluate(HAS_NO_KERNEL)
             shown = page.locator(".jp-NotebookPanel-notebook").inner_text()
             assert not any(text in shown for text in ("not found", "Loading widget", "display:"))
 
 
-@pytest.mark.slow
 def test_a_model_s_panel_in_jupyterlab(lab):
     with laptop_page(height=9000) as page:
         run_lesson(page, *lab, "11-your-own-model.ipynb")

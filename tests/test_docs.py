@@ -5,13 +5,14 @@ import networkx as nx
 import pytest
 
 from bassym.cli import main
+from bassym.proofs import catalogue
 from bassym.views import course
 from tests.support import ROOT
 
 every_page = pytest.mark.parametrize(
     "page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda page: page.name
 )
-RUN_BY_CI = {"make lab", "make test", "make lint"}
+RUN_BY_CI = {"make lab", "make test", "make lint", "make test-browser"}
 
 
 @every_page
@@ -19,13 +20,18 @@ RUN_BY_CI = {"make lab", "make test", "make lint"}
 def test_every_example_runs(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(course, "open_lab", lambda *_: 0)  # .ci/run starts the real one.
+    text, every_theorem = page.read_text(encoding="utf-8"), catalogue.unchecked
+    # The proofs' own tests check all the theorems, which takes long.
+    monkeypatch.setattr(
+        catalogue, "unchecked", lambda: [t for t in every_theorem() if f"prove {t.name}" in text]
+    )
     nx.write_edgelist(
         nx.barabasi_albert_graph(300, 2, seed=0), "edges.csv", delimiter=",", data=False
     )
     rows = (f"{year},{sold}\n" for year, sold in enumerate([2, 5, 11, 20, 24, 19, 9], 2001))
     (tmp_path / "sales.csv").write_text("year,sold\n" + "".join(rows))
     names = {"__name__": "__main__"}
-    for language, code in re.findall(r"```(\w*)\n(.*?)```", page.read_text(encoding="utf-8"), re.S):
+    for language, code in re.findall(r"```(\w*)\n(.*?)```", text, re.S):
         assert language in {"python", "sh", "math"}
         if language == "python":
             exec(code, names)

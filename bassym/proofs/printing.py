@@ -17,7 +17,7 @@ _LATEX_FOR = {"γ": r"\gamma", "α": r"\alpha", "ε": r"\epsilon", "ζ": r"\zeta
 _LATEX_FOR |= {"≥": r"\ge", "≤": r"\le", "<": "<", ">": ">", "|": "|", "²": "{}^2", "−": "-"}
 _LATEX_FOR |= {"⟨": r"\langle", "⟩": r"\rangle", "π": r"\pi", "√": r"\surd", "Σ": r"\Sigma"}
 _LATEX_FOR |= {"β": r"\beta", "θ": r"\theta", "Θ": r"\Theta", "→": r"\to", "≠": r"\ne"}
-_LATEX_FOR |= {"×": r"\times", "±": r"\pm", "∞": r"\infty"}
+_LATEX_FOR |= {"×": r"\times", "±": r"\pm", "∞": r"\infty", "ρ": r"\rho"}
 _DIGITS = 12  # Of a value in a counterexample.
 
 # Such as k_nn or C_1, in a title or a remark.

@@ -162,7 +162,7 @@ def changed(value):
         ({"mix": PRICE[1:]}, "23 values, but the series has 24"),
         ({"mix": PRICE.set_axis(YEARS + 1)}, "no value for period 2001"),
         ({"mix": {"price": 3}}, "flat list"),
-        ({"mix": "price"}, "real numbers"),
+        ({"mix": "price"}, "the values themselves"),
         ({"mix": {}}, "no columns"),
         ({"mix": {"p": PRICE}}, "Rename"),
         ({"mix": pd.concat([PRICE, PRICE], axis=1)}, "2 columns named 'price'"),

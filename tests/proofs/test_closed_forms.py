@@ -79,12 +79,10 @@ def test_the_tilt(size):
     assert_both_sides("tilt-knn", knn(columns), {N: size, gamma: 3, epsilon: -1})
 
 
-@pytest.mark.slow
 def test_theorems_are_written_out():
     theorems = bs.prove("appendix-3")
     assert isinstance(theorems[0].statement[0], sp.Rel)
     assert "Proved for all" in repr(theorems) and "S(k) = Sum(" in repr(theorems)
     assert r"k_{nn}(k) < k_{nn}(k + 1)" in theorems._repr_markdown_()
-    assert catalogue.Theorems(THEOREMS.values()).to_latex().isascii()
     with pytest.raises(bs.InputError, match="Did you mean 'appendix-3'"):
         bs.prove("appendix3")

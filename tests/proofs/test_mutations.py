@@ -42,6 +42,7 @@ def shifted(claim):
 def test_the_theorem_and_none_of_its_corruptions(name):
     theorem = THEOREMS[name]
     assert theorem.status == theorem.expected, theorem.failure
+    assert catalogue.Theorems([theorem]).to_latex().isascii()  # Here, it needs no second check.
     if name in REFUTED:
         assert replace(theorem, counterexample=None).status == "undecided"
         assert restated(theorem, lambda claim: claim.negated).status == "undecided"

@@ -95,7 +95,7 @@ def _head_start() -> Theorem:
     title = "With a head start, F solves the Bass equation from F(0) = ρ, even if p = 0"
     idea = "Those who are left follow a Bass curve with the rates p + qρ and q(1 − ρ)."
     advertising, imitation = bass.rates_for_the_rest.values()
-    assumptions = ge(p, 0), ge(q, 0), ge(rho, 0), le(rho, 1), gt(advertising, 0)
+    assumptions = ge(q, 0), le(rho, 1), gt(advertising, 0)
     proof = Draft("classic-head-start", title, *assumptions, idea=idea)
     share = define("F(%s)", "F(%s)", bass.adopted_after_head_start, t)
     proof.show(ge(imitation, 0))

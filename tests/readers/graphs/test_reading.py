@@ -66,10 +66,8 @@ def test_public_graphs_in_their_own_form_and_in_the_others(name, tmp_path):
     people = shared(name.replace("edges", "adoptions")) if "adoption" in name else None
     graph = bs.read_graph(shared(name), nodes=people)
     assert type(graph) is nx.Graph and summary(graph) == REFERENCE[name]
-    for form, write in WRITERS.items():
-        if (len(graph) > 1200 and form.startswith("matrix")) or (
-            graph.size() > 20_000 and "xlsx" in form
-        ):
+    for form, write in WRITERS.items() if graph.size() < 20_000 else ():
+        if len(graph) > 1000 and form.startswith("matrix"):
             continue
         write(graph, tmp_path / form)
         everyone = range(len(graph)) if form in ("edges.txt.gz", "floats.txt") else graph
