@@ -7,11 +7,13 @@ from matplotlib.collections import LineCollection, PathCollection
 from scipy.sparse import issparse
 
 from bassym import _edges
+from bassym._checks import Array
 from bassym.errors import InputError
 from bassym.networks.graphs import degrees_of
 from bassym.views.charts import style
 
 MOST_DRAWN_NODES = 2000
+_ROOM_FOR_A_NAME, _NUDGES = 0.16, 30  # The picture runs from −1 to 1.
 
 
 def check_drawable(graph: _edges.GraphLike, instead: str, most: int = MOST_DRAWN_NODES) -> None:
@@ -22,6 +24,18 @@ def check_drawable(graph: _edges.GraphLike, instead: str, most: int = MOST_DRAWN
             f"The graph has {size:,} nodes, but at most {most:,} can be drawn. Use {instead} "
             "instead."
         )
+
+
+def _moved_apart(places: Array) -> Array:
+    """Nudge dots off each other. People with the same contacts often get the same place."""
+    room = min(_ROOM_FOR_A_NAME, 1 / np.sqrt(len(places)))
+    places = places + np.random.default_rng(0).normal(0, room / 100, places.shape)
+    for _ in range(_NUDGES):
+        offsets = places[:, None] - places
+        distances = np.linalg.norm(offsets, axis=-1, keepdims=True) + 1e-12
+        pushes = offsets / distances * np.maximum(room - distances, 0) / 2
+        places = np.clip(places + pushes.sum(axis=1), -1, 1)
+    return places
 
 
 def draw_people(ax: Axes, links: _edges.Links, spread_out: bool = False) -> PathCollection:
@@ -42,6 +56,7 @@ def draw_people(ax: Axes, links: _edges.Links, spread_out: bool = False) -> Path
         layout = nx.spring_layout(graph, seed=0)
     places = np.array(list(layout.values()))
     places = 2 * (places - places.min(axis=0)) / (np.ptp(places, axis=0) + 1e-9) - 1
+    places = _moved_apart(places) if spread_out else places
     ax.add_collection(LineCollection(list(places[links.pairs]), colors="#BBBBBB", linewidths=0.5))
     sizes = np.sqrt(degrees_of(links) + 1) * min(25, 2500 / len(places))
     ax.set(xlim=(-1.08, 1.08), ylim=(-1.08, 1.08), xticks=[], yticks=[], frame_on=False)

@@ -97,7 +97,8 @@ def named_artists(ax: Axes) -> list[Artist]:
 def show_legend(ax: Axes, handles: list[Artist], labels: list[str], **options: Any) -> None:
     """Draw a legend, without the space that `unhidden` puts before an underscore."""
     options.setdefault("fontsize", "small")
-    drawn = ax.legend(handles, labels, frameon=False, **options)
+    # A backing in the colour of the axes keeps the names legible where a band or a line passes.
+    drawn = ax.legend(handles, labels, edgecolor="none", framealpha=0.85, borderpad=0.2, **options)
     for text in drawn.get_texts():
         if text.get_text().startswith(" _"):
             text.set_text(text.get_text()[1:])

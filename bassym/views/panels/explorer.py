@@ -315,8 +315,9 @@ def explore(
     The network is a power law, unless you give one: `explore(net)` is `explore(network=net)`.
 
     `explore(model, network=None, until=40, start=None, **values)` takes the arguments of the
-    model's `solve`, and makes a slider for each parameter that has one value. Its charts are
-    "shares" and "inflow", and its `paths` is the solution on show.
+    model's `solve`, and makes a slider for each parameter that has one value, or for those
+    named in `sliders=`. Its charts are "shares" and "inflow", and its `paths` is the solution on
+    show.
 
     Parameters
     ----------

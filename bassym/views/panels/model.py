@@ -7,7 +7,6 @@ from typing import Any
 
 import ipywidgets as widgets
 import numpy as np
-from numpy.typing import ArrayLike
 
 from bassym.errors import collected_warnings
 from bassym.models.model import Model, StartShares
@@ -18,7 +17,7 @@ from bassym.networks.network import Network
 from bassym.networks.operators import Uncorrelated
 from bassym.views.charts import style
 from bassym.views.charts.states import QUANTITIES, StatesChart
-from bassym.views.panels.panel import chosen_charts, slider
+from bassym.views.panels.panel import chosen_charts, chosen_names, slider
 from bassym.views.panels.pinning import PinningPanel
 
 _REACH = 3  # A slider runs up to about this many times its starting value.
@@ -68,8 +67,9 @@ class ModelExplorer(PinningPanel[Paths]):
         controls: dict[str, widgets.Widget],
         without_a_control: dict[str, Any],
         charts: list[str],
+        shown: list[str],
     ) -> None:
-        super().__init__(controls, len(charts), list(controls))
+        super().__init__(controls, len(charts), shown)
         self._model, self._network, self._without_a_control = model, network, without_a_control
         self._charts = [StatesChart(ax, name) for ax, name in zip(self._axes, charts, strict=True)]
         self.refresh()
@@ -107,9 +107,11 @@ def explore_model(
     network: Network | None = None,
     until: float = 40.0,
     start: StartShares = None,
-    **values: ArrayLike,
+    **values: Any,
 ) -> ModelExplorer:
     """Do the work of `explore` for a model."""
+    # A model's own parameter of that name keeps it.
+    wanted = None if "sliders" in model.parameters else values.pop("sliders", None)
     setting = model.setting(network, until, values)
     starting_shares(setting, start)  # A mistake here is no slider's to mend.
     controls = {
@@ -121,5 +123,6 @@ def explore_model(
     controls["until"].min = controls["until"].step
     others: dict[str, Any] = {n: v for n, v in setting.values.items() if n not in controls}
     others |= {"start": start} if start else {}
-    shown = chosen_charts(QUANTITIES if charts is None else charts, QUANTITIES)
-    return ModelExplorer(model, network, controls, others, shown)
+    drawn = chosen_charts(QUANTITIES if charts is None else charts, QUANTITIES)
+    shown = chosen_names("sliders", controls if wanted is None else wanted, controls)
+    return ModelExplorer(model, network, controls, others, drawn, shown)

@@ -76,3 +76,10 @@ def test_sweeps_and_fits_are_drawn():
     assert_nothing_is_clipped(
         bs.plot(bs.models.bass.fit([2, 5, 11, 20, 24, 19, 9], "adopter")).figure
     )
+
+
+def test_only_the_chosen_sliders_are_shown():
+    panel = bs.explore(bs.models.churn, sliders=["delta"], q=0.6)
+    assert panel.children[0].children == (panel.controls["delta"],) and "q=0.6" in panel.code
+    with pytest.raises(bs.InputError, match="Did you mean 'delta'"):
+        bs.explore(bs.models.churn, sliders="dleta")
