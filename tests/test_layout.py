@@ -99,4 +99,4 @@ def test_no_module_uses_another_s_private_attributes():
 @pytest.mark.parametrize("name", bs.__all__)
 def test_every_public_name_loads_and_is_documented(name):
     assert getattr(bs, name).__doc__
-    assert f"`{name}" in (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    assert re.search(rf"`{name}\b", (ROOT / "docs" / "api.md").read_text(encoding="utf-8"))

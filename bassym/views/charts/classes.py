@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import Normalize
 from matplotlib.lines import Line2D
+from matplotlib.patheffects import withStroke
 from matplotlib.ticker import LogLocator, NullLocator, StrMethodFormatter
 
 from bassym._checks import Array
@@ -64,8 +65,9 @@ class ClassChart:
         self._bar = add_colour_bar(ax, self._lines, "degree k (links)")
         (self._watched,) = ax.plot([], [], color=style.VERMILION, lw=2.2, zorder=4)
         (self._top,) = ax.plot([], [], ":o", color=style.VERMILION, markevery=[1], lw=1, zorder=4)
+        halo = [withStroke(linewidth=4.5, foreground="white")]  # Sets it off from the classes.
         self._others = [
-            ax.plot([], [], dash, color=colour, lw=2.2, zorder=3)[0]
+            ax.plot([], [], dash, color=colour, lw=2.2, zorder=3, path_effects=halo)[0]
             for colour, dash in _COMPARISON_LINES
         ]
 

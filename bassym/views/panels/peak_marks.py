@@ -26,8 +26,8 @@ def mark_time(ax: Axes, time: float, name: str, colour: str, dash: str = ":") ->
 
 
 def draw_everyone(ax: Axes, fit: Fit) -> None:
-    """Draw the whole population's curve, for as many people as the series counts."""
+    """Draw the whole population's curve as high as the hubs', so that their timing compares."""
     times = np.linspace(0, ax.get_xlim()[1] + HALF_A_PERIOD, 200)
-    sales = fit.market * fit.curve.rate(times - fit.launch)
-    label = "everyone, scaled to the hubs' number"
+    rates = fit.curve.rate(times - fit.launch)
+    sales, label = rates / rates.max() * fit.fitted.max(), "everyone, scaled to the hubs' height"
     ax.plot(times - HALF_A_PERIOD, sales, color=style.VERMILION, lw=2, label=label, scaley=False)
