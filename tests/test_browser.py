@@ -130,6 +130,8 @@ def test_every_panel_fits_a_laptop_and_a_file_gets_its_forecast(lab, tmp_path):
         panel.get_by_role("button", name="Table").click()
         expect(panel.locator("table")).to_contain_text("2013")
         expect(panel.get_by_role("alert")).to_have_count(0)
+        upload("huge.csv", "1,2\n" * 5_100_000)  # Past Jupyter's usual limit, and the reader's.
+        expect(panel.get_by_role("alert")).to_contain_text("Error: huge.csv: ", timeout=PATIENCE)
         upload("notes.csv", "Nothing was sold.")
         expect(panel.get_by_role("alert")).to_contain_text("Error: notes.csv: ", timeout=PATIENCE)
         expect(page.locator(ERRORS)).to_have_count(0)

@@ -176,3 +176,9 @@ def test_lab_keeps_edits_and_passes_options_on(folder, tmp_path, monkeypatch):
     first.write_text("edited")
     main(["lab", *folder])
     assert first.read_text() == "edited"
+
+
+@pytest.mark.parametrize("slip", ["--no-solution", "--nosolutions", "--no-solutions=True"])
+def test_a_mistyped_flag_hands_out_no_solutions(slip, tmp_path, capsys):
+    assert main(["lab", str(tmp_path / "handout"), slip]) == 2
+    assert "mean --no-solutions?" in capsys.readouterr().err and not [*tmp_path.iterdir()]

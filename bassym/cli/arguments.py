@@ -10,7 +10,7 @@ import bassym as bs
 from bassym._checks import brief, choice, did_you_mean
 from bassym.cli import commands
 from bassym.cli.commands import Options
-from bassym.errors import warn
+from bassym.errors import InputError, warn
 from bassym.studies.advertising import ADVERTISING
 from bassym.symbolic.mixing import MIXINGS
 from bassym.symbolic.model import CLOSURES
@@ -283,5 +283,7 @@ def parse(arguments: list[str]) -> Options:
     # Only a word straight after `lab` is the folder: in `--port 9000`, 9000 is Jupyter's.
     flags = [word for word in arguments if word == "--no-solutions"]
     rest = [word for word in arguments if word not in flags]
+    if slip := next((word for word in rest if re.match(r"(?i)-+[\w-]*solution", word)), None):
+        raise InputError(f"There is no option {slip}. Did you mean --no-solutions?")
     ours = 2 if rest[1:] and not rest[1].startswith("-") else 1
     return _parser().parse_args(rest[:ours] + flags, Options(jupyter=rest[ours:]))

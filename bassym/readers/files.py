@@ -17,9 +17,21 @@ from typing import Any
 from xml.etree.ElementTree import ParseError
 
 from bassym._checks import brief, did_you_mean
-from bassym.errors import InputError, warn
+from bassym.errors import Choice, InputError, warn
 
 _COMPRESSORS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh[1-9]1AY": bz2, b"\xfd7zXZ": lzma}
+_USUAL_ENCODINGS = Choice.among(
+    "encoding",
+    [
+        ("Western European", "cp1252"),
+        ("Central European", "cp1250"),
+        ("Cyrillic", "cp1251"),
+        ("Japanese", "cp932"),
+        ("Chinese", "gb18030"),
+        ("Korean", "cp949"),
+        ("old Mac", "mac-roman"),
+    ],
+)
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -154,7 +166,10 @@ def decode(data: bytes, encoding: str | None) -> str:
             ) from None
         if not data.decode("utf-8", "ignore").isascii() and not re.search(rb"[\x00-\x08]", data):
             line = data.count(b"\n", 0, error.start) + 1
-            raise InputError(f"Row {line} is not UTF-8. Mend it, or pass encoding=.") from None
+            raise InputError(
+                f"Row {line} is not UTF-8. Mend it, or pass encoding=.",
+                choice=_USUAL_ENCODINGS._replace(needs_the_user=True),
+            ) from None
         table = "".join(bytes([n]).decode("cp1252", "ignore") or chr(n) for n in range(256))
         text, guessed = data.decode("latin-1").translate(table), True
     except (LookupError, TypeError, ValueError):
@@ -174,6 +189,7 @@ def decode(data: bytes, encoding: str | None) -> str:
         sample = re.findall(r"\w*[^\x00-\x7f]\w*", around)[0]
         warn(
             f"The file is not UTF-8, so it was read as Windows-1252, which gives {sample!r}. If "
-            "that is wrong, pass encoding=."
+            "that is wrong, pass encoding=.",
+            _USUAL_ENCODINGS,
         )
     return text

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from bassym.errors import InputError
 
+_UPLOAD_SETTINGS = {"websocket_max_message_size": 250_000_000}  # Above the readers' own limits.
 _SOLUTION_TAG = "solution"
 _SOLUTION_FOLD = "<summary>Solution</summary>"
 
@@ -96,6 +97,9 @@ def open_lab(notebook: Path, options: list[str]) -> int:
         f"--LabApp.default_url=/lab/tree/{notebook.name}",
         *options,
     ]
+    if not any("tornado_settings" in option for option in options):
+        # By default Jupyter drops an upload above 10 MB, and tells nobody.
+        command.insert(3, f"--ServerApp.tornado_settings={_UPLOAD_SETTINGS}")
     if os.name == "posix":
         # Becoming Jupyter leaves Ctrl-C and its shutdown prompt to it.
         sys.stdout.flush()

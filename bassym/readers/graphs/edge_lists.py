@@ -1,13 +1,13 @@
 """Read a table with a row for each edge."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from bassym._checks import Array, listed
+from bassym._checks import Array, brief, listed
 from bassym._edges import Links, counted
 from bassym.errors import InputError
 from bassym.readers.graphs import edge_columns
@@ -23,6 +23,7 @@ from bassym.readers.tables import (
     whole_numbers_alike,
 )
 
+_BETWEEN_NAMES = re.compile(r"[,;|\n]")
 _FEWEST_TO_DOUBT = 6  # Fewer edges than this fit any pattern by chance.
 _MORE_PEOPLE_THAN_KINDS = 2
 
@@ -97,12 +98,27 @@ def _one_way(table: Table, names: list[str], body: list[list[str]], wanted: Want
     return wanted.directed
 
 
+def _list_of_people(nodes: Sequence[Hashable]) -> str | None:
+    """Return a label such as "Bo, Cy", whose parts are labels too."""
+    lists = [node for node in nodes if isinstance(node, str) and _BETWEEN_NAMES.search(node)]
+    known = {*map(str, nodes)} if lists else set()
+    for label in lists:
+        if {part.strip() for part in _BETWEEN_NAMES.split(label)} <= known:
+            return label
+    return None
+
+
 def _doubts(table: Table, body: list[list[str]], links: Links, guessed: bool) -> Iterator[str]:
     declared = re.search(
         r"Edges: (\d{1,12})|^% (\d{1,12}) \d+ \d+$", "\n".join(table.comments), re.MULTILINE
     )
     if declared and len(body) < (count := int(declared[1] or declared[2])):
         yield f"found {len(body):,} edges where the file declares {count:,} (is it cut short?)"
+    if group := _list_of_people(links.nodes):
+        yield (
+            f"took {brief(group)} for one person, though it lists others (if a cell holds several "
+            "contacts, give each a row of its own)"
+        )
     if not guessed or len(body) < _FEWEST_TO_DOUBT:
         return
     counts = [*map(whole_number, body[0])]

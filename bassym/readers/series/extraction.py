@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from bassym._checks import listed
+from bassym._checks import brief, listed
 from bassym.errors import Choice, InputError, warn
 from bassym.readers import tables
 from bassym.readers.series import groups, layout, wide
@@ -20,6 +20,7 @@ from bassym.readers.tables import MISSING, Table, cell_at
 
 MAX_PERIODS = 100_000
 
+_NAMES_OF_COUNTERS = ("id", "index", "no", "row")  # A menu offers these columns last.
 _CELLS_SAMPLED = 200
 _FOR_TOTALS = "If these are running totals, pass uneven=True."
 
@@ -46,16 +47,26 @@ def _value_columns(columns: list[list[str]], taken: list[int]) -> list[int]:
     return found or [n for n in others if _mostly_numbers([*islice(given[n], _CELLS_SAMPLED)])]
 
 
+def _no_numbers(columns: list[list[str]]) -> InputError:
+    sample = (cell for cells in columns for cell in cells[:_CELLS_SAMPLED])
+    near_miss = next((cell for cell in sample if cell[:1].isdigit() and not is_value(cell)), None)
+    example = (
+        f" {brief(near_miss)} is not read as one; write it out in digits." if near_miss else ""
+    )
+    return InputError(
+        f"No column holds the sales: there are no numbers besides the periods.{example}"
+    )
+
+
 def _only_one(found: list[int], names: list[str], advice: str, group: Choice | None) -> int:
-    if not found:
-        raise InputError("No column holds the sales: there are no numbers besides the periods.")
     if len(found) > 1 and advice:
         raise InputError(f"{advice} Or name it with column=.", choice=group)
     if len(found) > 1:
         choices = listed([names[n] or n for n in found])
+        offered = sorted(found, key=lambda n: tables.plain_name(names[n]) in _NAMES_OF_COUNTERS)
         raise InputError(
             f"There are several value columns: {choices}. Choose one with column=.",
-            choice=Choice.among("column", ((names[n], n) for n in found)),
+            choice=Choice.among("column", ((names[n], n) for n in offered)),
         )
     return found[0]
 
@@ -169,6 +180,8 @@ def extract(table: Table, request: Request) -> pd.Series:
     found = _value_columns(columns, taken + picked_by) if chosen is None else [chosen]
     if labels:
         _check_for_groups(names, columns, labels, taken + found[-1:])
+    if not found:
+        raise _no_numbers([cells for n, cells in enumerate(columns) if n not in taken])
     chosen = _only_one(found, names, advice, group)
 
     def place(n: int) -> str:

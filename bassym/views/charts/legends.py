@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 
 from bassym.views.charts import style
 
-_SPACING = {"columnspacing": 1.2, "borderaxespad": 0.1}
+_SPACING = {"columnspacing": 1.2, "borderaxespad": 0.1, "framealpha": 0}
 _GAP = 0.04  # Between the data and the legend, as a share of the axes' height.
 _LETTERS_PER_HANDLE = 7
 _NARROWEST = 20  # In letters, however small the axes are.

@@ -27,14 +27,14 @@ def rate_label(unit: str) -> str:
 
 def unit_for(requests: Sequence[Request]) -> str:
     """Return the last unit of time that the user gave, or else that of the results' data."""
-    if given := [request.unit for request in requests if request.unit is not None]:
-        return given[-1]
     units = [*filter(None, dict.fromkeys(getattr(each.result, "unit", None) for each in requests))]
     if len(named := [unit for unit in units if unit != "period"]) > 1:
         warn(
             f"The results count time in different units: {', '.join(named)}. Each is drawn in its "
             "own periods, so equal places on the axis are not equal times."
         )
+    if given := [request.unit for request in requests if request.unit is not None]:
+        return given[-1]
     return "period" if len(units) > 1 else units[0] if units else USUAL_UNIT
 
 

@@ -98,7 +98,8 @@ def show_legend(ax: Axes, handles: list[Artist], labels: list[str], **options: A
     """Draw a legend, without the space that `unhidden` puts before an underscore."""
     options.setdefault("fontsize", "small")
     # A backing in the colour of the axes keeps the names legible where a band or a line passes.
-    drawn = ax.legend(handles, labels, edgecolor="none", framealpha=0.85, borderpad=0.2, **options)
+    options.setdefault("framealpha", 0.7)
+    drawn = ax.legend(handles, labels, edgecolor="none", borderpad=0.2, **options)
     for text in drawn.get_texts():
         if text.get_text().startswith(" _"):
             text.set_text(text.get_text()[1:])

@@ -17,7 +17,7 @@ from bassym.views.exercises.question import Mistake, Question, WrongAnswer, wron
 _DIGITS = 3
 _ROUNDING_ERROR = 1e-9  # What floating point may leave of a whole number, or of 0.
 _CLOSE = 0.02  # Relative. A miss this small is more likely a slip than a wrong method.
-_MORE_DIGITS = "That may be rounded too far. Give at least three significant digits."
+_MORE_DIGITS = "That is close, or rounded too far. It must be right to three significant digits."
 
 
 def as_number(answer: Any) -> float:

@@ -281,7 +281,9 @@ class Explorer(PinningPanel[Curve]):
         readings = [_reading("T", getattr(peak, "time", math.nan), ".3f", at_launch)]
         if degree is not None:
             time = getattr(self.curve.peak(degree), "time", math.nan)
-            readings.append(_reading(f"T<sub>hub</sub> (k = {degree})", time, ".3f", at_launch))
+            is_hub = self.curve.network is not None and degree > self.curve.network.mean_degree
+            name = f"T<sub>{'hub' if is_hub else 'k'}</sub> (k = {degree})"
+            readings.append(_reading(name, time, ".3f", at_launch))
         if peak:
             readings.append(_reading("Δ", peak.steepness, ".3g", "starts above half height"))
         return " &ensp;·&ensp; ".join(readings)

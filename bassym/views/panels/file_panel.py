@@ -11,7 +11,7 @@ from bassym.views.panels.uploads import Reading, menu_entries, read_upload
 
 Data = TypeVar("Data")
 
-_LARGEST_UPLOAD = "10 MB"  # A larger message never reaches the kernel.
+_SIZE_ADVICE = "Up to 10 MB, unless Jupyter was started by bassym lab"
 
 
 class FilePanel(Panel, Generic[Data]):
@@ -36,12 +36,12 @@ class FilePanel(Panel, Generic[Data]):
         self._file: tuple[str, bytes] | None = None
         self._is_taken = True  # Whether the panel has the data that the file and the menus give.
         self._file_warnings: list[str] = []
-        self._switches = switches
+        self._switches = {switch: switch.value for switch in switches}  # As they start.
         self.menus: dict[str, widgets.Dropdown] = {}
         self.caption = widgets.HTML(layout=widgets.Layout(min_width="0"))
         self.upload = widgets.FileUpload(
             description=button,
-            tooltip=f"At most {_LARGEST_UPLOAD}. Read a larger file in a cell.",
+            tooltip=_SIZE_ADVICE,
             layout=widgets.Layout(width="auto", flex="none"),
         )
         self.upload.observe(self._receive, "value")
@@ -71,6 +71,7 @@ class FilePanel(Panel, Generic[Data]):
 
     def _captions(self) -> list[str]:
         choices = [as_text(f"{name}: {menu.value}") for name, menu in self.menus.items()]
+        choices += [switch.description for switch in self._switches if switch.value]
         return [SEPARATOR.join([self.caption.value, *choices]), *super()._captions()]
 
     def load(self, name: str, content: bytes) -> None:
@@ -78,8 +79,18 @@ class FilePanel(Panel, Generic[Data]):
         with self._quietly():
             self._file = name, content
             self._offer(Reading())
+            for switch, usual in self._switches.items():
+                switch.value = usual  # What held for the last file says nothing of this one.
             show_if(True, *self._switches)
         self._read_again()
+
+    def reset(self) -> None:
+        """Put every control back where it started, and give up a file that could not be taken."""
+        if not self._is_taken:
+            self._file, self._is_taken = None, True
+            self._offer(Reading())
+            show_if(False, *self._switches)
+        super().reset()
 
     def _receive(self, change: Any) -> None:
         if change.new:

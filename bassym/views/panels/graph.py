@@ -39,9 +39,7 @@ class GraphFilePanel(FilePanel[nx.Graph]):
         """Write the caption. The graph without a name is the example."""
         size = f"{counted(len(links.nodes), 'node')} and {counted(len(links.pairs), 'edge')}"
         if name is None:
-            self._set_caption(
-                "Example", f"Zachary's karate club, {size}. Upload yours, up to 10 MB."
-            )
+            self._set_caption("Example", f"Zachary's karate club, {size}. Upload your own graph.")
         else:
             self._set_caption(name, size)
 

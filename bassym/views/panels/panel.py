@@ -243,7 +243,8 @@ class Panel(widgets.VBox):
                     self.readout.value = self._draw()
                     self.image.value = self._render()
                 except (InputError, SolverError) as error:
-                    self.readout.value = "The picture shows the last settings that worked."
+                    if self.image.value:
+                        self.readout.value = "The picture shows the last settings that worked."
                     errors.append(f"Error: {error}")
             notes = dict.fromkeys([*errors, *(f"Warning: {doubt}" for doubt in doubts)])
             self.message.value = "".join(

@@ -14,6 +14,10 @@ MOST_PINS = 3
 Result = TypeVar("Result")
 
 
+def _setting_text(name: str, value: str | float) -> str:
+    return value if isinstance(value, str) else f"{SHORT_NAMES.get(name, name)} = {value:g}"
+
+
 class PinningPanel(Panel, Generic[Result]):
     """Keeps the last few pinned results, and lists the code for the one on show.
 
@@ -60,11 +64,12 @@ class PinningPanel(Panel, Generic[Result]):
         now = self._on_show[0] if self._on_show else {}
 
         def label(then: dict[str, Any]) -> str:
-            changes = [
-                value if isinstance(value, str) else f"{SHORT_NAMES.get(name, name)} = {value:g}"
-                for name, value in then.items()
-                if name not in self._only_for_drawing and value != now[name]
-            ]
+            def pins_alike(name: str) -> int:
+                return sum(other[name] == then[name] for other, _ in self._pins)
+
+            # There is room for two differences, so those that tell the pins apart come first.
+            names = [n for n in then if n not in self._only_for_drawing and then[n] != now[n]]
+            changes = [_setting_text(name, then[name]) for name in sorted(names, key=pins_alike)]
             listed = ", ".join(changes[:2]) + (", …" if len(changes) > 2 else "")
             return f"pinned: {listed}" if changes else "pinned"
 

@@ -1,6 +1,8 @@
 """Panels that forecast from the first periods of a series, beside the rest."""
 
 import math
+from collections.abc import Callable
+from inspect import signature
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +10,7 @@ import ipywidgets as widgets
 import pandas as pd
 
 from bassym import _checks
-from bassym.errors import collected_warnings
+from bassym.errors import InputError, collected_warnings
 from bassym.fitting.fitted import MAX_FORECAST, NOT_IDENTIFIED, Fit
 from bassym.fitting.forecasts.forecasting import forecast
 from bassym.fitting.forecasts.outlook import Forecast
@@ -228,6 +230,14 @@ class _Fitter(SalesPanel):
         mark_time(ax, peak, "everyone's peak", style.VERMILION)
 
 
+def _check_names(options: dict[str, Any], method: Callable[..., object]) -> None:
+    if "periods" in options:
+        raise InputError("The panel sets periods itself, to reach past the data. Leave it out.")
+    known = [name for name in signature(method).parameters if name not in {"series", "periods"}]
+    for name in options:
+        _checks.choice("An option's name", name, known)
+
+
 def explore_fit(
     series: SeriesLike | None = None,
     seen: int | None = None,
@@ -266,6 +276,7 @@ def explore_fit(
     >>> round(panel.fit.market)
     96
     """
+    _check_names(options, fit)
     return _Fitter(series, seen, true_peak, options)
 
 
@@ -288,4 +299,5 @@ def explore_forecast(
     >>> len(explore_forecast([2, 5, 11, 20, 24, 19, 9], seen=6).outlook.sales)
     6
     """
+    _check_names(options, forecast)
     return _Forecaster(series, seen, true_peak, options)

@@ -37,6 +37,11 @@ def menu_entries(choice: Choice) -> tuple[str, ...]:
     return (_UNANSWERED, *choice.answers) if choice.needs_the_user else tuple(choice.answers)
 
 
+def _without_advice_on_arguments(message: str) -> str:
+    first, *others = re.split(r"(?<=\.) (?=[A-Z])", message)
+    return " ".join([first, *(sentence for sentence in others if "=" not in sentence)])
+
+
 def _joined(arguments: dict[str, Any], more: dict[str, Any]) -> dict[str, Any]:
     """Add arguments. A second group narrows down the first, and does not replace it."""
     where = arguments.get("where", {}) | more.get("where", {})
@@ -66,7 +71,8 @@ def _answering(read: Callable[..., Data], path: Path, picks: Mapping[str, str]) 
         answer = picks[name] if picks.get(name) in choice.answers else usual
         questions[name] = choice, answer
         if answer not in choice.answers:
-            return Reading(error=f"{reading.error} Here, use the menu above.", questions=questions)
+            fault = _without_advice_on_arguments(reading.error)
+            return Reading(error=f"{fault} Please use the menu above.", questions=questions)
         arguments = _joined(arguments, choice.answers[answer])
 
 

@@ -71,3 +71,13 @@ def test_ipython_shows_an_input_error_without_our_frames(tmp_path):
     command = [sys.executable, "-m", "IPython", f"--ipython-dir={tmp_path}", "-c", code]
     *place, message = subprocess.run(command, capture_output=True, text=True).stdout.splitlines()
     assert place == ["Cell, line 2", "    bs.solve(bs.power_law(), p=-1)"] and "p is -1" in message
+
+
+def test_pins_are_named_by_what_tells_them_apart():
+    panel = bs.explore(charts=["rate"])
+    panel.pin()
+    panel.controls["closure"].value = "edge"
+    panel.pin()
+    panel.controls["p"].value = panel.controls["q"].value = 0.1
+    panel.controls["gamma"].value = 3
+    assert len({label for label, _ in panel.pinned}) == 2

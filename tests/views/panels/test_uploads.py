@@ -65,9 +65,9 @@ def test_a_running_total_is_a_tick_away(panel):
 @pytest.mark.parametrize("opener", [bs.explore_fit, bs.explore_forecast])
 def test_totals_at_uneven_dates_can_be_hidden_in_part(opener):
     panel = opener()
-    panel.running_total.value = True
     years, totals = [2001, 2002, 2004, 2005, 2008, 2009, 2012], [2, 7, 38, 62, 96, 98, 100]
     panel.load("owners.csv", csv("Year,Owners", zip(years, totals, strict=True)))
+    panel.running_total.value = True
     panel.controls["seen"].value = 5
     unseen = [line for line in panel.figure.axes[0].lines if line.get_label() == "not yet seen"]
     assert unseen[-1].get_ydata() == pytest.approx([2, 2 / 3])
@@ -117,3 +117,34 @@ def test_a_large_graph_shows_its_degrees_and_is_too_large_to_light_up():
     assert "explore_graph" in alerts(spread)[0]
     spread.load("pair.csv", b"source,target\nAnn,Bo\n")
     assert spread.runs.nodes == ["Ann", "Bo"] and alerts(spread) == []
+
+
+def test_a_new_file_is_no_running_total_and_reset_gives_up_a_bad_one(panel):
+    panel.load("owners.csv", csv("Year,Owners", enumerate(pd.Series(SALES).cumsum(), 2001)))
+    panel.running_total.value = True
+    panel.load("sold.csv", csv("id,Year,TV", [(n * n, 2001 + n, x) for n, x in enumerate(SALES)]))
+    assert panel.outlook.sales.tolist() == SALES
+    panel.load("short.csv", b"Year,TV\n2001,840\n2002,1.47K\n2003,2.11K\n2004,4K\n")
+    assert "'1.47K'" in alerts(panel)[0]
+    panel.reset()
+    panel.controls["seen"].value = 5
+    assert panel.outlook.sales.tolist() == SALES[:5] and alerts(panel) == []
+
+
+def test_an_encoding_is_offered():
+    panel = bs.explore_graph()
+    panel.load("friends.csv", "source,target\nИван,Пётр\n".encode("cp1251"))
+    panel.menus["encoding"].value = "Cyrillic"
+    assert panel.runs.nodes == ["Иван", "Пётр"] and alerts(panel) == []
+
+
+def test_several_friends_in_one_cell_are_remarked_on():
+    panel = bs.explore_graph()
+    panel.load("survey.csv", b'source,target\nAnn,"Bo, Cy"\nBo,Ann\nCy,"Lee, Di"\n')
+    assert "took 'Bo, Cy' for one person" in alerts(panel)[0]
+
+
+@pytest.mark.parametrize(("name", "advice"), [("markt", "mean 'market'"), ("periods", "Leave it")])
+def test_wrong_options(name, advice):
+    with pytest.raises(bs.InputError, match=advice):
+        bs.explore_forecast(**{name: 3})
