@@ -1,6 +1,7 @@
 """How dates step on: by months, by a fixed time, or by a rule that pandas knows."""
 
 import datetime
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -119,11 +120,14 @@ def _by_rule(moments: pd.DatetimeIndex) -> Calendar | None:
     if len(moments) < 3 or not moments.is_unique:
         return None
     given = moments.freq if moments.is_monotonic_increasing else None
+    clock = moments.tz_localize(None).sort_values()
+    with suppress(pd.errors.OutOfBoundsDatetime):
+        clock = clock.as_unit("ns")  # pandas 2.2 finds no rule in dates of another resolution.
     with silenced(DeprecationWarning):  # The result will become an offset, which suits us too.
-        rule = given or pd.infer_freq(moments.tz_localize(None).sort_values())
+        rule = given or pd.infer_freq(clock)
     if rule is None:
         return None
-    offset, clock = to_offset(rule), moments.tz_localize(None).sort_values()
+    offset = to_offset(rule)
     # For the last Saturday of each year, pandas guesses that of each month.
     if not given and not pd.date_range(clock[0], periods=len(clock), freq=offset).equals(clock):
         return None
