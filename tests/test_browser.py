@@ -13,7 +13,7 @@ from bassym.views.course import lessons
 from tests.lab import bassym_lab, running_lab
 from tests.support import unavailable
 
-pytestmark = [pytest.mark.browser, pytest.mark.slow]
+pytestmark = [pytest.mark.jupyter, pytest.mark.slow]
 
 PATIENCE = 120_000
 LAPTOP = {"width": 1366, "height": 768}

@@ -81,6 +81,7 @@ def test_a_misquoted_number_is_noticed():
 
 
 @every_lesson
+@pytest.mark.jupyter
 @pytest.mark.slow
 def test_the_lesson_and_its_solutions_run_and_match_the_prose(path, tmp_path):
     notebook = with_solutions_as_cells(nbformat.read(path, as_version=4))
