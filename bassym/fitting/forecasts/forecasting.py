@@ -40,17 +40,15 @@ def _sales(
 
 
 def _starts_with_a_stock(sales: Sales | None, cumulative: bool, launch: str | None) -> bool:
-    if launch is not None and _checks.choice("launch", launch, ("start", "unknown")) == "start":
-        return False
+    shares = shares_of_all(sales.values) if sales and cumulative else np.empty(0)
+    is_a_rising_total = bool(shares[1:].any())
     if launch is None:
-        if not (sales and cumulative and len(sales.values) >= FEWEST_FOR_A_SHAPE):
+        if not (sales and is_a_rising_total and len(shares) >= FEWEST_FOR_A_SHAPE):
             return False
-        shares, model = (
-            shares_of_all(sales.values),
-            SalesModel(times=sales.times, running_total=True),
-        )
-        return bool(shares[1:].any() and first_is_a_stock(model, shares))
-    if not (sales and cumulative and shares_of_all(sales.values)[1:].any()):
+        return bool(first_is_a_stock(SalesModel(times=sales.times, running_total=True), shares))
+    if _checks.choice("launch", launch, ("start", "unknown")) == "start":
+        return False
+    if not is_a_rising_total:
         raise InputError(
             "launch='unknown' needs a running total that rises, whose first value says how many "
             "had adopted before the data. Give one, with cumulative=True."

@@ -124,9 +124,8 @@ def observe(
     dips = -sales.values[sales.values < 0] / sold
     hidden = max(smallest, np.median(dips) if len(dips) else 0)
     zeros = last_zeros(np.where(is_seen, shares, np.nan), hidden)
-    if count := len(
-        zeros.periods
-    ):  # They sold less than the data can show, or than their dips hide.
+    # They sold less than the data can show, or than their dips hide.
+    if count := len(zeros.periods):
         values[zeros.periods] = hidden / 2 / count
         doubts[zeros.periods] = _UNKNOWN if zeros.is_sudden else zeros.doubt
 

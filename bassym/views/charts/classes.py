@@ -17,11 +17,10 @@ from bassym.dynamics.curve import Curve, Degree, select
 from bassym.dynamics.solver import NetworkCurve
 from bassym.errors import InputError
 from bassym.views.charts import style
-from bassym.views.charts.curves import times_for
+from bassym.views.charts.curves import PINNED_LINES, times_for
 from bassym.views.charts.scales import add_colour_bar, rescale, whole_ticks
 
 _MOST_CLASS_LINES = 30
-_COMPARISON_LINES = [(style.ORANGE, "-."), (style.GREEN, ":"), (style.PURPLE, "-.")]
 # A class that peaks this many times higher than another is as much quicker, and on linear scales
 # it is a spike on the axis.
 _WIDEST_LINEAR_RANGE = 8
@@ -68,7 +67,7 @@ class ClassChart:
         halo = [withStroke(linewidth=4.5, foreground="white")]  # Sets it off from the classes.
         self._others = [
             ax.plot([], [], dash, color=colour, lw=2.2, zorder=3, path_effects=halo)[0]
-            for colour, dash in _COMPARISON_LINES
+            for colour, dash in PINNED_LINES
         ]
 
     def show(

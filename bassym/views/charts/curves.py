@@ -21,12 +21,8 @@ from bassym.views.charts.over_time import (
 )
 from bassym.views.charts.scales import highest_line
 
-_COMPARISON_LINES = [
-    (style.GREY, "--"),
-    (style.ORANGE, "-."),
-    (style.GREEN, ":"),
-    (style.PURPLE, "-."),
-]
+PINNED_LINES = [(style.ORANGE, "-."), (style.GREEN, ":"), (style.PURPLE, "-.")]
+_COMPARISON_LINES = [(style.GREY, "--"), *PINNED_LINES]
 
 
 def times_for(*curves: Curve) -> Array:
@@ -34,7 +30,8 @@ def times_for(*curves: Curve) -> Array:
     return times_up_to(max(curve.span() for curve in curves))
 
 
-def _with_time(name: str, peak: Peak | None) -> str:
+def with_peak_time(name: str, peak: Peak | None) -> str:
+    """Return a curve's entry in a legend."""
     return f"{name} (T = {peak.time:.3g})" if peak else name
 
 
@@ -64,7 +61,7 @@ class CurveChart:
         times = times_for(curve, *(other for _, other in others))
         peak = curve.peak(degree) if self.quantity == "rate" else None
         self.line.set_data(times, getattr(curve, self.quantity)(times, degree))
-        self.line.set_label(style.legend_text(_with_time(label, peak)))
+        self.line.set_label(style.legend_text(with_peak_time(label, peak)))
         for n, line in enumerate(self._others):
             line.set_visible(n < len(others))
             if n < len(others):
@@ -113,10 +110,10 @@ class CurveLayer(TimeLayer):
         ax.set_xlabel(time_label_for([curve], unit))
         self.main = self._line = chart.line
         self.end = ax.get_xlim()[1]
-        self.name(self._line, _with_time(name, self._peak))
+        self.name(self._line, with_peak_time(name, self._peak))
 
     def join(self, name: str) -> None:
-        self.name(self._line, _with_time(name, self._peak))
+        self.name(self._line, with_peak_time(name, self._peak))
 
     def extend(self, times: Array) -> None:
         self._line.set_data(times, self._values(times, self.request.degree))

@@ -8,7 +8,7 @@ from bassym.networks.network import Network
 from bassym.studies.advertising import hub_advertising
 from bassym.studies.optimum import best_advertising
 from bassym.views.charts import style
-from bassym.views.panels.panel import Panel, slider
+from bassym.views.panels.panel import SEPARATOR, Panel, slider
 
 _BANDS = 5
 
@@ -55,7 +55,7 @@ class _Planner(Panel):
         self._plan.set_data(self._network.degrees, self.rates)
         self._axes[0].set_ylim(0, style.round_up(1.25 * self.rates.max()))
         self._bars[-1].set_width(reached)
-        return f"yours: <b>{reached:.4f}</b> &ensp;·&ensp; the optimiser: <b>{best:.4f}</b>"
+        return f"yours: <b>{reached:.4f}</b>{SEPARATOR}the optimiser: <b>{best:.4f}</b>"
 
 
 def explore_advertising(

@@ -23,11 +23,11 @@ from bassym.studies.sweeps import refuse_power_law_arguments
 from bassym.symbolic.mixing import MIXINGS, recipe_for
 from bassym.symbolic.model import CLOSURES
 from bassym.views.charts.classes import ClassChart
-from bassym.views.charts.curves import CurveChart
+from bassym.views.charts.curves import CurveChart, with_peak_time
 from bassym.views.charts.networks import KnnChart, MatrixChart
 from bassym.views.panels.assortativity import AS_IT_IS, SET_BY_R, fit_slider, r_slider
 from bassym.views.panels.model import ModelExplorer, explore_model
-from bassym.views.panels.panel import chosen_charts, chosen_names, rate_sliders, slider
+from bassym.views.panels.panel import SEPARATOR, chosen_charts, chosen_names, rate_sliders, slider
 from bassym.views.panels.pinning import PinningPanel
 
 CHARTS = ("rate", "classes", "matrix", "knn", "adopted")
@@ -127,14 +127,6 @@ def _own_network_controls(
 
 def _reading(name: str, value: float, digits: str, absent: str) -> str:
     return f"{name} = <b>{value:{digits}}</b>" if not math.isnan(value) else f"{name}: {absent}"
-
-
-def _with_peak_times(curves: list[tuple[str, Curve]]) -> list[tuple[str, Curve]]:
-    named = []
-    for name, curve in curves:
-        peak = curve.peak()
-        named.append((f"{name} (T = {peak.time:.3g})" if peak else name, curve))
-    return named
 
 
 def _heading(network: Network) -> widgets.HTML:
@@ -272,7 +264,9 @@ class Explorer(PinningPanel[Curve]):
             elif name in {"matrix", "knn"}:
                 chart.show(network)
             else:
-                compared = _with_peak_times(others) if name == "rate" else others
+                compared = others
+                if name == "rate":
+                    compared = [(with_peak_time(n, other.peak()), other) for n, other in others]
                 chart.show(curve, "network" if network else "classic Bass", compared)
         return self._read_out(now.get("degree"))
 
@@ -286,7 +280,7 @@ class Explorer(PinningPanel[Curve]):
             readings.append(_reading(name, time, ".3f", at_launch))
         if peak:
             readings.append(_reading("Δ", peak.steepness, ".3g", "starts above half height"))
-        return " &ensp;·&ensp; ".join(readings)
+        return SEPARATOR.join(readings)
 
 
 def _control_names(given: Iterable[str]) -> list[str]:

@@ -1,6 +1,5 @@
 """The slider panel for a model of one's own."""
 
-import html
 import math
 from collections.abc import Iterable
 from typing import Any
@@ -17,7 +16,7 @@ from bassym.networks.network import Network
 from bassym.networks.operators import Uncorrelated
 from bassym.views.charts import style
 from bassym.views.charts.states import QUANTITIES, StatesChart
-from bassym.views.panels.panel import chosen_charts, chosen_names, slider
+from bassym.views.panels.panel import SEPARATOR, as_text, chosen_charts, chosen_names, slider
 from bassym.views.panels.pinning import PinningPanel
 
 _REACH = 3  # A slider runs up to about this many times its starting value.
@@ -81,13 +80,13 @@ class ModelExplorer(PinningPanel[Paths]):
         self._show(now, self.paths, self._code_for(arguments))
         for chart in self._charts:
             chart.show(self.paths, pinned=self.pinned)
-        return "Inflow peaks: " + " &ensp;·&ensp; ".join(map(self._reading, self.paths.entered))
+        return "Inflow peaks: " + SEPARATOR.join(map(self._reading, self.paths.entered))
 
     def _reading(self, state: str) -> str:
         with collected_warnings() as still_rising:
             peak = self.paths.peak(state)
         when = f"at <b>{peak.time:.3f}</b>" if peak else "later" if still_rising else "at launch"
-        return f'<span class="tex2jax_ignore mathjax_ignore">{html.escape(state)}</span> {when}'
+        return f"{as_text(state)} {when}"
 
     def _code_for(self, arguments: dict[str, Any]) -> str:
         written = [

@@ -16,7 +16,7 @@ from bassym.networks import graphs
 from bassym.studies.seeds import choose_seeds, hubs_first
 from bassym.views.charts import style
 from bassym.views.charts.graph import check_drawable, draw_people
-from bassym.views.panels.panel import Panel
+from bassym.views.panels.panel import SEPARATOR, Panel
 
 _MOST_NAMED_NODES = 100
 _MOST_SEEDS = 6
@@ -86,7 +86,7 @@ class _SeedPicker(Panel):
         if self.settings["reveal"]:
             names = ", ".join(str(self._process.links.nodes[n]) for n in self._best)
             best += f", with {html.escape(names)}"
-        return f"yours: <b>{chances.sum():.1f}</b> &ensp;·&ensp; {best}"
+        return f"yours: <b>{chances.sum():.1f}</b>{SEPARATOR}{best}"
 
 
 def explore_seeds(
