@@ -3,9 +3,9 @@
 from . import models as models
 from . import proofs as proofs
 from . import symbolic as symbolic
+from .course.exercises.catalogue import check as check
 from .dynamics.closed_form import classic as classic
 from .dynamics.curve import Curve as Curve
-from .dynamics.peaks import Peak as Peak
 from .dynamics.simulation import Simulation as Simulation
 from .dynamics.simulation import simulate as simulate
 from .dynamics.solver import solve as solve
@@ -30,6 +30,7 @@ from .proofs.catalogue import prove as prove
 from .proofs.theorem import Theorem as Theorem
 from .readers.graphs import read_graph as read_graph
 from .readers.series import read_series as read_series
+from .results.peaks import Peak as Peak
 from .studies.advertising import hub_advertising as hub_advertising
 from .studies.kernels import check_kernel as check_kernel
 from .studies.optimum import best_advertising as best_advertising
@@ -40,7 +41,6 @@ from .studies.sweeps import sweep as sweep
 from .symbolic import equations as equations
 from .views.charts.paper_figures import paper_figure as paper_figure
 from .views.charts.plotting import plot as plot
-from .views.exercises.catalogue import check as check
 from .views.panels.advertising import explore_advertising as explore_advertising
 from .views.panels.explorer import explore as explore
 from .views.panels.explorer import explore_classic as explore_classic

@@ -8,7 +8,7 @@ import networkx as nx
 import numpy as np
 
 import bassym as bs
-from bassym.models.runs import Runs
+from bassym.models.simulating.runs import Runs
 from benchmarks.alternatives import eon_churn_users, script_churn_users
 from benchmarks.measuring import in_new_process, print_table, side_by_side
 from benchmarks.speed import METHODS, Row, row

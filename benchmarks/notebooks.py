@@ -6,7 +6,7 @@ import time
 
 import nbformat
 
-from bassym.views.course import lessons
+from bassym.course.copies import lessons
 from benchmarks.measuring import PRINT_PEAK_MEGABYTES, last_output, print_table
 
 MOST_SECONDS, MOST_MEGABYTES = 60, 450

@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 import bassym as bs
-from bassym.views.course import lessons
+from bassym.course.copies import lessons
 from tests.lab import bassym_lab, running_lab
 from tests.support import unavailable
 

@@ -5,8 +5,8 @@ import pytest
 
 import bassym as bs
 from bassym.cli import main
+from bassym.course import copies
 from bassym.proofs import catalogue
-from bassym.views import course
 
 COMMANDS = [
     "lab",
@@ -169,10 +169,10 @@ def test_help_has_an_example(command, capsys):
 def test_lab_keeps_edits_and_passes_options_on(folder, tmp_path, monkeypatch):
     calls = []
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(course, "open_lab", lambda *call: calls.append(call))
+    monkeypatch.setattr(copies, "open_lab", lambda *call: calls.append(call))
     main(["lab", *folder, "--port", "9000"])
     first, options = calls[0]
-    assert options == ["--port", "9000"] and first.read_bytes() == course.lessons()[0].read_bytes()
+    assert options == ["--port", "9000"] and first.read_bytes() == copies.lessons()[0].read_bytes()
     first.write_text("edited")
     main(["lab", *folder])
     assert first.read_text() == "edited"

@@ -5,8 +5,8 @@ import networkx as nx
 import pytest
 
 from bassym.cli import main
+from bassym.course import copies
 from bassym.proofs import catalogue
-from bassym.views import course
 from tests.support import ROOT
 
 every_page = pytest.mark.parametrize(
@@ -19,7 +19,7 @@ RUN_BY_CI = {"make lab", "make test", "make lint", "make test-jupyter"}
 @pytest.mark.slow
 def test_every_example_runs(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(course, "open_lab", lambda *_: 0)  # .ci/run starts the real one.
+    monkeypatch.setattr(copies, "open_lab", lambda *_: 0)  # .ci/run starts the real one.
     text, every_theorem = page.read_text(encoding="utf-8"), catalogue.unchecked
     # The proofs' own tests check all the theorems, which takes long.
     monkeypatch.setattr(

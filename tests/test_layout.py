@@ -8,11 +8,12 @@ import bassym as bs
 from tests.support import ROOT
 
 BASE = {"errors", "_checks", "_edges", "_progress"}
-CHAIN = ["symbolic", "networks", "dynamics", "fitting", "models", "studies", "views", "cli"]
+CHAIN = [
+    *("symbolic", "proofs", "readers", "numerics", "networks", "results", "dynamics", "fitting"),
+    *("models", "studies", "views", "course", "cli"),
+]
 MAY_IMPORT = {name: set(CHAIN[:n]) for n, name in enumerate(CHAIN)}
-MAY_IMPORT |= {"proofs": {"symbolic"}, "readers": set(), **dict.fromkeys(BASE, frozenset())}
-for name in CHAIN[3:]:
-    MAY_IMPORT[name] |= {"proofs", "readers"}
+MAY_IMPORT |= dict.fromkeys(["readers", "numerics", *BASE], frozenset())
 
 SOURCES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(

@@ -5,8 +5,8 @@ import nbformat
 import pytest
 from nbclient import NotebookClient
 
-from bassym.views.course import lessons
-from bassym.views.exercises import catalogue
+from bassym.course.copies import lessons
+from bassym.course.exercises import catalogue
 
 every_lesson = pytest.mark.parametrize("path", lessons(), ids=lambda path: path.stem)
 DECIMAL = r"\d+\.\d+(?:e-?\d+)?"

@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 import bassym as bs
 from bassym._checks import choice, wrong_name
+from bassym.course import copies
 from bassym.errors import collected_warnings
 from bassym.studies.advertising import advertise
-from bassym.views import course, terminal
+from bassym.views import terminal
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -31,16 +32,16 @@ def _claim(paths: Sequence[Path], force: bool) -> None:
 
 def lab(options: Options) -> int:
     folder = options.folder
-    copies = course.copy_lessons(folder, solutions=not options.no_solutions)
-    revealing = course.notebooks_with_solutions(folder) if options.no_solutions else []
+    copied = copies.copy_lessons(folder, solutions=not options.no_solutions)
+    revealing = copies.notebooks_with_solutions(folder) if options.no_solutions else []
     is_fit_to_hand_out = options.no_solutions and not revealing
     print(f"The notebooks are in {folder}{', without solutions' if is_fit_to_hand_out else ''}.")
-    for copy in copies.changed:
+    for copy in copied.changed:
         print(f"Kept your {copy.name}; delete it to get the original.")
-    if copies.handouts and not options.no_solutions:
+    if copied.handouts and not options.no_solutions:
         print(
-            f"Kept the copies that have no solutions ({len(copies.handouts)} of "
-            f"{len(copies.paths)}). For the solutions, name a new folder."
+            f"Kept the copies that have no solutions ({len(copied.handouts)} of "
+            f"{len(copied.paths)}). For the solutions, name a new folder."
         )
     if revealing:
         print(
@@ -49,7 +50,7 @@ def lab(options: Options) -> int:
             "For copies without them, name a new folder: bassym lab DIR --no-solutions",
             sep="\n",
         )
-    return course.open_lab(copies.paths[0], options.jupyter)
+    return copies.open_lab(copied.paths[0], options.jupyter)
 
 
 def reproduce(options: Options) -> None:

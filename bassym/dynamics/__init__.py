@@ -1,1 +1,1 @@
-"""Diffusion over time: solving, peaks and simulation."""
+"""The paper's model: its solver and its simulation."""

@@ -9,8 +9,8 @@ import sympy as sp
 from bassym import _checks
 from bassym._checks import Array
 from bassym.dynamics.curve import Curve, Degree
-from bassym.dynamics.peaks import Peak
 from bassym.errors import InputError
+from bassym.results.peaks import Peak
 from bassym.symbolic import classic as formulas
 from bassym.symbolic import numeric, symbols
 

@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike
 
 from bassym import _checks
 from bassym._checks import Array, Rates
-from bassym.dynamics.peaks import Peak
 from bassym.errors import InputError
+from bassym.results.peaks import Peak
 
 if TYPE_CHECKING:
     import pandas as pd

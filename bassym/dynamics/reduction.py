@@ -12,9 +12,9 @@ import numpy as np
 
 from bassym._checks import Array, Rates
 from bassym.dynamics.system import System
-from bassym.dynamics.trajectory import Trajectory
 from bassym.networks.operators import SideBySide, SmoothOperator
 from bassym.networks.representative import RepresentativeDegrees, representative_degrees
+from bassym.numerics.trajectory import Trajectory
 
 _MOST_REFINEMENTS = 3
 # Restricting and checking must be paid for by the classes that are dropped.

@@ -14,8 +14,8 @@ from numpy.polynomial.legendre import leggauss
 
 from bassym._checks import Array
 from bassym.dynamics.integration import integrate
-from bassym.dynamics.stepping import Equations, step_through
 from bassym.dynamics.system import LOCAL, System
+from bassym.numerics.stepping import Equations, step_through
 from bassym.symbolic import model, numeric
 from bassym.symbolic.model import exposure, state
 from bassym.symbolic.symbols import beta, p

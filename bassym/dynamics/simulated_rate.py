@@ -17,8 +17,8 @@ from scipy.ndimage import uniform_filter1d
 from bassym._checks import Array
 from bassym._progress import progress
 from bassym.dynamics.contagion import Contagion
-from bassym.dynamics.peaks import Peak
 from bassym.errors import warn
+from bassym.results.peaks import Peak
 
 _MOST_BLOCKS = 200  # Runs are resampled in this many blocks, if there are more of them.
 _VALUES_AT_ONCE = 1_000_000

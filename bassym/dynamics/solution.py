@@ -14,10 +14,10 @@ import numpy as np
 from bassym._checks import Array
 from bassym.dynamics import reduction
 from bassym.dynamics.integration import integrate
-from bassym.dynamics.peaks import Course, Peak, find_peaks
 from bassym.dynamics.system import System
 from bassym.errors import SolverError
 from bassym.networks.representative import RepresentativeDegrees
+from bassym.results.peaks import Course, Peak, find_peaks
 
 _VALUES_AT_ONCE = 2**15  # Keeps memory small, and the arrays in the processor's cache.
 _END_OF_TIME = 1e200  # Stands for infinity, which would give ∞ × 0 where p is 0.

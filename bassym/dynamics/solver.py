@@ -7,11 +7,11 @@ from scipy.optimize import brentq
 from bassym import _checks
 from bassym._checks import Array, Rates
 from bassym.dynamics.curve import Curve, Degree, select
-from bassym.dynamics.peaks import Peak
 from bassym.dynamics.solution import Solution
 from bassym.dynamics.system import System
 from bassym.errors import InputError, warn
 from bassym.networks.network import Network, check_network
+from bassym.results.peaks import Peak
 from bassym.symbolic import model, numeric, symbols
 
 _ROUNDING = 1e-14  # In the sum of the classes' head starts.

@@ -12,7 +12,7 @@ from functools import reduce
 import sympy as sp
 from sympy.printing.pycode import PythonCodePrinter
 
-from bassym.models import intervals
+from bassym.numerics import intervals
 
 OPERATIONS = dict(inspect.getmembers(intervals, inspect.isfunction))
 

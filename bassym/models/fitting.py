@@ -18,10 +18,10 @@ from bassym._progress import Progress
 from bassym.errors import InputError, SolverError
 from bassym.fitting.sales_models import SalesModel
 from bassym.fitting.search import HIGHEST, LOWEST, Search, best_log_market
-from bassym.models import solver
 from bassym.models.definition import parameter
-from bassym.models.paths import Paths
 from bassym.models.settings import Setting, check_parameter
+from bassym.models.solving import solver
+from bassym.models.solving.paths import Paths
 from bassym.symbolic.states import Contacts, Everyone
 from bassym.symbolic.symbols import beta, k, p, q, t
 

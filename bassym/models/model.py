@@ -10,11 +10,13 @@ from numpy.typing import ArrayLike
 from bassym._checks import Seed, brief
 from bassym._edges import GraphLike
 from bassym.errors import InputError
-from bassym.models import diagram, mean_field, solver, source
+from bassym.models import diagram, source
+from bassym.models.closures import mean_field
 from bassym.models.definition import read_definition
-from bassym.models.paths import Paths
-from bassym.models.remnants import warn_of_remnants
 from bassym.models.settings import Setting, Values, checked_values, read_setting
+from bassym.models.solving import solver
+from bassym.models.solving.near_extinction import warn_of_remnants
+from bassym.models.solving.paths import Paths
 from bassym.networks.network import Network, check_network
 from bassym.networks.operators import Uncorrelated
 from bassym.symbolic.explicit import Equations
@@ -24,7 +26,7 @@ if TYPE_CHECKING:
 
     from bassym.fitting.sales import SeriesLike
     from bassym.models.fitted import ModelFit
-    from bassym.models.runs import Runs
+    from bassym.models.simulating.runs import Runs
 
 StartShares: TypeAlias = Mapping[str, ArrayLike] | None
 StartPeople: TypeAlias = Mapping[str, float | Iterable[Hashable]] | None
@@ -217,7 +219,7 @@ class Model:
         >>> bs.models.churn.simulate(nx.cycle_graph(50), until=20, runs=10)
         <Runs: 10 on 50 nodes, with ... events; mean shares at t = 20: ...>
         """
-        from bassym.models import simulation  # This loads numba and networkx.
+        from bassym.models.simulating import simulation  # This loads numba and networkx.
 
         given = {**self._defaults, **values}
         return simulation.simulate(

@@ -12,7 +12,7 @@ from bassym._checks import LARGEST_RATE, Array, Rates, brief
 from bassym.dynamics.solver import link_rate
 from bassym.errors import InputError
 from bassym.models.definition import Definition, Transition
-from bassym.models.loners import check_loners
+from bassym.models.isolated_nodes import check_loners
 from bassym.networks.network import Network
 from bassym.symbolic.symbols import beta, q
 

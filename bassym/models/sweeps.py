@@ -7,12 +7,9 @@ from typing import Any
 
 import pandas as pd
 
-from bassym.dynamics.grids import axis_values, check_combinations, table_of
 from bassym.errors import InputError, SolverError, collected_warnings
-from bassym.models import solver
+from bassym.models.closures.mean_field import mean_field
 from bassym.models.definition import Definition
-from bassym.models.mean_field import mean_field
-from bassym.models.remnants import warn_of_remnants
 from bassym.models.settings import (
     Given,
     check_complete,
@@ -20,7 +17,10 @@ from bassym.models.settings import (
     read_setting,
     starting_shares,
 )
+from bassym.models.solving import solver
+from bassym.models.solving.near_extinction import warn_of_remnants
 from bassym.networks.network import Network
+from bassym.results.sweeping import axis_values, check_combinations, table_of
 
 _ROWS_PER_BATCH = 10  # About a tenth of a second: enough to outweigh sending it to a worker.
 

@@ -14,8 +14,8 @@ from scipy import sparse
 
 from bassym._checks import Array
 from bassym._progress import progress
-from bassym.dynamics.compiling import compiled_once
 from bassym.dynamics.contagion import Contagion
+from bassym.numerics.compiling import compiled_once
 
 # Sampling stops when each person is in this many sets on average. A good seed is in many times
 # more, so its gain is known to a few percent.

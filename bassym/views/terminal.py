@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from bassym.dynamics.curve import Curve, round_times
-from bassym.dynamics.peaks import Peak
+from bassym.results.peaks import Peak
 
 if TYPE_CHECKING:
     import pandas as pd

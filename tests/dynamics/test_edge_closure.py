@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
 import bassym as bs
-from bassym.dynamics import stepping
+from bassym.numerics import stepping
 from tests.dynamics.test_solver import powers_of_ten
 from tests.support import MIXINGS, ring
 

@@ -10,7 +10,7 @@ import sympy as sp
 from scipy.integrate import solve_ivp
 
 import bassym as bs
-from bassym.models import events, simulation
+from bassym.models.simulating import events, simulation
 from bassym.symbolic import beta, contacts, everyone, k, p, q, t
 from tests.support import ring
 

@@ -14,10 +14,10 @@ from scipy import sparse
 
 from bassym._checks import Array
 from bassym._progress import Progress
-from bassym.dynamics.compiling import compiled_once
 from bassym.fitting.adoptions.likelihood import History, Likelihood, Rates, history_of
 from bassym.fitting.adoptions.records import Record
 from bassym.networks.graphs import Arcs
+from bassym.numerics.compiling import compiled_once
 from bassym.symbolic import likelihood as formulas
 from bassym.symbolic import model, numeric
 

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from bassym._checks import Array
 from bassym.dynamics.curve import Curve, Degree
-from bassym.dynamics.peaks import Peak
+from bassym.results.peaks import Peak
 from bassym.views.charts import looks, naming, style
 from bassym.views.charts.layers import Layer, Request
 from bassym.views.charts.looks import Look

@@ -12,8 +12,8 @@ from bassym.errors import InputError
 from bassym.fitting.fitted import Fit
 from bassym.fitting.forecasts.outlook import Forecast
 from bassym.models.fitted import ModelFit
-from bassym.models.paths import Paths
-from bassym.models.runs import Runs
+from bassym.models.simulating.runs import Runs
+from bassym.models.solving.paths import Paths
 from bassym.networks.network import Network
 from bassym.views.charts.backtest import BacktestLayer, is_backtest
 from bassym.views.charts.curves import CurveLayer

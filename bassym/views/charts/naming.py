@@ -12,8 +12,8 @@ from bassym.fitting.fitted import Fit
 from bassym.fitting.forecasts.outlook import Forecast
 from bassym.fitting.sales import label_text
 from bassym.models.fitted import ModelFit
-from bassym.models.paths import Paths
-from bassym.models.runs import Runs
+from bassym.models.simulating.runs import Runs
+from bassym.models.solving.paths import Paths
 from bassym.networks.network import Network
 
 _FEWEST_DIGITS, _MOST_DIGITS = 3, 6  # Numbers that agree in more give the same picture.

@@ -9,8 +9,8 @@ from bassym import _checks
 from bassym.dynamics.curve import Curve, Degree, select
 from bassym.dynamics.simulation import Simulation
 from bassym.errors import InputError, warn
-from bassym.models.paths import Paths
-from bassym.models.runs import Runs
+from bassym.models.simulating.runs import Runs
+from bassym.models.solving.paths import Paths
 from bassym.views.charts import kinds, layers, looks, style
 from bassym.views.charts.classes import ClassChart
 from bassym.views.charts.layers import MOST_LINES, Request

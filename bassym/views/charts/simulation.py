@@ -8,8 +8,8 @@ from matplotlib.lines import Line2D
 
 from bassym._checks import Array
 from bassym.dynamics.curve import Degree, Diffusion
-from bassym.dynamics.peaks import Peak
 from bassym.dynamics.simulation import Simulation
+from bassym.results.peaks import Peak
 from bassym.views.charts import legends, looks, style
 from bassym.views.charts.layers import Layer, Request
 from bassym.views.charts.over_time import (

@@ -9,8 +9,8 @@ import numpy as np
 
 from bassym.errors import collected_warnings
 from bassym.models.model import Model, StartShares
-from bassym.models.paths import Paths
 from bassym.models.settings import starting_shares
+from bassym.models.solving.paths import Paths
 from bassym.models.source import is_keyword_argument, literal
 from bassym.networks.network import Network
 from bassym.networks.operators import Uncorrelated

@@ -1,0 +1,1 @@
+"""The lessons' copies, and the checks of their exercises."""

@@ -1,0 +1,1 @@
+"""Ways to close a model's equations: their derivation, and their numeric form."""

@@ -1,0 +1,1 @@
+"""A model's exact random process on a graph."""

@@ -1,0 +1,195 @@
+"""Set up a model's random process on a graph, and share its runs among workers."""
+
+from collections.abc import Hashable
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from bassym import _checks
+from bassym._checks import Array, Seed
+from bassym._edges import GraphLike, Links
+from bassym._progress import progress
+from bassym.dynamics.people import is_a_share, positions_of, share_of_people
+from bassym.dynamics.simulation import MAX_RUNS, batches_of_runs, random_for
+from bassym.errors import InputError, warn
+from bassym.models.definition import Definition
+from bassym.models.settings import (
+    Given,
+    Setting,
+    bad_rate,
+    check_total,
+    read_setting,
+    start_entries,
+)
+from bassym.models.simulating import events
+from bassym.models.simulating.runs import History, Runs
+from bassym.networks import graphs
+from bassym.networks.network import Network
+from bassym.numerics.parallel import check_jobs, in_batches
+from bassym.symbolic.states import contacts, everyone
+from bassym.symbolic.symbols import t
+
+MAX_EVENTS_PER_RUN = 10_000_000  # Some seconds of work.
+MAX_EVENTS = 40_000_000  # In all runs together: about 500 MB.
+
+_PEOPLE_PER_BATCH = 100_000  # Enough work to outweigh sending it to a worker.
+
+
+class _Start(NamedTuple):
+    """Who is where at the launch: `states` by person, and then `drawn` people for each state."""
+
+    states: Array
+    undecided: Array  # The people who were not named.
+    drawn: Array
+
+    def draw(self, random: np.random.Generator) -> Array:
+        states = self.states.copy()
+        chosen = random.choice(self.undecided, self.drawn.sum(), replace=False)
+        states[chosen] = np.repeat(np.arange(len(self.drawn)), self.drawn)
+        return states
+
+
+def simulate(
+    definition: Definition,
+    given: Given,
+    graph: GraphLike,
+    until: float | None,
+    start: object,
+    runs: int,
+    seed: Seed,
+    n_jobs: int,
+    weight: Hashable | None,
+    directed: bool,
+) -> Runs:
+    """Do the work of `Model.simulate`."""
+    runs, workers = _checks.whole("runs", runs, 1, MAX_RUNS), check_jobs(n_jobs)
+    entropy = int(_checks.generator(seed).integers(2**63))
+    links = graphs.simple_links(graph, weight, directed)
+    setting = read_setting(definition, given, Network.from_links(links), until)
+    classes = setting.network.degrees.searchsorted(graphs.degrees_of(links))
+    process, beginning = _process(setting, links, classes), _read_start(definition, start, links)
+
+    batches = batches_of_runs(runs, _PEOPLE_PER_BATCH // len(links.nodes))
+    histories: list[History] = []
+    kept = 0
+    with progress("Simulating", "runs", runs) as counter:
+        shared = definition, process, beginning, classes, entropy
+        for batch in in_batches(_run, batches, workers, counter, *shared):
+            histories += batch
+            kept += sum(len(history.times) + history.start.size for history in batch)
+            _check_kept(kept, len(histories))
+    return Runs(setting, links, classes, histories)
+
+
+def _check_kept(kept: int, runs: int) -> None:
+    if kept > MAX_EVENTS:
+        raise InputError(
+            f"{runs:,} runs already have more than {MAX_EVENTS:,} events, which is the most that "
+            "are kept. Ask for fewer runs, or an earlier until."
+        )
+
+
+def _exactly_summable(arcs: graphs.Arcs) -> Array:
+    """Round the weights in their last digits, so that adding and removing them leaves no trace."""
+    largest_total = np.bincount(arcs.targets, arcs.weights).max(initial=0)
+    unit = 2 * np.spacing(largest_total)
+    return np.maximum(np.rint(arcs.weights / unit), 1) * unit
+
+
+def _process(setting: Setting, links: Links, classes: Array) -> events.Process:
+    definition, people, arcs = setting.definition, len(links.nodes), graphs.arcs_of(links)
+    states, transitions = definition.states, definition.transitions
+    weights = _exactly_summable(arcs)
+    adjacency = sparse.csr_array((weights, (arcs.sources, arcs.targets)), (people, people))
+    degrees, rows = setting.network.degrees.astype(float), classes
+    values = np.column_stack(np.broadcast_arrays(degrees, *setting.arguments))
+    if links.weights is not None and len(weights):
+        # k is each person's total weight, so each has a row of their own. β is the last column.
+        values, rows = values[classes], np.arange(people)
+        values[:, 0] = np.bincount(arcs.targets, weights, people)
+        values[:, -1] /= weights.mean()
+
+    leaving = [
+        [n for n, each in enumerate(transitions) if each.source == state] for state in states
+    ]
+    exits = np.full((len(states), max(map(len, leaving))), -1)
+    watches = np.zeros((len(states), len(states)), dtype=bool)
+    for state, numbers in enumerate(leaving):
+        exits[state, : len(numbers)] = numbers
+        for n in numbers:
+            watches[state] |= [transitions[n].rate.has(contacts(other)) for other in states]
+    # Narrow types keep more of the graph in the processor's cache.
+    return events.Process(
+        starts=adjacency.indptr.astype(np.int32),
+        neighbours=adjacency.indices.astype(np.int32),
+        weights=adjacency.data,
+        classes=rows.astype(np.int32),
+        values=values,
+        targets=np.array([definition.position(each.target) for each in transitions]),
+        exits=exits,
+        watches=watches,
+        is_pooled=np.array([any(e.rate.has(everyone(s)) for e in transitions) for s in states]),
+        depends_on_time=any(each.rate.has(t) for each in transitions),
+        until=setting.until,
+    )
+
+
+def _read_start(definition: Definition, start: object, links: Links) -> _Start:
+    people, entries = len(links.nodes), start_entries(definition, start)
+    named, shares = np.full(people, -1), np.zeros(len(definition.states))
+    for state, value in entries.items():
+        name = f"start[{definition.states[state]!r}]"
+        if is_a_share(value):
+            shares[state] = share_of_people(name, value)
+            continue
+        listed = positions_of(name, value, links.nodes)
+        if len(twice := listed[named[listed] >= 0]):
+            node = links.nodes[twice[0]]
+            raise InputError(f"start puts the node {_checks.brief(node)} in two states.")
+        named[listed] = state
+
+    first_is_a_share = 0 in entries and is_a_share(entries[0])
+    check_total(shares.sum() + np.mean(named >= 0), names_everyone=first_is_a_share)
+    undecided = np.flatnonzero(named < 0)
+    # Rounding the running total keeps the parts from adding up to more than there are.
+    drawn = np.diff(np.minimum(np.rint(shares.cumsum() * people), len(undecided)), prepend=0)
+    for state in np.flatnonzero((shares > 0) & (drawn == 0)).tolist():
+        warn(
+            f"The share {shares[state]:g} of {people:,} people is nobody, so no one starts in "
+            f"{definition.states[state]!r}. Give a larger share, or a list of nodes."
+        )
+    return _Start(np.maximum(named, 0), undecided, drawn.astype(int))
+
+
+def _run(
+    numbers: range,
+    definition: Definition,
+    process: events.Process,
+    start: _Start,
+    classes: Array,
+    entropy: int,
+) -> list[History]:
+    rates, histories, kept = events.compiled_rates(definition), [], 0
+    # joblib hands large arrays over read-only, for which numba would compile everything again.
+    writable: list[Any] = [np.array(f) if isinstance(f, np.ndarray) else f for f in process]
+    process = events.Process(*writable)
+    shape = classes.max() + 1, len(definition.states)
+    for number in numbers:
+        random = random_for(entropy, number)
+        states = np.array(start.draw(random), dtype=np.int8)
+        outcome, fault, record = events.run(rates, process, states, random, MAX_EVENTS_PER_RUN)
+        person, transition, rate, time = fault
+        if outcome == events.BAD_RATE:
+            degree = round(process.values[process.classes[person], 0])
+            raise bad_rate(definition.transitions[transition], rate, time, degree)
+        if outcome == events.TOO_MANY_EVENTS:
+            raise InputError(
+                f"A run passed the limit of {MAX_EVENTS_PER_RUN:,} events, or as much work, at "
+                f"t = {time:.4g}. Use an earlier until, lower rates or a smaller graph."
+            )
+        at_the_start = np.bincount(classes * shape[1] + states, minlength=np.prod(shape))
+        histories.append(History(at_the_start.reshape(shape), *record))
+        kept += len(histories[-1].times)
+        _check_kept(kept, len(histories))
+    return histories

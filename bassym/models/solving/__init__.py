@@ -1,0 +1,1 @@
+"""Integrate a model's equations, and report on the solution."""

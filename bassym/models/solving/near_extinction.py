@@ -1,0 +1,46 @@
+"""Warn when a state nearly dies out and could spread again.
+
+The next wave then grows from a remnant that is below the solver's tolerance, so its time is not
+known. In a real population the remnant would most likely be nobody at all.
+"""
+
+import numpy as np
+
+from bassym._checks import Array
+from bassym.errors import warn
+from bassym.models.closures.system import ModelSystem
+from bassym.models.solving.paths import Paths
+
+_REMNANT = 1e-6  # Of the state's highest share so far. The solver's error is up to 0.5% of that.
+_RIPPLE = 1e-8  # The solver leaves such shares in an empty state just before a sharp rise.
+_TRIAL_SHARE = 1e-6
+_MOST_TRIALS = 200
+
+
+def warn_of_remnants(paths: Paths) -> None:
+    """Look at each state on which some rate depends."""
+    system, times = paths.system, paths.sample_times.ravel()
+    for position in system.influential:
+        state = paths.states[position]
+        shares = np.asarray(paths.share(state, times))
+        highest = np.maximum.accumulate(np.where(shares > _RIPPLE, shares, shares[0]))
+        low_times = times[shares < _REMNANT * highest]
+        for time in low_times[:: len(low_times) // _MOST_TRIALS + 1]:
+            if _would_grow(system, position, time, paths.shares_by_class(np.array([time]))[0]):
+                warn(
+                    f"Almost nobody is left in {state!r} at t = {low_times[0]:.4g}, and it could "
+                    f"spread again from t = {time:.4g}. What follows grows from a share too small "
+                    "to compute, and may be far off. Give the state a small steady inflow, or use "
+                    "simulate."
+                )
+                break
+
+
+def _would_grow(system: ModelSystem, state: int, time: float, shares: Array) -> bool:
+    """Say whether a few more people in the state would add more to it than they take away."""
+    network, more = system.setting.network, shares.copy()
+    more[:, state] += _TRIAL_SHARE
+    with np.errstate(all="ignore"):
+        gain = system.velocity(time, more.ravel()) - system.velocity(time, shares.ravel())
+    weights = network.probabilities * np.maximum(network.degrees, 1)
+    return bool(weights @ gain.reshape(system.shape)[:, state] > 0)

@@ -1,0 +1,1 @@
+"""What every course over time answers, and the table of measures."""
