@@ -20,6 +20,10 @@ half_height_ratio = 3 + 2 * sp.sqrt(2)
 half_rise = peak_time - sp.log(half_height_ratio) / (p + q)
 half_fall = peak_time + sp.log(half_height_ratio) / (p + q)
 
+# The takeoff is when the rate rises fastest. It is after the launch if q/p is above this ratio.
+takeoff_ratio = 2 + sp.sqrt(3)
+takeoff = peak_time - sp.log(takeoff_ratio) / (p + q)
+
 # After a head start, the rest follow a Bass curve of their own. To them, the first adopters are
 # more advertising, and their own word of mouth reaches everyone from a smaller group.
 rates_for_the_rest = {p: p + q * rho, q: q * (1 - rho)}
