@@ -55,7 +55,8 @@ def running_lab(command, home):
             time.sleep(0.1)
         assert "is running at" in log.read_text(), log.read_text()
         report = json.loads(next(home.glob("RUNTIME_DIR/jpserver-*.json")).read_text())
-        assert report["hostname"] == "localhost" and report["token"]
+        assert report["hostname"] == "localhost"
+        assert report["token"]
         yield report["url"], report["token"]
     finally:
         if server.poll() is None:
@@ -84,7 +85,8 @@ def check_lab(command, home):
 
 def check_reproduce(program, home):
     table = subprocess.check_output([program, "reproduce", "--json", "--out", "out"], cwd=home)
-    assert json.loads(table)[0]["agrees"] and (home / "out" / "figure4.png").exists()
+    assert json.loads(table)[0]["agrees"]
+    assert (home / "out" / "figure4.png").exists()
 
 
 if __name__ == "__main__":

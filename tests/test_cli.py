@@ -35,7 +35,8 @@ def test_solve(capsys):
 
 def test_prove_fails_when_a_status_is_unexpected(capsys, monkeypatch):
     (shown,) = printed_json(capsys, "prove", "hub-advertising")
-    assert shown["status"] == "proved" and shown["steps"][0]["rule"] == "telescope"
+    assert shown["status"] == "proved"
+    assert shown["steps"][0]["rule"] == "telescope"
     broken = replace(catalogue.prove("hub-advertising")[0], assumptions=())
     monkeypatch.setattr(catalogue, "unchecked", lambda: [broken])
     assert main(["prove"]) == 1
@@ -46,9 +47,11 @@ def test_a_graph_file(tmp_path, capsys):
     ring, picture = tmp_path / "ring.csv", tmp_path / "ring.png"
     ring.write_text("".join(f"{n},{(n + 1) % 500}\n" for n in range(500)))
     solved = printed_json(capsys, "solve", "--graph", ring)
-    assert solved["peak"]["time"] == pytest.approx(6.023877) and solved["degree"] == 2
+    assert solved["peak"]["time"] == pytest.approx(6.023877)
+    assert solved["degree"] == 2
     errors = printed_json(capsys, "simulate", ring, "--plot", picture)["largest_error"]
-    assert errors["edge"] < 0.02 < 0.1 < errors["mean-field"] and picture.exists()
+    assert errors["edge"] < 0.02 < 0.1 < errors["mean-field"]
+    assert picture.exists()
     assert main(["simulate", str(ring), "--plot", str(picture)]) == 2
     assert main(["solve", "--graph", str(ring), "--gamma", "2"]) == 2
 
@@ -57,7 +60,8 @@ def test_fit(tmp_path, capsys):
     path = tmp_path / "sales.csv"
     rows = (f"{2001 + n},{sold},1\n" for n, sold in enumerate([2, 5, 11, 20, 24, 19, 9]))
     path.write_text("year,sold,other\n" + "".join(rows))
-    assert main(["fit", str(path)]) == 2 and "'sold', 'other'" in capsys.readouterr().err
+    assert main(["fit", str(path)]) == 2
+    assert "'sold', 'other'" in capsys.readouterr().err
     facts = printed_json(capsys, "fit", path, "--column", "sold", "--plot", tmp_path / "fit.svg")
     assert facts["market"] == pytest.approx(96.39, abs=0.01)
     assert [row["period"] for row in facts["forecast"]] == [2008, 2009, 2010, 2011, 2012]
@@ -71,12 +75,12 @@ def test_seeds_and_a_head_start(tmp_path, capsys):
     ties = ["--weights", "--directed", "-p", 0]
     facts = printed_json(capsys, "seeds", path, "--count", 2, *ties)
     gains = [facts["simulated"][name]["gain"] for name in ("these seeds", "random people")]
-    assert sorted(facts["seeds"]) == ["a", "b"] and gains[0] > 3 * gains[1]
+    assert sorted(facts["seeds"]) == ["a", "b"]
+    assert gains[0] > 3 * gains[1]
     assert main(["seeds", str(path), "--count", "19"]) == 2
     facts = printed_json(capsys, "simulate", path, "--adopter", "a", *ties)
-    assert facts["peaks"] == {"simulated": None} and facts["curves"]["adopted"][0] == pytest.approx(
-        1 / 18
-    )
+    assert facts["peaks"] == {"simulated": None}
+    assert facts["curves"]["adopted"][0] == pytest.approx(1 / 18)
     assert (
         main(
             [
@@ -102,7 +106,8 @@ def test_forecast_backtest_and_a_mix(tmp_path, capsys):
     path.write_text("year,sold,price\n" + "".join(rows))
     sales = [path, "--column", "sold"]
     facts = printed_json(capsys, "forecast", *sales, "--market", "105,120", "--plot", picture)
-    assert facts["forecast"][0]["period"] == 2009 and picture.exists()
+    assert facts["forecast"][0]["period"] == 2009
+    assert picture.exists()
     assert 105 < facts["intervals"]["market"]["lower"] < facts["intervals"]["market"]["upper"] < 120
     facts = printed_json(capsys, "forecast", "--like", "0.03,0.4", "--market", 1000)
     assert facts["intervals"]["q"]["estimate"] == pytest.approx(0.4, rel=0.05)
@@ -111,10 +116,8 @@ def test_forecast_backtest_and_a_mix(tmp_path, capsys):
         printed_json(capsys, "fit", *sales, "--mix", "price", "--plan", f"price={x}")
         for x in (5, 4)
     )
-    assert (
-        held["effects"]["price"] < 0
-        and cut["forecast"][0]["forecast"] > held["forecast"][0]["forecast"]
-    )
+    assert held["effects"]["price"] < 0
+    assert cut["forecast"][0]["forecast"] > held["forecast"][0]["forecast"]
 
 
 @pytest.mark.parametrize(("market", "status"), [("10,500", 0), ("100,000", 2)])
@@ -124,7 +127,8 @@ def test_a_market_with_a_thousands_comma_is_remarked_on(market, status, capsys):
 
 
 def test_no_command_prints_the_help(capsys):
-    assert main([]) == 0 and "forecast" in capsys.readouterr().out
+    assert main([]) == 0
+    assert "forecast" in capsys.readouterr().out
 
 
 def test_options_for_published_files(tmp_path, capsys):
@@ -155,7 +159,8 @@ def test_reproduce_writes_files_but_never_over_others(tmp_path, capsys):
 def test_bad_input_gives_one_line(arguments, capsys):
     assert main(arguments.split()) == 2
     printed = capsys.readouterr()
-    assert printed.out == "" and printed.err.count("\n") == 1
+    assert printed.out == ""
+    assert printed.err.count("\n") == 1
 
 
 @pytest.mark.parametrize("command", COMMANDS)
@@ -172,7 +177,8 @@ def test_lab_keeps_edits_and_passes_options_on(folder, tmp_path, monkeypatch):
     monkeypatch.setattr(copies, "open_lab", lambda *call: calls.append(call))
     main(["lab", *folder, "--port", "9000"])
     first, options = calls[0]
-    assert options == ["--port", "9000"] and first.read_bytes() == copies.lessons()[0].read_bytes()
+    assert options == ["--port", "9000"]
+    assert first.read_bytes() == copies.lessons()[0].read_bytes()
     first.write_text("edited")
     main(["lab", *folder])
     assert first.read_text() == "edited"
@@ -181,4 +187,5 @@ def test_lab_keeps_edits_and_passes_options_on(folder, tmp_path, monkeypatch):
 @pytest.mark.parametrize("slip", ["--no-solution", "--nosolutions", "--no-solutions=True"])
 def test_a_mistyped_flag_hands_out_no_solutions(slip, tmp_path, capsys):
     assert main(["lab", str(tmp_path / "handout"), slip]) == 2
-    assert "mean --no-solutions?" in capsys.readouterr().err and not [*tmp_path.iterdir()]
+    assert "mean --no-solutions?" in capsys.readouterr().err
+    assert not [*tmp_path.iterdir()]

@@ -98,13 +98,17 @@ def test_the_lesson_and_its_solutions_run_and_match_the_prose(path, tmp_path):
 def test_the_stored_lesson_reads_well_without_a_kernel(path):
     text, notebook = path.read_text(encoding="utf-8"), nbformat.read(path, as_version=4)
     assert path.stat().st_size < 600_000
-    assert "widgets" not in notebook.metadata and "widget-view" not in text
+    assert "widgets" not in notebook.metadata
+    assert "widget-view" not in text
     assert not re.search(r"site-packages|/(home|root|tmp|Users)/|it/s|iopub", text)
-    assert "?**" in notebook.cells[0].source and "**Predict" in text and "<details>" in text
+    assert "?**" in notebook.cells[0].source
+    assert "**Predict" in text
+    assert "<details>" in text
     code = [cell for cell in notebook.cells if cell.cell_type == "code"]
     assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
     panels = [cell for cell in code if "A bassym panel" in text_of(cell)]
-    assert panels and all("image/png" in cell.outputs[-1].data for cell in panels)
+    assert panels
+    assert all("image/png" in cell.outputs[-1].data for cell in panels)
     assert_unanswered(notebook)
 
 

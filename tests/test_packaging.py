@@ -19,6 +19,5 @@ def test_binder_has_the_same_environment():
 def test_the_citation_is_of_this_version_and_credits_the_paper():
     citation = yaml.safe_load((ROOT / "CITATION.cff").read_text())
     (paper,) = citation["references"]
-    assert (
-        citation["version"] == bs.__version__ and paper["url"] in (ROOT / "README.md").read_text()
-    )
+    assert citation["version"] == bs.__version__
+    assert paper["url"] in (ROOT / "README.md").read_text()

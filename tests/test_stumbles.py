@@ -105,7 +105,8 @@ def test_a_path_as_a_mix_or_a_plot_points_to_the_reader():
 @pytest.mark.parametrize("speed", [1e-9, 0.37, 1, 55, 1e12])
 def test_a_curve_s_table_has_round_times_that_span_it(speed):
     table = bs.classic(0.03 * speed, 0.4 * speed).to_frame()
-    assert len(table) == 201 and table["adopted"].iloc[100] < 0.985 <= table["adopted"].iloc[-1]
+    assert len(table) == 201
+    assert table["adopted"].iloc[100] < 0.985 <= table["adopted"].iloc[-1]
     assert f"{table['time'][1]:e}"[:5] in {"1.000", "2.000", "2.500", "5.000"}
     assert all(float(f"{time:.4g}") == time for time in table["time"])
 

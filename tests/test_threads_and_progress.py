@@ -63,4 +63,6 @@ def test_long_work_shows_one_bar(work, heading, capsys, monkeypatch):
     work()
     printed = capsys.readouterr()
     lines = [line for line in printed.err.split("\r") if line.strip()]
-    assert lines and all(line.startswith(heading) for line in lines) and printed.out == ""
+    assert lines
+    assert all(line.startswith(heading) for line in lines)
+    assert printed.out == ""

@@ -22,7 +22,8 @@ def test_a_handout_is_the_lesson_without_its_solutions(lab, tmp_path):
     assert "without solutions" in lab("--no-solutions")
     for lesson in copies.lessons():
         text = (tmp_path / lesson.name).read_text(encoding="utf-8")
-        assert "<details>" not in text and "**Answer:**" not in text
+        assert "<details>" not in text
+        assert "**Answer:**" not in text
         handout, whole = nbformat.reads(text, 4), nbformat.read(lesson, 4)
         nbformat.validate(handout)
         assert handout.cells == [cell for cell in whole.cells if "<details>" not in cell.source]
@@ -33,15 +34,19 @@ def test_an_untouched_handout_is_not_called_the_user_s(lab):
     first = lab("--no-solutions")
     assert lab("--no-solutions") == first
     again = lab()
-    assert "Kept your" not in again and "have no solutions (12 of 12)" in again
+    assert "Kept your" not in again
+    assert "have no solutions (12 of 12)" in again
 
 
 def test_copies_with_solutions_are_kept_and_named(lab, tmp_path):
     lab()
     said = lab("--no-solutions")
-    assert "Do not hand out" in said and "without solutions" not in said and "Kept your" not in said
+    assert "Do not hand out" in said
+    assert "without solutions" not in said
+    assert "Kept your" not in said
     for lesson in copies.lessons():
-        assert lesson.name in said and (tmp_path / lesson.name).read_bytes() == lesson.read_bytes()
+        assert lesson.name in said
+        assert (tmp_path / lesson.name).read_bytes() == lesson.read_bytes()
 
 
 @pytest.mark.parametrize(

@@ -40,7 +40,8 @@ def test_classic_against_an_integrator_and_a_regular_network(p, q, start):
 
 def test_without_advertising_the_edge_closure_reaches_only_the_seeds_components():
     couples = bs.solve(bs.Network([1], [1]), p=0, closure="edge", adopted=0.1)
-    assert couples.adopted(np.inf) == pytest.approx(1 - 0.9**2) and couples.time_to(0.2) == np.inf
+    assert couples.adopted(np.inf) == pytest.approx(1 - 0.9**2)
+    assert couples.time_to(0.2) == np.inf
 
 
 @pytest.mark.parametrize("shape", [lambda k: k / 1000, lambda k: 1.0 * (k == 333)])
@@ -57,7 +58,8 @@ def test_curves_that_never_move(options):
     for curve in (bs.classic(**options), bs.solve(NETWORK, **options)):
         frame = curve.to_frame()
         assert frame.adopted.tolist() == pytest.approx([options["adopted"]] * 201)
-        assert not frame.rate.any() and curve.peak() is None
+        assert not frame.rate.any()
+        assert curve.peak() is None
 
 
 @pytest.mark.parametrize(

@@ -64,7 +64,8 @@ def test_every_mixing_is_reduced_and_any_class_has_its_peak(mixing, closure, adv
     network = bs.power_law(1.5 if advertising == "hubs" else 2.5, 2000, mixing)
     arguments = network, advertise(network, 0.03, advertising), 0.4, closure
     reduced, full = bs.solve(*arguments), in_full(*arguments)
-    assert classes_solved(reduced) < 400 and classes_solved(full) == 2000
+    assert classes_solved(reduced) < 400
+    assert classes_solved(full) == 2000
     for degree in (None, 1, 137, 1234, 2000, range(100, 900, 7)):
         assert reduced.time_to(0.5, degree) == pytest.approx(full.time_to(0.5, degree), rel=1e-5)
         ours, exact = reduced.peak(degree), full.peak(degree)

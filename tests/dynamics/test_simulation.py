@@ -80,8 +80,10 @@ def test_p_by_degree_and_by_node():
     graph = nx.Graph([("hub", "a"), ("hub", "b")])
     by_degree = bs.simulate(graph, p=[0, 0.1], q=0)
     by_node = bs.simulate(graph, p=pd.Series({"hub": 0.1, "b": 0, "a": 0}), q=0)
-    assert by_degree.nodes == ["a", "b", "hub"] and np.array_equal(by_degree.times, by_node.times)
-    assert by_node.adopted(np.inf, degree=1) == 0 and by_node.adopted(np.inf, degree=2) == 1
+    assert by_degree.nodes == ["a", "b", "hub"]
+    assert np.array_equal(by_degree.times, by_node.times)
+    assert by_node.adopted(np.inf, degree=1) == 0
+    assert by_node.adopted(np.inf, degree=2) == 1
 
 
 @pytest.mark.parametrize(

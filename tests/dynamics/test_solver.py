@@ -43,7 +43,8 @@ def test_a_regular_network_is_classic_bass(p, q):
     shares = [0, 1e-6, 0.5, 0.99, 1]
     np.testing.assert_allclose(solved.time_to(shares), exact.time_to(shares), rtol=1e-7)
     if q <= p:
-        assert solved.peak() is None and exact.peak() is None
+        assert solved.peak() is None
+        assert exact.peak() is None
     else:
         np.testing.assert_allclose(astuple(solved.peak()), astuple(exact.peak()), rtol=1e-7)
 
@@ -116,10 +117,12 @@ def test_a_rate_that_starts_above_half_height(curve):
 
 @pytest.mark.parametrize("curve", [bs.classic(), bs.solve(bs.power_law(2, 9, "assortative"))])
 def test_any_time_and_any_shape(curve):
-    assert curve.adopted(0) == 0 and isinstance(curve.adopted(1), float)
+    assert curve.adopted(0) == 0
+    assert isinstance(curve.adopted(1), float)
     assert curve.adopted([1e9, 1e300, np.inf]) == pytest.approx([1, 1, 1], abs=1e-12)
     assert curve.rate(np.inf) == 0
-    assert curve.rate(np.ones((2, 3))).shape == (2, 3) and curve.adopted([]).shape == (0,)
+    assert curve.rate(np.ones((2, 3))).shape == (2, 3)
+    assert curve.adopted([]).shape == (0,)
     assert curve.rate(3) == pytest.approx((curve.adopted(3.001) - curve.adopted(2.999)) / 0.002)
     assert pickle.loads(pickle.dumps(curve)).adopted(4) == curve.adopted(4)
     assert curve.to_frame()["adopted"].iloc[-1] > 0.9
@@ -136,7 +139,8 @@ def test_the_fast_path_gives_the_dense_matrix_s_curve():
 def test_people_who_are_never_reached():
     curve = bs.solve(bs.Network([0, 3], [0.25, 0.75]), p=[0, 0.03])
     assert curve.adopted(np.inf) == pytest.approx(0.75)
-    assert curve.time_to(0.8) == np.inf and curve.peak(degree=0) is None
+    assert curve.time_to(0.8) == np.inf
+    assert curve.peak(degree=0) is None
 
 
 def test_a_range_pools_classes():

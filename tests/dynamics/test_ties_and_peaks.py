@@ -69,7 +69,8 @@ def test_a_share_is_drawn_afresh_and_follows_the_edge_closure():
     graph = bs.power_law(2, 15).sample_graph(20_000)
     runs = bs.simulate(graph, p=0, runs=10, adopted=0.05)
     first = runs.times == 0
-    assert set(first.sum(axis=1)) == {1000} and first.any(axis=0).sum() > 7000
+    assert set(first.sum(axis=1)) == {1000}
+    assert first.any(axis=0).sum() > 7000
     np.testing.assert_allclose(runs.adopted(TIMES), runs.curve("edge").adopted(TIMES), atol=0.006)
     assert runs.time_to([0.04, 1]).tolist() == [0, np.inf]
 
@@ -77,14 +78,14 @@ def test_a_share_is_drawn_afresh_and_follows_the_edge_closure():
 def test_a_simulation_answers_what_a_curve_does():
     runs, exact = bs.simulate(nx.cycle_graph(2000)), bs.solve(bs.Network([2], [1]), closure="edge")
     np.testing.assert_allclose(runs.to_frame(TIMES), exact.to_frame(TIMES), rtol=0.03)
-    assert runs.rate(0) == pytest.approx(0.03) and runs.rate(np.inf) == 0
+    assert runs.rate(0) == pytest.approx(0.03)
+    assert runs.rate(np.inf) == 0
     assert ring(runs.time_to(0.5), 0.03, 0.4) == pytest.approx(0.5, abs=0.005)
     assert runs.adopted(runs.time_to([0.07, 1])) == pytest.approx([0.07, 1], abs=1e-12)
     assert runs.peak().steepness == pytest.approx(exact.peak().steepness, rel=0.02)
     ax = bs.plot(runs, kind="rate")
-    assert (
-        "±" in ax.get_legend().get_texts()[0].get_text() and len(ax.get_legend().get_texts()) == 3
-    )
+    assert "±" in ax.get_legend().get_texts()[0].get_text()
+    assert len(ax.get_legend().get_texts()) == 3
     assert_nothing_is_clipped(ax.figure)
 
 
@@ -93,7 +94,8 @@ def test_the_error_of_the_peak_time_is_honest():
     graph = nx.cycle_graph(300)
     peaks = [bs.simulate(graph, runs=30, seed=seed).peak() for seed in range(200)]
     errors = np.array([(peak.time - RING_PEAK) / peak.time_error for peak in peaks])
-    assert np.mean(np.abs(errors) < 2) >= 0.9 and errors.std() > 0.8
+    assert np.mean(np.abs(errors) < 2) >= 0.9
+    assert errors.std() > 0.8
 
 
 def test_a_peak_that_a_few_runs_make_is_doubted():

@@ -53,9 +53,11 @@ def test_exact_times_by_hand():
     graph = nx.Graph([("Ann", "Bo"), ("Cy", "Di")])
     found = bs.fit_adoptions(graph, {"Ann": 2, "Bo": 2.5, "Cy": None, "Di": np.nan}, end=4)
     assert (found.p, found.q) == pytest.approx((1 / 12, 2 - 1 / 12), rel=1e-5)
-    assert found.adopted == ["Ann", "Bo"] and "2 of 4 people" in found._repr_html_()
+    assert found.adopted == ["Ann", "Bo"]
+    assert "2 of 4 people" in found._repr_html_()
     onward = found.simulate(runs=2000)
-    assert onward.adopted(0) == pytest.approx(0.5) and onward.rate(0) == pytest.approx(1 / 24, 1e-4)
+    assert onward.adopted(0) == pytest.approx(0.5)
+    assert onward.rate(0) == pytest.approx(1 / 24, 1e-4)
 
 
 def test_on_a_complete_graph_the_graph_is_classic_bass():
@@ -95,7 +97,9 @@ def test_no_advertising():
     runs = bs.simulate(graph, p=0, runs=1, adopted=0.02)
     for period in (None, 1):
         table = bs.fit_adoptions(graph, observed(runs, 0, 12), 12, period).intervals()
-        assert table.lower.p == 0 and table.upper.p < 0.005 and table.lower.q < 0.4 < table.upper.q
+        assert table.lower.p == 0
+        assert table.upper.p < 0.005
+        assert table.lower.q < 0.4 < table.upper.q
 
 
 def test_warnings():
@@ -124,7 +128,8 @@ def test_field_data(name, graph_is_better):
     with collected_warnings():
         found = field_fit(name)
     likelihoods = found.comparison.log_likelihood
-    assert found.imitation_p_value < 0.05 and (likelihoods.idxmax() == "graph") == graph_is_better
+    assert found.imitation_p_value < 0.05
+    assert (likelihoods.idxmax() == "graph") == graph_is_better
 
 
 @pytest.mark.parametrize(

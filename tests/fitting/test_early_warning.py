@@ -24,7 +24,8 @@ def test_a_peak_later_than_any_q_allows():
 def test_series_by_hand():
     graph, times = nx.star_graph(4), {0: 0, 1: 0.1 + 0.2, 2: 0.31, 3: np.nan, 4: 0.7}
     leaves = bs.adoption_series(graph, times, range(1, 2), period=0.3)
-    assert leaves.tolist() == [1, 1, 1] and leaves.attrs["people"] == 4
+    assert leaves.tolist() == [1, 1, 1]
+    assert leaves.attrs["people"] == 4
     assert bs.adoption_series(graph, times, period=0.3, end=0.8).tolist() == [2, 1]
 
 

@@ -17,8 +17,10 @@ either_fit = pytest.mark.parametrize(
 @either_fit
 def test_a_summary_has_plain_numbers_and_points_to_forecast(fit):
     result = fit(1e6 * SALES)
-    assert "e+0" not in result.summary() and "bs.forecast" in result.summary()
-    assert not result.market_at_bound and "not identified" not in result.summary()
+    assert "e+0" not in result.summary()
+    assert "bs.forecast" in result.summary()
+    assert not result.market_at_bound
+    assert "not identified" not in result.summary()
 
 
 @pytest.mark.parametrize(
@@ -27,7 +29,8 @@ def test_a_summary_has_plain_numbers_and_points_to_forecast(fit):
 def test_a_market_at_its_bound_is_not_identified(fit):
     result = fit(DOUBLING)
     (row,) = (line for line in result.summary().splitlines() if line.startswith("market"))
-    assert result.market_at_bound and row.split() == ["market", "not", "identified"]
+    assert result.market_at_bound
+    assert row.split() == ["market", "not", "identified"]
     assert np.isfinite(result.market)
 
 
@@ -44,6 +47,7 @@ def test_counting_noise_is_no_poor_fit(fit):
     expected = 150 * np.diff(bs.classic(0.02, 0.15).adopted(np.arange(31)))
     counts = np.random.default_rng(0).poisson(expected)
     result = fit(counts, keep_zeros=True)
-    assert result.r_squared < 0.9 and "poor" not in result.summary()
+    assert result.r_squared < 0.9
+    assert "poor" not in result.summary()
     for same_shape in (100 * counts, counts / 3):  # Too noisy for counts, and no counts at all.
         assert "poor" in fit(same_shape, keep_zeros=True).summary()

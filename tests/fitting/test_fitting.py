@@ -66,7 +66,8 @@ def test_the_unit_and_the_container_do_not_matter(method):
 def test_leading_zeros_are_dropped_with_a_notice():
     with pytest.warns(bs.BassymWarning, match="Dropped 3 leading zeros"):
         fit = bs.fit([0, 0, 0, *SALES])
-    assert fit.p == bs.fit(SALES).p and fit.forecast(2).index.tolist() == [11, 12]
+    assert fit.p == bs.fit(SALES).p
+    assert fit.forecast(2).index.tolist() == [11, 12]
     assert "peak falls in period 8" in fit.summary()
     assert bs.fit([0, 0, 0, *SALES], keep_zeros=True).p < fit.p / 10
 
@@ -83,7 +84,8 @@ def test_leading_zeros_are_dropped_with_a_notice():
 def test_honest_warnings(sales, message):
     with pytest.warns(bs.BassymWarning) as caught:
         fit = bs.fit(sales)
-    assert any(message in str(warning.message) for warning in caught) and message in fit.summary()
+    assert any(message in str(warning.message) for warning in caught)
+    assert message in fit.summary()
     assert np.isfinite(fit.forecast()["forecast"]).all()
     assert_nothing_is_clipped(bs.plot(fit).figure)
 
@@ -138,7 +140,9 @@ def test_a_column_s_name_stays_text():
     assert ax.get_ylabel().startswith(r"Price (\$) vs cost (\$)")
     assert_nothing_is_clipped(ax.figure)
     page = bs.fit(pd.Series(SALES, [f"<i>{n}" for n in "abcdefg"], name="<b>x</b>"))._repr_html_()
-    assert "&lt;b&gt;x&lt;/b&gt;" in page and "<b>" not in page and "<i>" not in page
+    assert "&lt;b&gt;x&lt;/b&gt;" in page
+    assert "<b>" not in page
+    assert "<i>" not in page
 
 
 def test_intervals_are_about_as_wide_as_they_should_be():

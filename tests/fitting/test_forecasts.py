@@ -51,7 +51,8 @@ def test_exact_sales_give_their_curve():
     truth = [0.01, 0.3, 5000, bs.classic(0.01, 0.3).peak().time]
     assert outlook.intervals()["estimate"].tolist() == pytest.approx(truth, rel=0.01)
     assert outlook.table["forecast"].tolist() == pytest.approx(sales[15:], rel=0.01)
-    assert not outlook.priors_decide and "keep to the curve" in outlook.summary()
+    assert not outlook.priors_decide
+    assert "keep to the curve" in outlook.summary()
 
 
 def test_clean_series_are_not_taken_for_a_random_walk():
@@ -68,12 +69,15 @@ def test_intervals_before_the_peak_are_finite_and_hold():
 def test_real_sales():
     shared("series/backtest.csv")
     coverage, error, score = study.overall(study.records(study.real_series(), "forecast")).T
-    assert all((coverage >= 0.9) & (coverage <= 0.98)) and all(error < 1) and all(score <= [13, 37])
+    assert all((coverage >= 0.9) & (coverage <= 0.98))
+    assert all(error < 1)
+    assert all(score <= [13, 37])
 
 
 def test_the_unit_does_not_matter_and_a_seed_repeats():
     plain, again = bs.forecast(RECORDERS), bs.forecast(RECORDERS)
-    assert plain.table.equals(again.table) and plain.table.index.tolist() == [*range(1990, 1995)]
+    assert plain.table.equals(again.table)
+    assert plain.table.index.tolist() == [*range(1990, 1995)]
     for unit in (1e-9, 1e12):
         np.testing.assert_allclose(
             bs.forecast(RECORDERS * unit).table / unit, plain.table, rtol=1e-6
@@ -86,7 +90,8 @@ def test_the_unit_does_not_matter_and_a_seed_repeats():
 
 def test_the_summary_says_when_the_priors_decide():
     early, late = bs.forecast(RECORDERS[:5]), bs.forecast([*RECORDERS, 3900, 2100, 1200, 600])
-    assert "The priors, more than the data" in early.summary() and not late.priors_decide
+    assert "The priors, more than the data" in early.summary()
+    assert not late.priors_decide
     assert "&lt;b&gt;" in bs.forecast(RECORDERS.rename("<b>"))._repr_html_()
 
 
@@ -123,9 +128,8 @@ def test_seasons(season, years):
 def test_sparse_weekly_counts():
     sales = np.random.default_rng(0).poisson(exact_sales(0.001, 0.02, 300, 260))
     table = bs.forecast(sales[:200], 60, keep_zeros=True).table
-    assert not table["lower"].any() and table["forecast"].sum() == pytest.approx(
-        sales[200:].sum(), 0.4
-    )
+    assert not table["lower"].any()
+    assert table["forecast"].sum() == pytest.approx(sales[200:].sum(), 0.4)
     assert np.mean(sales[200:] <= table["upper"]) > 0.9
 
 
@@ -135,7 +139,8 @@ def test_zeros_dips_stocks_and_uneven_dates():
     totals[2018] -= 4
     for series in (totals, totals.drop([2001, 2002, 2007])):
         outlook = bs.forecast(series, cumulative=True)
-        assert outlook.market == pytest.approx(800, rel=0.02) and "stock" in outlook.summary()
+        assert outlook.market == pytest.approx(800, rel=0.02)
+        assert "stock" in outlook.summary()
         assert outlook.peak_time == pytest.approx(bs.classic(0.01, 0.3).peak().time - 8, abs=1)
         assert_nothing_is_clipped(bs.plot(outlook).figure)
     with pytest.warns(bs.BassymWarning, match="cumulative=True"):
@@ -159,9 +164,8 @@ def test_series_unlike_any_product_still_give_ordered_finite_numbers(sales):
         outlook = bs.forecast(sales, 30)
     for table in (outlook.table, outlook.intervals()):
         middle, lower, upper = table.to_numpy().T
-        assert np.isfinite(upper).all() and all(
-            (lower >= 0) & (lower <= middle) & (middle <= upper)
-        )
+        assert np.isfinite(upper).all()
+        assert all((lower >= 0) & (lower <= middle) & (middle <= upper))
     assert outlook.summary().startswith("Bayesian")
 
 
@@ -220,16 +224,19 @@ def test_a_sampler_that_has_not_settled_says_so(monkeypatch):
 def test_sudden_zeros_are_a_late_report_or_the_end():
     with pytest.warns(bs.BassymWarning, match="drop to 0 from period 11"):
         one, many = (bs.forecast([*RECORDERS, *[0] * count]) for count in (1, 20))
-    assert one.table["forecast"].iloc[0] > 1000 and one.table["lower"].iloc[0] == 0
+    assert one.table["forecast"].iloc[0] > 1000
+    assert one.table["lower"].iloc[0] == 0
     assert many.intervals().loc["market", "upper"] == RECORDERS.sum()
-    assert not many.table["upper"].any() and many.q == pytest.approx(one.q, rel=0.1)
+    assert not many.table["upper"].any()
+    assert many.q == pytest.approx(one.q, rel=0.1)
 
 
 def test_a_long_tail_brings_no_second_peak_and_no_vast_market():
     ages = np.arange(1, 301)
     sales = 1e6 * ages**-1.1 * np.random.default_rng(0).lognormal(0, 0.2, 300)
     table = bs.forecast(sales).intervals()
-    assert table.loc["peak_time", "upper"] < 5 and table.loc["market", "estimate"] < 3 * sales.sum()
+    assert table.loc["peak_time", "upper"] < 5
+    assert table.loc["market", "estimate"] < 3 * sales.sum()
 
 
 def test_a_stock_is_told_from_a_strong_start():
@@ -238,7 +245,8 @@ def test_a_stock_is_told_from_a_strong_start():
     given = bs.forecast(totals[1:11], cumulative=True, launch="unknown")
     assert given.q == pytest.approx(0.3, rel=0.02)
     falling = bs.forecast(np.cumsum([1000, 400, 160, 64, 26, 10]), cumulative=True)
-    assert "stock" not in falling.summary() and falling.market == pytest.approx(1667, abs=3)
+    assert "stock" not in falling.summary()
+    assert falling.market == pytest.approx(1667, abs=3)
 
 
 @pytest.mark.parametrize(
@@ -292,7 +300,8 @@ def test_a_record_by_hand():
 
 def test_backtest():
     table = bs.backtest(study.counts(0.01, 0.4, 1e5, 20, seed=0))
-    assert table["error"].idxmax() == "last value" and table["error"].max() == 1
+    assert table["error"].idxmax() == "last value"
+    assert table["error"].max() == 1
     assert_nothing_is_clipped(bs.plot(table).figure)
     with collected_warnings():
         iphones = bs.read_series(shared("series/iphone_quarterly.csv"))

@@ -34,7 +34,8 @@ def test_the_iphone_has_the_reference_seasons():
     fit = bs.fit(bs.read_series(shared("series/iphone_quarterly.csv")), season=4)
     np.testing.assert_allclose([fit.p, fit.q, fit.market], [0.00179015, 0.109121, 2020.04], 1e-5)
     np.testing.assert_allclose(fit.seasonal, [0.80554, 0.87148, 1.39692, 1.01972], 1e-5)
-    assert round(fit.r_squared, 3) == 0.966 and not fit.warnings
+    assert round(fit.r_squared, 3) == 0.966
+    assert not fit.warnings
     assert "from period Q3 '07: 0.806, 0.871, 1.397, 1.020." in fit.summary()
 
 
@@ -223,4 +224,5 @@ def test_a_columns_name_is_escaped():
 def test_the_panel_cuts_the_mix_and_shows_two_cycles_at_least():
     panel = bs.explore_fit(sales(factors=FACTORS), seen=16, season=4, mix=PRICE)
     assert_recovered(panel.fit)
-    assert panel.controls["seen"].min == 8 and "<b>5,000</b>" in panel.readout.value
+    assert panel.controls["seen"].min == 8
+    assert "<b>5,000</b>" in panel.readout.value

@@ -62,7 +62,8 @@ MONTHS = np.array([1, 2, 5, 6, 9, 13, 14, 20])
 def test_totals_at_uneven_dates_are_fitted_at_their_true_times(index, period, following):
     fit = bs.fit(pd.Series(800 * CURVE.adopted(MONTHS), index)[::-1], cumulative=True)
     assert (fit.p, fit.q, fit.market) == pytest.approx((0.01, 0.35, 800), rel=1e-6)
-    assert fit.times.tolist() == MONTHS.tolist() and period in fit.summary().split("\n")[1]
+    assert fit.times.tolist() == MONTHS.tolist()
+    assert period in fit.summary().split("\n")[1]
     forecast = fit.forecast(1)
     assert str(forecast.index[0]).startswith(str(following))
     assert forecast["forecast"].item() == pytest.approx(800 * np.ptp(CURVE.adopted([20, 21])))

@@ -107,14 +107,13 @@ def test_names_stay_text_everywhere(tmp_path):
     }
     model = bs.Model(rates, {odd.name: 0.1, "p": 0.2})
     assert names[0] in [text.text for text in ElementTree.fromstring(model._repr_svg_()).iter()]
-    assert (
-        "<b>" not in model.equations()._repr_latex_()
-        and r"\frac{}" not in model.equations()._repr_latex_()
-    )
+    assert "<b>" not in model.equations()._repr_latex_()
+    assert r"\frac{}" not in model.equations()._repr_latex_()
     runs, panel = model.simulate(GRAPH, until=3, runs=2), bs.explore(model, until=3)
     for result in (runs, panel.paths, model.sweep(until=30, p=[0.1, 0.2])):
         bs.plot(result).figure.draw_without_rendering()
-    assert "import os" in panel.readout.value and '");' not in panel.readout.value
+    assert "import os" in panel.readout.value
+    assert '");' not in panel.readout.value
     again = {}
     exec(panel.code, again)
     assert again["model"].rates == model.rates

@@ -34,10 +34,10 @@ def test_only_the_free_parameters_move_and_they_are_found_from_afar():
     network, truth = bs.power_law(2, 8, "assortative"), {"p": 0.002, "q": 0.09, "delta": 0.02}
     entries = bs.models.churn.solve(network, until=60, **truth).entries("user", np.arange(61))
     fit = bs.models.churn.fit(5000 * np.diff(entries), "user", ["p", "q"], network, delta=0.02)
-    assert fit.values == pytest.approx(truth, rel=1e-4) and fit.market == pytest.approx(
-        5000, rel=1e-4
-    )
-    assert list(fit.stderr) == ["p", "q", "market"] and "delta = 0.02" in fit.summary()
+    assert fit.values == pytest.approx(truth, rel=1e-4)
+    assert fit.market == pytest.approx(5000, rel=1e-4)
+    assert list(fit.stderr) == ["p", "q", "market"]
+    assert "delta = 0.02" in fit.summary()
 
 
 def test_a_known_market_and_a_running_total():

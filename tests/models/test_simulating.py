@@ -166,7 +166,8 @@ def test_a_seed_gives_the_same_runs_on_joblib_and_on_dask():
     from distributed import Client, LocalCluster
 
     alone = shares_with(1)
-    assert np.array_equal(shares_with(2), alone) and len(np.unique(alone[:, 1])) == 8
+    assert np.array_equal(shares_with(2), alone)
+    assert len(np.unique(alone[:, 1])) == 8
     loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with (
         LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster,

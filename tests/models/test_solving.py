@@ -188,9 +188,8 @@ def test_entries_tables_and_pickles():
     assert list(table) == ["time", "new", "user", "former"]
     np.testing.assert_allclose(table.iloc[:, 1:].sum(axis=1), 1, atol=1e-9)
     assert pickle.loads(pickle.dumps(paths)).share("user", 5) == paths.share("user", 5)
-    assert paths.share("user", np.ones((2, 3))).shape == (2, 3) and paths.inflow(
-        "user", []
-    ).shape == (0,)
+    assert paths.share("user", np.ones((2, 3))).shape == (2, 3)
+    assert paths.inflow("user", []).shape == (0,)
 
 
 @pytest.mark.parametrize("n_jobs", [1, 2])

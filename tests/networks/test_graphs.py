@@ -38,8 +38,10 @@ def test_degrees_with_gaps():
 def test_any_graph_is_simplified_by_one_rule(graph, message):
     with pytest.warns(bs.BassymWarning, match=message) as caught:
         network = bs.Network.from_graph(graph)
-    assert len(caught) == 1 and caught[0].filename == __file__
-    assert network.degrees.tolist() == [1, 2] and network.probabilities.tolist() == [2 / 3, 1 / 3]
+    assert len(caught) == 1
+    assert caught[0].filename == __file__
+    assert network.degrees.tolist() == [1, 2]
+    assert network.probabilities.tolist() == [2 / 3, 1 / 3]
 
 
 def test_a_graph_with_no_edges_has_only_advertising():
@@ -73,7 +75,8 @@ def test_bad_graphs(graph):
 def test_a_sampled_graph_has_the_network_s_statistics(network):
     graph = network.sample_graph(20_000, seed=1)
     measured = bs.Network.from_graph(graph)
-    assert len(graph) == 20_000 and type(graph) is nx.Graph
+    assert len(graph) == 20_000
+    assert type(graph) is nx.Graph
     np.testing.assert_allclose(measured.probabilities, network.probabilities, atol=1e-4)
     np.testing.assert_allclose(measured.conditional, network.conditional, atol=0.02)
     assert measured.assortativity == pytest.approx(network.assortativity, abs=0.005)
@@ -92,7 +95,8 @@ def test_a_dense_graph_is_realised_if_it_exists():
 def test_too_few_nodes_warn(size, nodes):
     with pytest.warns(bs.BassymWarning, match="too small"):
         graph = bs.power_law(2, size).sample_graph(nodes)
-    assert len(graph) == nodes and nx.number_of_selfloops(graph) == 0
+    assert len(graph) == nodes
+    assert nx.number_of_selfloops(graph) == 0
 
 
 def test_too_many_nodes_are_refused():

@@ -94,7 +94,9 @@ def test_an_uncorrelated_network_builds_no_matrix():
     bs.solve(bs.power_law()).peak()
     tracemalloc.start()
     network = bs.power_law(2.5, 4000)
-    assert bs.solve(network).peak() and network.knn[0] > 1 and network.assortativity == 0
+    assert bs.solve(network).peak()
+    assert network.knn[0] > 1
+    assert network.assortativity == 0
     peak_bytes = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak_bytes < 4000**2

@@ -147,5 +147,6 @@ def test_substitution_does_not_capture():
 
 def test_constants_beyond_floating_point():
     close = sp.sqrt(10**40 + 1) - 10**20
-    assert float(sp.sqrt(10**40 + 1)) - 1e20 == 0 and constant_signs(close) == {1}
+    assert float(sp.sqrt(10**40 + 1)) - 1e20 == 0
+    assert constant_signs(close) == {1}
     assert constant_signs((1 + sp.sqrt(2)) ** 2 - 3 - 2 * sp.sqrt(2)) == {0}

@@ -82,7 +82,8 @@ def test_the_tilt(size):
 def test_theorems_are_written_out():
     theorems = bs.prove("appendix-3")
     assert isinstance(theorems[0].statement[0], sp.Rel)
-    assert "Proved for all" in repr(theorems) and "S(k) = Sum(" in repr(theorems)
+    assert "Proved for all" in repr(theorems)
+    assert "S(k) = Sum(" in repr(theorems)
     assert r"k_{nn}(k) < k_{nn}(k + 1)" in theorems._repr_markdown_()
     with pytest.raises(bs.InputError, match="Did you mean 'appendix-3'"):
         bs.prove("appendix3")

@@ -110,5 +110,6 @@ print(*(theorem.name for theorem in catalogue.unchecked() if verdict(theorem).st
 """
     affected = ("appendix", "tilt", "d-small", "d-knn", "d-largest", "hub", "solver", "one-eq")
     still_proved = run_python(code).split()
-    assert "power-grows" in still_proved and "classic-peak" not in still_proved
+    assert "power-grows" in still_proved
+    assert "classic-peak" not in still_proved
     assert [name for name in still_proved if name.startswith(affected)] == []

@@ -51,7 +51,8 @@ def shown(claim, *assumptions):
 def test_proved_in_one_step(claim_and_assumptions):
     theorem = shown(*claim_and_assumptions)
     assert theorem.status == "proved", theorem.failure
-    assert "Proved" in repr(theorem) and "Proved" in theorem.to_latex()
+    assert "Proved" in repr(theorem)
+    assert "Proved" in theorem.to_latex()
 
 
 @pytest.mark.parametrize(
@@ -74,8 +75,10 @@ def test_proved_in_one_step(claim_and_assumptions):
 )
 def test_undecided_with_the_reason(claim, reason):
     theorem = shown(claim)
-    assert theorem.status == "undecided" and reason in theorem.failure
-    assert "Undecided" in repr(theorem) and "Undecided" in theorem._repr_markdown_()
+    assert theorem.status == "undecided"
+    assert reason in theorem.failure
+    assert "Undecided" in repr(theorem)
+    assert "Undecided" in theorem._repr_markdown_()
 
 
 def test_a_kronecker_delta_picks_a_term():
@@ -144,7 +147,8 @@ def test_bad_input_is_explained(slip, message):
 def test_a_misused_rule_is_undecided_and_still_prints(write, reason):
     proof = Draft("mine", "My claim", n >= 1)
     theorem = proof.proves(write(proof))
-    assert reason in theorem.failure and "Undecided" in repr(theorem)
+    assert reason in theorem.failure
+    assert "Undecided" in repr(theorem)
 
 
 def test_an_example_that_is_too_large_is_refused():

@@ -62,7 +62,8 @@ def test_formulas_are_written_as_by_hand():
 @pytest.mark.parametrize(("row", "column"), [(2, 5), (5, 2), (3, 3)])
 def test_merging_the_sides_of_the_diagonal_keeps_the_value(recipe, row, column):
     merged, values = _by_distance(recipe.raw), {h: row, k: column, gamma: 3, alpha: 2}
-    assert merged.has(sp.Abs) and value_of(merged, values) == value_of(recipe.raw, values)
+    assert merged.has(sp.Abs)
+    assert value_of(merged, values) == value_of(recipe.raw, values)
 
 
 def test_abbreviations_that_share_a_name_are_told_apart():
@@ -78,7 +79,8 @@ def test_commentary_is_labelled_and_stays_text():
     theorem = proof.proves(proof.show(ge(x**2, 0), remark=words))
     assert f"Idea (commentary)\n    {words}" in repr(theorem)
     assert f"Remark: {words}" in repr(theorem)
-    assert "<b>" not in theorem._repr_markdown_() and "$5" not in theorem._repr_markdown_()
+    assert "<b>" not in theorem._repr_markdown_()
+    assert "$5" not in theorem._repr_markdown_()
     assert r"\input" not in theorem.to_latex()
 
 

@@ -114,7 +114,8 @@ def test_assumptions_that_nothing_meets(assumptions):
 def test_a_witness_is_needed_where_the_checker_sees_no_contradiction():
     empty = by("show", [eq(n**2, 2)], gt(n**2, 1))
     assert verdict(empty).status == "proved"
-    assert empty.status == "undecided" and "no values were found" in empty.failure
+    assert empty.status == "undecided"
+    assert "no values were found" in empty.failure
     citing = Draft("citing", "")
     assert by("lemma", [], empty, {}).status == "undecided"
     step = citing.lemma(empty, {}, given=[eq(n**2, 2)])

@@ -109,7 +109,8 @@ def test_a_wrong_choice_of_group(content, where, message, read):
 def test_preambles_footnotes_and_missing_marks(content, warning, read):
     with collected_warnings() as messages:
         assert read(content).to_dict() == NORTH
-    assert warning in " ".join(messages) and bool(messages) == bool(warning)
+    assert warning in " ".join(messages)
+    assert bool(messages) == bool(warning)
 
 
 def test_a_value_below_a_bound_is_half_of_it(read):

@@ -12,7 +12,8 @@ def test_the_paper_s_kernel_gives_the_paper_s_matrix():
     assert result.matrix == bs.symbolic.matrix(7, 2, "assortative")
     np.testing.assert_allclose(result.network.knn, bs.power_law(2, 7, "assortative").knn)
     assert (result.closure, result.normalised, result.trend) == (True, True, "increasing")
-    assert result.status == "checked for N = 7" and "proved" not in repr(result)
+    assert result.status == "checked for N = 7"
+    assert "proved" not in repr(result)
 
 
 @pytest.mark.parametrize(

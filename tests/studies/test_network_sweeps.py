@@ -36,7 +36,8 @@ def test_every_row_equals_a_single_solve():
         advertising=["uniform", "hubs"],
         closure=["mean-field", "edge"],
     )
-    assert len(table) == 48 and (table.error == "").all()
+    assert len(table) == 48
+    assert (table.error == "").all()
     for row in table.itertuples():
         network = networks[row.network]
         network = network if row.r == network.correlation else network.with_assortativity(row.r)
@@ -58,7 +59,8 @@ def test_an_r_out_of_reach_keeps_its_row():
         table = bs.sweep(network=[GAPS, bs.Network([4], [1])], r=[-0.99, 0.1, "high"])
     assert table.network.unique().tolist() == ["uncorrelated (1)", "uncorrelated (2)"]
     assert table.peak_time.notna().tolist() == [False, True, *[False] * 4]
-    assert "allows only r from" in table.error[0] and "undefined" in table.error[4]
+    assert "allows only r from" in table.error[0]
+    assert "undefined" in table.error[4]
 
 
 def test_a_worker_sets_each_r_once(monkeypatch):

@@ -40,7 +40,8 @@ def test_reference_optima(gamma, size, expected):
 )
 def test_no_other_plan_of_the_same_cost_is_better(network, q, by, closure):
     best, shares = bs.best_advertising(network, 0.03, q, by, closure), network.probabilities
-    assert best.min() >= 0 and best @ shares == pytest.approx(0.03, rel=1e-12)
+    assert best.min() >= 0
+    assert best @ shares == pytest.approx(0.03, rel=1e-12)
     nudged = best + 0.003 * np.random.default_rng(0).random((5, len(best))) ** 4
     rivals = [0.03, bs.hub_advertising(network), *(0.03 * nudged / (nudged @ shares)[:, None])]
     reached = [bs.solve(network, plan, q, closure).adopted(by) for plan in (best, *rivals)]

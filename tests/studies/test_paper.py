@@ -30,10 +30,12 @@ def test_each_verdict_follows_from_the_tolerance_shown():
     }
     assert [verdicts[name][n] for n, name in table.tolerance.items()] == table.agrees.tolist()
     lines = terminal.reproduction_text(table).split("\n")
-    assert lines[0].endswith("tolerance") and lines[3].endswith("2%")
+    assert lines[0].endswith("tolerance")
+    assert lines[3].endswith("2%")
 
 
 def test_the_verdict_follows_the_computation(monkeypatch):
     monkeypatch.setattr(paper, "Q", 0.5)
     first = bs.reproduce().iloc[0]
-    assert not first.agrees and first.reason == "No cause is known."
+    assert not first.agrees
+    assert first.reason == "No cause is known."

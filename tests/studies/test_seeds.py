@@ -39,7 +39,8 @@ def test_public_graphs(name, fewest):
         graph = bs.read_graph(shared(f"graphs/{name}"))
     table = bs.compare_seeds(graph, bs.best_seeds(graph), runs=400)
     ours, hubs = table.loc["these seeds"], table.loc["largest hubs"]
-    assert ours.adopters >= fewest and ours.gain >= hubs.gain - 2 * hubs.gain_error
+    assert ours.adopters >= fewest
+    assert ours.gain >= hubs.gain - 2 * hubs.gain_error
 
 
 def test_a_seed_repeats_and_everyone_can_be_chosen():
@@ -62,4 +63,6 @@ def test_the_panel_scores_a_pick_and_keeps_names_as_text():
     before = panel.image.value
     panel.controls["seed 1"].label, panel.controls["reveal"].value = "<b>$hub$", True
     yours, theirs = (part.split("<b>")[1].split("<")[0] for part in panel.readout.value.split("·"))
-    assert yours == theirs and "&lt;b&gt;" in panel.readout.value and panel.image.value != before
+    assert yours == theirs
+    assert "&lt;b&gt;" in panel.readout.value
+    assert panel.image.value != before

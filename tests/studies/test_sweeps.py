@@ -26,9 +26,9 @@ def test_every_row_equals_a_single_solve():
         closure=["mean-field", "edge"],
         alpha=[1, 2],
     )
-    assert (
-        len(table) == 384 and (table.error == "").all() and table.warning.str.contains("not").any()
-    )
+    assert len(table) == 384
+    assert (table.error == "").all()
+    assert table.warning.str.contains("not").any()
     for row in table.itertuples():
         network = bs.power_law(row.gamma, row.max_degree, row.mixing, row.alpha)
         curve = bs.solve(network, advertise(network, row.p, row.advertising), row.q, row.closure)
@@ -51,7 +51,9 @@ def test_a_failing_combination_loses_no_other_row(monkeypatch):
         table = bs.sweep(gamma=[2, "two"], p=[0.03, -1, 0.07, 0.01])
     assert table.peak_time.notna().tolist() == [True, False, False, True, *[False] * 4]
     assert table.peak_time[0] == pytest.approx(4.124680, abs=2e-6)
-    assert "p is -1" in table.error[1] and table.error[2] == "gave up" and "gamma" in table.error[4]
+    assert "p is -1" in table.error[1]
+    assert table.error[2] == "gave up"
+    assert "gamma" in table.error[4]
     assert len(bs.plot(table).lines[0].get_xdata()) == 2
 
 

@@ -53,7 +53,8 @@ def test_a_number_may_be_of_any_type(answer):
 )
 def test_a_slip_with_a_number_gets_its_hint(answer, hint):
     verdict = bs.check(A_THIRD, answer)
-    assert not verdict and hint in verdict.message
+    assert not verdict
+    assert hint in verdict.message
 
 
 @pytest.mark.parametrize(
@@ -121,7 +122,8 @@ def test_a_formula_is_compared_by_meaning(answer):
 )
 def test_a_slip_with_a_formula_gets_its_hint(answer, hint):
     verdict = bs.check(FORMULA, answer)
-    assert not verdict and hint in verdict.message
+    assert not verdict
+    assert hint in verdict.message
 
 
 def test_a_polynomial_may_be_a_poly_and_a_leftover_symbol_has_its_own_hint():
@@ -140,8 +142,11 @@ def test_text_is_never_run(name, tmp_path):
 
 def test_a_verdict_escapes_the_answer_and_keeps_the_theme_s_text_colour():
     page = bs.check(FORMULA, sp.Symbol("<img src=x>"))._repr_html_()
-    assert "<img" not in page and "&lt;img" in page and "<code>.subs</code>" in page
-    assert " color:" not in page and '"color:' not in page
+    assert "<img" not in page
+    assert "&lt;img" in page
+    assert "<code>.subs</code>" in page
+    assert " color:" not in page
+    assert '"color:' not in page
 
 
 def test_a_verdict_reads_as_plain_text():

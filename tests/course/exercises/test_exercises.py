@@ -46,7 +46,8 @@ def test_the_released_names_stay():
 def test_no_answer_computes_nothing(name, monkeypatch):
     monkeypatch.delattr(catalogue, "question")
     for verdict in bs.check(name), bs.check(name, ...), bs.check(name, None):
-        assert verdict.status == "unanswered" and not verdict
+        assert verdict.status == "unanswered"
+        assert not verdict
 
 
 @every_exercise
@@ -56,7 +57,8 @@ def test_nonsense_gets_a_hint(name):
         *([], [[1], [2]], [None] * 3, {1: 2}, {1.5}, np.eye(2), sp.eye(2), sp.Symbol("z") > 1),
     ):
         verdict = bs.check(name, answer)
-        assert verdict.status == "wrong" and verdict.message
+        assert verdict.status == "wrong"
+        assert verdict.message
 
 
 @pytest.mark.parametrize("name", sorted(set(RELEASED) - WITH_MANY_ANSWERS))

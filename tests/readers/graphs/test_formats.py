@@ -204,7 +204,8 @@ def test_labels_edges_weights_and_direction(name, read):
     kept = read(content, weights=True, directed=True)
     assert spelled(kept) == right
     plain = read(content)
-    assert list(plain) == list(kept) and not any(data for *_, data in plain.edges(data=True))
+    assert list(plain) == list(kept)
+    assert not any(data for *_, data in plain.edges(data=True))
     assert all(plain.has_edge(*edge) for edge in kept.edges)
 
 
@@ -223,10 +224,13 @@ def test_labels_edges_weights_and_direction(name, read):
 )
 def test_several_networks(content, read, read_with_warnings):
     graph, said = read_with_warnings(content)
-    assert list(graph.edges) == [(1, 2)] and "'one', 'two'" in said and "network=" in said
+    assert list(graph.edges) == [(1, 2)]
+    assert "'one', 'two'" in said
+    assert "network=" in said
     for network in ("two", 1):
         graph, said = read_with_warnings(content, network=network)
-        assert list(graph.edges) == [(2, 3)] and "network=" not in said
+        assert list(graph.edges) == [(2, 3)]
+        assert "network=" not in said
     with pytest.raises(bs.InputError, match="'one', 'two'"):
         read(content, network="three")
 
@@ -249,7 +253,8 @@ def test_several_networks(content, read, read_with_warnings):
 )
 def test_adjacency_lists(content, right, note, read_with_warnings):
     graph, said = read_with_warnings(content, format="adjacency-list")
-    assert spelled(graph) == right and (note in said if note else not said)
+    assert spelled(graph) == right
+    assert note in said if note else not said
 
 
 @pytest.mark.parametrize("header", ["", "who,whom,weight\n"])
@@ -357,7 +362,8 @@ def test_bad_weights_matter_only_if_they_are_kept(content, options, message, rea
 def test_other_files_are_refused_for_what_they_are(content, message, read):
     with pytest.raises(bs.InputError, match=message) as caught:
         read(content)
-    assert "cut short" not in str(caught.value) and "damaged" not in str(caught.value)
+    assert "cut short" not in str(caught.value)
+    assert "damaged" not in str(caught.value)
 
 
 @pytest.mark.parametrize("before", ["", "<?xml version='1.0'?><!-- x -->", "\x01"])

@@ -90,7 +90,8 @@ def test_a_random_graph_comes_back(form, weighted, directed, tmp_path):
             options["nodes"] = nx.isolates(graph)
         again = bs.read_graph(tmp_path / "file", weights=weighted, directed=directed, **options)
         right = dict.fromkeys(weights_of(graph), 1) if loses == "weights" else weights_of(graph)
-        assert type(again) is type(graph) and list(again) == sorted(graph), seed
+        assert type(again) is type(graph), seed
+        assert list(again) == sorted(graph), seed
         assert weights_of(again) == pytest.approx(right, rel=1e-12, abs=0), seed
 
 
@@ -152,6 +153,7 @@ def test_a_damaged_file_is_read_or_refused(form, read, tmp_path):
         except bs.InputError:
             refused += 1
         else:
-            assert len(graph) > 0 and nx.number_of_selfloops(graph) == 0
+            assert len(graph) > 0
+            assert nx.number_of_selfloops(graph) == 0
             assert all(0 < weight < float("inf") for weight in weights_of(graph).values())
     assert refused > 0

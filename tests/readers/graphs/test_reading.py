@@ -65,7 +65,8 @@ def summary(graph):
 def test_public_graphs_in_their_own_form_and_in_the_others(name, tmp_path):
     people = shared(name.replace("edges", "adoptions")) if "adoption" in name else None
     graph = bs.read_graph(shared(name), nodes=people)
-    assert type(graph) is nx.Graph and summary(graph) == REFERENCE[name]
+    assert type(graph) is nx.Graph
+    assert summary(graph) == REFERENCE[name]
     for form, write in WRITERS.items() if graph.size() < 20_000 else ():
         if len(graph) > 1000 and form.startswith("matrix"):
             continue
@@ -170,7 +171,8 @@ def test_an_ambiguous_file_names_the_argument_that_settles_it(
 def test_one_warning_counts_what_was_simplified(read):
     with pytest.warns(bs.BassymWarning) as caught:
         graph = read("from,to,weight\n1,2,5\n2,1,5\n1,2,5\n3,3,1\n")
-    assert dict(graph.degree) == {1: 1, 2: 1, 3: 0} and len(caught) == 1
+    assert dict(graph.degree) == {1: 1, 2: 1, 3: 0}
+    assert len(caught) == 1
     for part in ("1 self-loop", "1 repeated edge", "two directions of 1 edge", "'weight'"):
         assert part in str(caught[0].message)
 

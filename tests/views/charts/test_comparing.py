@@ -73,7 +73,8 @@ def test_a_list_and_repeated_calls_both_say_how_results_differ(pair):
     assert len({colour_of(together, words) for words in pair}) == 2
     left, right = together.get_xlim()
     for alone in (plot(first), plot(second)):
-        assert left <= alone.get_xlim()[0] and alone.get_xlim()[1] <= right
+        assert left <= alone.get_xlim()[0]
+        assert alone.get_xlim()[1] <= right
     heights = [line.get_ydata() for line in together.lines if line.get_label()[0] != "_"]
     assert all(np.all(np.less(each, together.get_ylim()[1])) for each in heights)
 
@@ -81,7 +82,8 @@ def test_a_list_and_repeated_calls_both_say_how_results_differ(pair):
 def test_labels_stay_text_and_styling_is_used(pair):
     first, second = pair.values()
     ax = plot({"_cost $5 ^{ $": first, 0: second})
-    assert colour_of(ax, r"_cost \$5 ^{ \$") == "#0072b2" and len(legend(ax)) >= 2
+    assert colour_of(ax, r"_cost \$5 ^{ \$") == "#0072b2"
+    assert len(legend(ax)) >= 2
     assert_nothing_is_clipped(ax.figure)
     ax = plot(first, label="_mine", c="red")
     assert ax.get_title() == "_mine" or colour_of(ax, "_mine") == "#ff0000"
@@ -148,7 +150,8 @@ def test_fits_are_lined_up_by_their_periods():
     early, late = bs.fit(yearly(name="a")), bs.fit(yearly(first=2004, name="b"))
     ax = plot([late, early])
     starts = [line.get_xdata()[0] for line in ax.lines if line.get_label()[:2] in {"a,", "b,"}]
-    assert starts == [0, -3] and ax.get_xlim()[0] == -3.5
+    assert starts == [0, -3]
+    assert ax.get_xlim()[0] == -3.5
     assert all(int(tick.get_text()) == 2004 + tick._x for tick in ax.get_xticklabels())
     assert "start of each series" in bs.plot(bs.fit(quarterly()), ax).get_xlabel()
 

@@ -8,7 +8,8 @@ import bassym as bs
 def assert_nothing_is_clipped(figure):
     figure.draw_without_rendering()
     drawn, page = figure.get_tightbbox(), figure.bbox_inches.padded(0.01)
-    assert page.contains(drawn.x0, drawn.y0) and page.contains(drawn.x1, drawn.y1)
+    assert page.contains(drawn.x0, drawn.y0)
+    assert page.contains(drawn.x1, drawn.y1)
 
 
 def test_the_curve_and_its_peak_are_drawn():
@@ -23,7 +24,8 @@ def test_the_curve_and_its_peak_are_drawn():
 def test_curves_share_axes_without_cutting_each_other_off():
     ax = bs.plot(bs.classic(0.03, 2))
     assert bs.plot(bs.classic(0.01, 0.1), ax) is ax
-    assert ax.get_ylim()[1] > bs.classic(0.03, 2).peak().height and ax.get_xlim()[1] > 40
+    assert ax.get_ylim()[1] > bs.classic(0.03, 2).peak().height
+    assert ax.get_xlim()[1] > 40
     assert len({handle.get_color() for handle in ax.get_legend().legend_handles}) == 2
 
 
@@ -32,7 +34,8 @@ def test_curves_share_axes_without_cutting_each_other_off():
 def test_every_kind_fits_its_figure(kind, network):
     result = network if kind in {"knn", "matrix"} else bs.solve(network)
     ax = bs.plot(result, kind=kind, label="Price ($) vs cost ($) \\frac{")
-    assert ax.get_xlabel() and ax.get_ylabel()
+    assert ax.get_xlabel()
+    assert ax.get_ylabel()
     assert_nothing_is_clipped(ax.figure)
     plt.close(ax.figure)
 

@@ -14,8 +14,10 @@ def test_a_slider_redraws_one_figure_without_pyplot():
     panel = bs.explore()
     figure, picture = panel.figure, bytes(panel.image.value)
     panel.controls["gamma"].value = 3
-    assert "5.034" in panel.readout.value and "2.314" in panel.readout.value
-    assert panel.figure is figure and bytes(panel.image.value) != picture
+    assert "5.034" in panel.readout.value
+    assert "2.314" in panel.readout.value
+    assert panel.figure is figure
+    assert bytes(panel.image.value) != picture
     assert plt.get_fignums() == open_figures
     assert_nothing_is_clipped(figure)
 
@@ -44,7 +46,9 @@ def test_pin_and_reset():
     panel.controls["max_degree"].value = 4
     assert panel.settings["degree"] == 4
     panel.reset()
-    assert panel.settings == start and not panel.pinned and panel.curve.q == 0.4
+    assert panel.settings == start
+    assert not panel.pinned
+    assert panel.curve.q == 0.4
 
 
 def test_no_setting_breaks_the_panel():

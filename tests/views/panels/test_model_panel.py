@@ -17,10 +17,12 @@ NETWORK = bs.power_law()
 def test_each_parameter_has_a_slider_and_the_code_gives_the_picture(name, network):
     model = getattr(bs.models, name)
     panel = bs.explore(model, network=network, q=0.5)
-    assert list(panel.controls) == [*model.parameters, "until"] and panel.message.value == ""
+    assert list(panel.controls) == [*model.parameters, "until"]
+    assert panel.message.value == ""
     again = {}
     exec(panel.code, again)
-    assert again["model"].rates == model.rates and again["paths"].values["q"] == 0.5
+    assert again["model"].rates == model.rates
+    assert again["paths"].values["q"] == 0.5
     np.testing.assert_allclose(again["paths"].to_frame(), panel.paths.to_frame(), atol=1e-9)
 
 
@@ -29,18 +31,23 @@ def test_pins_errors_and_reset():
     panel.pin()
     panel.controls["tau"].value = 4
     ((label, pinned),) = panel.pinned
-    assert label == "pinned: tau = 2" and pinned.share("adopter", 5) == pytest.approx(0.42600976)
+    assert label == "pinned: tau = 2"
+    assert pinned.share("adopter", 5) == pytest.approx(0.42600976)
     assert len(panel.figure.axes[0].lines) == 4
     assert_nothing_is_clipped(panel.figure)
     panel.controls["tau"].value = 0
-    assert "not a number" in panel.message.value and panel.paths.values["tau"] == 4
+    assert "not a number" in panel.message.value
+    assert panel.paths.values["tau"] == 4
     panel.reset()
-    assert panel.pinned == [] and panel.message.value == "" and panel.paths.values["tau"] == 2
+    assert panel.pinned == []
+    assert panel.message.value == ""
+    assert panel.paths.values["tau"] == 2
 
 
 def test_values_by_class_have_no_slider():
     panel = bs.explore(bs.models.bass, network=NETWORK, p=bs.hub_advertising(NETWORK, 0.03))
-    assert list(panel.controls) == ["q", "until"] and "3.126" in panel.readout.value
+    assert list(panel.controls) == ["q", "until"]
+    assert "3.126" in panel.readout.value
 
 
 def test_every_function_survives_the_round_trip_to_code():
@@ -56,9 +63,8 @@ def test_a_simulation_is_drawn_under_its_mean_field():
     runs = bs.models.churn.simulate(nx.cycle_graph(300), until=20, runs=20)
     ax = bs.plot(runs)
     mean, mean_field = ax.lines[2:4]
-    assert (
-        mean.get_ydata()[-1] == pytest.approx(runs.share("user", 20)) and len(ax.collections) == 3
-    )
+    assert mean.get_ydata()[-1] == pytest.approx(runs.share("user", 20))
+    assert len(ax.collections) == 3
     assert mean_field.get_ydata()[-1] == pytest.approx(runs.mean_field().share("user", 20))
     assert_nothing_is_clipped(ax.figure)
 
@@ -80,6 +86,7 @@ def test_sweeps_and_fits_are_drawn():
 
 def test_only_the_chosen_sliders_are_shown():
     panel = bs.explore(bs.models.churn, sliders=["delta"], q=0.6)
-    assert panel.children[0].children == (panel.controls["delta"],) and "q=0.6" in panel.code
+    assert panel.children[0].children == (panel.controls["delta"],)
+    assert "q=0.6" in panel.code
     with pytest.raises(bs.InputError, match="Did you mean 'delta'"):
         bs.explore(bs.models.churn, sliders="dleta")

@@ -13,13 +13,15 @@ RING = bs.Network([2], [1])
 
 def assert_the_code_runs(panel, **names):
     exec(panel.code, names)
-    assert names["curve"].peak() == panel.curve.peak() and not panel.message.value
+    assert names["curve"].peak() == panel.curve.peak()
+    assert not panel.message.value
 
 
 def test_a_network_starts_as_it_is_and_can_return_there():
     panel = bs.explore(CLUB)
     start = panel.settings
-    assert panel.curve.network is CLUB and start["r"] == CLUB.assortativity
+    assert panel.curve.network is CLUB
+    assert start["r"] == CLUB.assortativity
     assert panel.controls["degree"].options == tuple(CLUB.degrees)
     assert_the_code_runs(panel, network=CLUB)
     assert_nothing_is_clipped(panel.figure)
@@ -30,7 +32,8 @@ def test_a_network_starts_as_it_is_and_can_return_there():
     assert_the_code_runs(panel, network=CLUB)
     panel.pin()
     panel.controls["mixing"].value = "as it is"
-    assert panel.curve.network is CLUB and panel.settings == start
+    assert panel.curve.network is CLUB
+    assert panel.settings == start
     assert panel.pinned[1][0] == "pinned: r = 0.3"
 
 
@@ -38,7 +41,8 @@ def test_the_ends_of_the_sliders_work():
     panel = bs.explore(["r", "degree"], ["classes"], network=CLUB, degree=0)
     for r in (panel.controls["r"].min, 1):
         panel.controls["r"].value = r
-        assert panel.curve.network.assortativity == pytest.approx(r) and not panel.message.value
+        assert panel.curve.network.assortativity == pytest.approx(r)
+        assert not panel.message.value
     panel.reset()
     assert panel.curve.network is CLUB
 
@@ -57,7 +61,8 @@ def test_the_code_builds_a_network_that_has_a_call():
 @pytest.mark.parametrize("network", [RING, bs.power_law(2, 20_000)])
 def test_regular_and_huge_networks_have_no_r(network):
     panel = bs.explore(network)
-    assert "r" not in panel.controls and not panel.message.value
+    assert "r" not in panel.controls
+    assert not panel.message.value
 
 
 def test_a_name_is_shown_as_text():
@@ -70,7 +75,8 @@ def test_r_on_a_power_law():
     panel = bs.explore(charts=["knn"], r=-0.3)
     assert_the_code_runs(panel)
     panel.controls["gamma"].value = 4
-    assert "allows only r from" in panel.message.value and panel.settings["r"] == -0.3
+    assert "allows only r from" in panel.message.value
+    assert panel.settings["r"] == -0.3
     panel.controls["mixing"].value = "assortative"
     assert panel.settings["r"] == panel.curve.network.assortativity > 0
     panel.reset()

@@ -10,7 +10,8 @@ def test_the_graph_lights_up():
     panel = bs.explore_spread(nx.florentine_families_graph())
     panel.controls["t"].value, panel.controls["run"].value = 6, 3
     filled = panel.figure.axes[0].collections[1].get_facecolor()[:, 2] < 1
-    assert np.array_equal(filled, panel.runs.times[2] <= 6) and filled.any()
+    assert np.array_equal(filled, panel.runs.times[2] <= 6)
+    assert filled.any()
     assert_nothing_is_clipped(panel.figure)
 
 
@@ -24,7 +25,8 @@ def test_the_forecast_panel_warns_inside_itself():
     panel = bs.explore_fit([2, 5, 11, 20, 24, 19, 9])
     assert panel.message.value == ""
     panel.controls["seen"].value = 4
-    assert "not identified" in panel.message.value and len(panel.fit.sales) == 4
+    assert "not identified" in panel.message.value
+    assert len(panel.fit.sales) == 4
     assert_nothing_is_clipped(panel.figure)
 
 
@@ -33,7 +35,8 @@ def test_the_advertising_panel_keeps_the_budget():
     panel = bs.explore_advertising(network)
     first, *others = panel.controls.values()
     first.value = 0
-    assert panel.rates[0] == 0 and panel.rates @ network.probabilities == pytest.approx(0.03)
+    assert panel.rates[0] == 0
+    assert panel.rates @ network.probabilities == pytest.approx(0.03)
     assert_nothing_is_clipped(panel.figure)
     for control in others:
         control.value = 0

@@ -30,7 +30,8 @@ def test_the_top_and_bottom_classes_both_take_up_room(settings):
     for points in (lines[0], lines[-1]):
         x, y = to_shares.transform(points[points[:, 1] > 0]).T
         upper_half = x[y > y.max() / 2]
-        assert 0.1 < y.max() < 1 and np.ptp(upper_half) > 0.08
+        assert 0.1 < y.max() < 1
+        assert np.ptp(upper_half) > 0.08
     assert_nothing_is_clipped(panel.figure)
 
 
@@ -61,8 +62,10 @@ def test_a_fit_to_the_hubs_shows_whose_peak_is_when():
     counts = 500 * np.diff(curve.adopted(np.arange(11), hubs))
     panel = bs.explore_fit(counts, network=network, min_degree=10, market=500, true_peak=8)
     legend = legend_of(panel.figure.axes[0])
-    assert f"hubs' peak: {curve.peak(hubs).time:.1f}" in legend and "true peak: 8.0" in legend
-    assert f"everyone's peak: {curve.peak().time:.1f}" in legend and "hubs' fit" in legend
+    assert f"hubs' peak: {curve.peak(hubs).time:.1f}" in legend
+    assert "true peak: 8.0" in legend
+    assert f"everyone's peak: {curve.peak().time:.1f}" in legend
+    assert "hubs' fit" in legend
     assert_nothing_is_clipped(panel.figure)
 
 
@@ -70,7 +73,8 @@ def test_ipython_shows_an_input_error_without_our_frames(tmp_path):
     code = "import bassym as bs\nbs.solve(bs.power_law(), p=-1)"
     command = [sys.executable, "-m", "IPython", f"--ipython-dir={tmp_path}", "-c", code]
     *place, message = subprocess.run(command, capture_output=True, text=True).stdout.splitlines()
-    assert place == ["Cell, line 2", "    bs.solve(bs.power_law(), p=-1)"] and "p is -1" in message
+    assert place == ["Cell, line 2", "    bs.solve(bs.power_law(), p=-1)"]
+    assert "p is -1" in message
 
 
 def test_pins_are_named_by_what_tells_them_apart():

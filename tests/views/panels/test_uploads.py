@@ -39,9 +39,11 @@ def test_groups_and_then_columns_are_offered(panel):
     panel.menus["column"].value = "Radio"
     panel.menus["Land"].value = "Chad"
     assert panel.outlook.sales.tolist() == [10 * sold + 1 for sold in SALES]
-    assert panel.outlook.table.index[0] == 2008 and alerts(panel) == []
+    assert panel.outlook.table.index[0] == 2008
+    assert alerts(panel) == []
     panel.load("plain.csv", csv("Year,TV", enumerate(SALES, 2001)))
-    assert panel.menus == {} and panel.outlook.sales.tolist() == SALES
+    assert panel.menus == {}
+    assert panel.outlook.sales.tolist() == SALES
 
 
 def test_sheets_are_offered(panel, tmp_path):
@@ -59,7 +61,8 @@ def test_a_running_total_is_a_tick_away(panel):
     panel.load("owners.csv", csv("Year,Owners", enumerate(totals, 2001)))
     assert "tick “running total”" in alerts(panel)[0]
     panel.running_total.value = True
-    assert panel.outlook.sales.sum() == totals.max() and alerts(panel) == []
+    assert panel.outlook.sales.sum() == totals.max()
+    assert alerts(panel) == []
 
 
 @pytest.mark.parametrize("opener", [bs.explore_fit, bs.explore_forecast])
@@ -81,8 +84,10 @@ def test_a_bad_file_is_one_message_and_keeps_the_picture(opener, content):
     picture = bytes(panel.image.value)
     panel.load("../<b>$x$.csv", content)
     (alert,) = alerts(panel)
-    assert alert.startswith("Error: ../<b>$x$.csv: ") and "upload.csv" not in alert
-    assert "<b>$x$" not in panel.message.value and bytes(panel.image.value) == picture
+    assert alert.startswith("Error: ../<b>$x$.csv: ")
+    assert "upload.csv" not in alert
+    assert "<b>$x$" not in panel.message.value
+    assert bytes(panel.image.value) == picture
 
 
 def test_a_file_s_networks_are_offered():
@@ -93,16 +98,19 @@ def test_a_file_s_networks_are_offered():
     ]
     panel.load("town.paj", "".join(networks).encode())
     panel.menus["network"].value = "choir"
-    assert len(panel.runs.links.pairs) == 2 and alerts(panel) == []
+    assert len(panel.runs.links.pairs) == 2
+    assert alerts(panel) == []
     assert_nothing_is_clipped(panel.figure)
 
 
 def test_columns_of_an_edge_list_are_offered_and_not_guessed():
     panel = bs.explore_graph()
     panel.load("calls.csv", b"City,Anrufer,Partner\nBonn,Ann,Bo\nKiel,Bo,Cy\n")
-    assert "use the menu" in alerts(panel)[0] and len(panel.runs.nodes) == 34
+    assert "use the menu" in alerts(panel)[0]
+    assert len(panel.runs.nodes) == 34
     panel.menus["first row"].value = "a header"
-    assert "use the menu" in alerts(panel)[0] and panel.menus["a row links"].value == "choose…"
+    assert "use the menu" in alerts(panel)[0]
+    assert panel.menus["a row links"].value == "choose…"
     panel.menus["a row links"].value = "Anrufer and Partner"
     assert panel.runs.nodes == ["Ann", "Bo", "Cy"]
 
@@ -116,7 +124,8 @@ def test_a_large_graph_shows_its_degrees_and_is_too_large_to_light_up():
     spread.load("ring.csv", ring)
     assert "explore_graph" in alerts(spread)[0]
     spread.load("pair.csv", b"source,target\nAnn,Bo\n")
-    assert spread.runs.nodes == ["Ann", "Bo"] and alerts(spread) == []
+    assert spread.runs.nodes == ["Ann", "Bo"]
+    assert alerts(spread) == []
 
 
 def test_a_new_file_is_no_running_total_and_reset_gives_up_a_bad_one(panel):
@@ -128,14 +137,16 @@ def test_a_new_file_is_no_running_total_and_reset_gives_up_a_bad_one(panel):
     assert "'1.47K'" in alerts(panel)[0]
     panel.reset()
     panel.controls["seen"].value = 5
-    assert panel.outlook.sales.tolist() == SALES[:5] and alerts(panel) == []
+    assert panel.outlook.sales.tolist() == SALES[:5]
+    assert alerts(panel) == []
 
 
 def test_an_encoding_is_offered():
     panel = bs.explore_graph()
     panel.load("friends.csv", "source,target\nИван,Пётр\n".encode("cp1251"))
     panel.menus["encoding"].value = "Cyrillic"
-    assert panel.runs.nodes == ["Иван", "Пётр"] and alerts(panel) == []
+    assert panel.runs.nodes == ["Иван", "Пётр"]
+    assert alerts(panel) == []
 
 
 def test_several_friends_in_one_cell_are_remarked_on():
