@@ -7,7 +7,7 @@ from typing import Any
 import sympy as sp
 
 from bassym.errors import InputError
-from bassym.proofs.checker import calculus, door, language
+from bassym.proofs.checker import calculus, language, translation
 from bassym.proofs.checker.arithmetic import Facts
 from bassym.proofs.checker.examples import Example
 from bassym.proofs.checker.proof import Proof, read_proof
@@ -27,7 +27,7 @@ def _as_input_error() -> Iterator[None]:
 
 def _read_values(values: dict[sp.Symbol, Any]) -> language.Values:
     return {
-        door.read_variable(symbol): door.read_term(expression(value))
+        translation.read_variable(symbol): translation.read_term(expression(value))
         for symbol, value in values.items()
     }
 
@@ -45,7 +45,11 @@ def substitute(formula: Any, values: dict[sp.Symbol, Any]) -> Any:
     """
     with _as_input_error():
         is_claim = isinstance(formula, sp.Rel | Every)
-        node = door.read_assumption(formula) if is_claim else door.read_term(expression(formula))
+        node = (
+            translation.read_assumption(formula)
+            if is_claim
+            else translation.read_term(expression(formula))
+        )
         terms = _read_values(values)
     if terms.keys().isdisjoint(language.variables(node)):
         return formula
@@ -61,21 +65,21 @@ def value_of(formula: sp.Expr, values: dict[sp.Symbol, Any] | None = None) -> sp
     """Work out an expression exactly, at these values of its symbols."""
     with _as_input_error():
         terms = _read_values(values or {})
-        return Example().value(language.substituted(door.read_term(formula), terms))
+        return Example().value(language.substituted(translation.read_term(formula), terms))
 
 
 def holds_at(claim: sp.Rel, values: dict[sp.Symbol, Any]) -> bool:
     """Decide a relation exactly, at these values of its symbols."""
     with _as_input_error():
-        comparison = language.substituted(door.read_comparison(claim), _read_values(values))
+        comparison = language.substituted(translation.read_comparison(claim), _read_values(values))
         return Example().is_true(comparison)
 
 
 def slope_of(function: sp.Expr, x: sp.Symbol) -> sp.Expr:
     """Return the derivative that the checker works with."""
     with _as_input_error():
-        variable = door.read_real_variable(x)
-        body = language.bound(door.read_term(function), variable)
+        variable = translation.read_real_variable(x)
+        body = language.bound(translation.read_term(function), variable)
         return spelled(calculus.worked_out(language.Derivative(x, body, variable)))
 
 

@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 
 import sympy as sp
 
-from bassym.proofs.checker import door
+from bassym.proofs.checker import translation
 from bassym.proofs.checker.language import (
     Abbreviation,
     Claim,
@@ -68,13 +68,13 @@ def _proof(theorem: WrittenTheorem) -> Proof:
     assumptions = []
     for number, claim in enumerate(_listed(theorem.assumptions), 1):
         with located(f"assumption {number}"):
-            assumptions.append(door.read_assumption(claim))
+            assumptions.append(translation.read_assumption(claim))
     steps = []
     for number, step in enumerate(_listed(theorem.steps), 1):
         need(isinstance(step, Step), "{} is not a step", step)
         with located(f"step {number} ({step.rule})"):
             steps.append(_inference(step, number))
-    statement = tuple(map(door.read_comparison, _listed(theorem.statement)))
+    statement = tuple(map(translation.read_comparison, _listed(theorem.statement)))
     need(statement, "the statement is empty")
     example = None if theorem.counterexample is None else _values(theorem.counterexample)
 
@@ -82,7 +82,7 @@ def _proof(theorem: WrittenTheorem) -> Proof:
     for step in steps:
         mentioned += [step.claim, *step.given]
         mentioned += [node for argument in step.arguments for node in _nodes(argument)]
-    door.check_declarations(mentioned)
+    translation.check_declarations(mentioned)
     return Proof(theorem.name, tuple(assumptions), statement, tuple(steps), example)
 
 
@@ -101,14 +101,14 @@ def _inference(step: Step, number: int) -> Inference:
     need(isinstance(step.rule, str) and step.rule in ARGUMENTS, "there is no such rule")
     readers, hint, using = ARGUMENTS[step.rule], _listed(step.hint), _listed(step.using)
     if step.rule == "split":
-        readers += (door.read_whole,) * (len(hint) - 1)  # The cuts.
+        readers += (translation.read_whole,) * (len(hint) - 1)  # The cuts.
     need(len(hint) == len(readers), f"the rule takes {len(readers)} arguments")
     for cited in using:
         need(type(cited) is int and 1 <= cited < number, "{} is not an earlier step", cited)
     return Inference(
         step.rule,
-        door.read_comparison(step.claim),
-        tuple(map(door.read_comparison, _listed(step.given))),
+        translation.read_comparison(step.claim),
+        tuple(map(translation.read_comparison, _listed(step.given))),
         using,
         tuple(read(argument) for read, argument in zip(readers, hint, strict=True)),
     )
@@ -124,7 +124,7 @@ def as_sum(term: Node) -> Sum:
 
 
 def _sum(node: Any) -> Sum:
-    return as_sum(door.read_term(node))
+    return as_sum(translation.read_term(node))
 
 
 def _direction(value: Any) -> int:
@@ -135,22 +135,27 @@ def _direction(value: Any) -> int:
 
 def _values(values: Any) -> Values:
     need(isinstance(values, dict), "{} is not a dict from symbols to values", values)
-    named = {door.read_variable(symbol): value for symbol, value in values.items()}
-    return {variable: door.read_value(variable, value) for variable, value in named.items()}
+    named = {translation.read_variable(symbol): value for symbol, value in values.items()}
+    return {variable: translation.read_value(variable, value) for variable, value in named.items()}
 
 
 # What each rule takes, in the order of its parameters in rules.py.
 ARGUMENTS: dict[str, tuple[Callable[[Any], Any], ...]] = {
     "algebra": (),
     "sign": (),
-    "cases": (door.read_term,),
+    "cases": (translation.read_term,),
     "split": (_sum,),
-    "reindex": (_sum, _direction, door.read_whole),
+    "reindex": (_sum, _direction, translation.read_whole),
     "swap": (_sum,),
-    "termwise": (door.read_whole_variable, door.read_whole, door.read_whole),
-    "telescope": (_sum, door.read_term),
-    "derivative": (door.read_term, door.read_real_variable, door.read_term, door.read_term),
+    "termwise": (translation.read_whole_variable, translation.read_whole, translation.read_whole),
+    "telescope": (_sum, translation.read_term),
+    "derivative": (
+        translation.read_term,
+        translation.read_real_variable,
+        translation.read_term,
+        translation.read_term,
+    ),
     "instance": (_values,),
     "lemma": (read_proof, _values),
-    "assumption": (door.read_assumption, _values),
+    "assumption": (translation.read_assumption, _values),
 }

@@ -6,11 +6,11 @@ from dataclasses import replace
 from typing import NamedTuple
 from unittest import mock
 
-from bassym.proofs.checker import arithmetic, door, examples, language, rules, verdicts
+from bassym.proofs.checker import arithmetic, examples, language, rules, translation, verdicts
 from bassym.proofs.checker.language import ForEach, Variable, in_range, opened
 from bassym.proofs.checker.spelling import spelled
 
-read_assumption = door.read_assumption
+read_assumption = translation.read_assumption
 
 
 class Hole(NamedTuple):
@@ -24,7 +24,7 @@ class Hole(NamedTuple):
 
 def _then_simplified(operation):
     """Let SymPy cancel N/N before anyone asks whether it is defined."""
-    return lambda *arguments: door.read_term(spelled(operation(*arguments)))
+    return lambda *arguments: translation.read_term(spelled(operation(*arguments)))
 
 
 def _ranging_unchecked(place, variable, low, high):
@@ -52,16 +52,20 @@ HOLES = {
     "unfolding cancels": Hole(
         "algebra", arithmetic, "unfolded", _then_simplified(language.unfolded)
     ),
-    "an index may be real": Hole("assumption", door, "read_whole_variable", door.read_variable),
-    "declarations go unchecked": Hole("counterexample", door, "check_declarations", lambda _: None),
+    "an index may be real": Hole(
+        "assumption", translation, "read_whole_variable", translation.read_variable
+    ),
+    "declarations go unchecked": Hole(
+        "counterexample", translation, "check_declarations", lambda _: None
+    ),
     "a triangle is misread": Hole(
-        "counterexample", door, "read_assumption", _triangle_as_rectangle
+        "counterexample", translation, "read_assumption", _triangle_as_rectangle
     ),
     "an example may be undefined": Hole("counterexample", examples, "defined_when", lambda _: None),
     # These are as easy to make.
     "any letter may range": Hole("termwise", rules.Place, "ranging", _ranging_unchecked),
     "a whole symbol takes any value": Hole(
-        "instance", door, "read_value", lambda _, node: door.read_term(node)
+        "instance", translation, "read_value", lambda _, node: translation.read_term(node)
     ),
     "a sum may run backwards": Hole("split", arithmetic, "defined_when", _backwards_sums_defined),
     "a step's conditions are forgotten": Hole(
@@ -73,9 +77,9 @@ HOLES = {
 @contextmanager
 def reopened(hole):
     """Verdicts are cached by theorem, and each case has its own. Definitions are shared."""
-    door._definition.cache_clear()
+    translation._definition.cache_clear()
     try:
         with mock.patch.object(hole.owner, hole.name, hole.stand_in):
             yield
     finally:
-        door._definition.cache_clear()
+        translation._definition.cache_clear()
