@@ -8,8 +8,9 @@ import sympy as sp
 
 from bassym import _checks
 from bassym._checks import Array
-from bassym.dynamics.curve import Curve, Degree
+from bassym.dynamics.curve import Curve
 from bassym.errors import InputError
+from bassym.results.groups import Degree
 from bassym.results.peaks import Peak
 from bassym.symbolic import classic as formulas
 from bassym.symbolic import numeric, symbols

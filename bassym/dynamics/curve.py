@@ -4,80 +4,22 @@ Besides what docs/api.md lists, the rest of the package may use a curve's `descr
 `unit` and `origin`, and a network curve's `rates_by_class`.
 """
 
-import math
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from bassym import _checks
 from bassym._checks import Array, Rates
-from bassym.errors import InputError
+from bassym.results.groups import Degree
 from bassym.results.peaks import Peak
+from bassym.results.times import TABLE_STEPS, Values, round_times, shaped
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from bassym.networks.network import Network
-
-Degree = int | range | None
-# A float for one time, and an array for several. A union would make every caller test which.
-Values: TypeAlias = Any
-
-TABLE_STEPS = 200
-_DEGREES_LISTED = 20
-_ROUND_STEPS = (1, 2, 2.5, 5, 10)  # Each divides 10, so a table has a row for every whole time.
-
-
-def _no_such_degree(known: Array, degree: int | range) -> InputError:
-    if len(known) <= _DEGREES_LISTED:
-        return InputError(f"degree is {degree}, but the degrees here are {known.tolist()}.")
-    wanted = degree.start if isinstance(degree, range) else degree
-    nearest = [*known[known < wanted][-1:], *known[known >= wanted][:1]]
-    return InputError(
-        f"degree is {degree}, which nobody has. The degrees here run from {known[0]} to "
-        f"{known[-1]}; try {' or '.join(map(str, nearest))}."
-    )
-
-
-def select(degrees: Array, degree: Degree) -> Array:
-    """Mark the entries of `degrees` that a `degree` argument means."""
-    if degree is None:
-        return np.ones(len(degrees), dtype=bool)
-    if isinstance(degree, range):
-        span = degree if degree.step > 0 else degree[::-1]
-        chosen = (degrees >= span.start) & (degrees < span.stop)
-        chosen &= (degrees - span.start) % span.step == 0
-    else:
-        chosen = degrees == _checks.whole("degree", degree)
-    if not chosen.any():
-        raise _no_such_degree(np.unique(degrees), degree)
-    return chosen
-
-
-def even_times(end: float, steps: int) -> Array:
-    """Return times from 0 to `end` as one would write them: 0.6, and not 0.6000000000000001."""
-    inner = [float(f"{time:.14g}") for time in np.linspace(0, end, steps + 1)[:-1]]
-    return np.array([*inner, end])
-
-
-def round_times(span: float, steps: int) -> Array:
-    """Return times from 0 to `span` or beyond, in the shortest round steps that get there.
-
-    Examples
-    --------
-    >>> round_times(8.7, 4).tolist()
-    [0.0, 2.5, 5.0, 7.5, 10.0]
-    """
-    exponent = math.floor(math.log10(span / steps))
-    ends = [float(f"{step * steps}e{exponent}") for step in _ROUND_STEPS]
-    return even_times(next((end for end in ends if end >= span), ends[-1]), steps)
-
-
-def shaped(values: Array, like: Array) -> Values:
-    """Return a float for a single time, and otherwise an array shaped like the times."""
-    return values.reshape(like.shape) if like.ndim else float(values.item())
 
 
 class Diffusion(ABC):

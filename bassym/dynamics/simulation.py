@@ -22,7 +22,7 @@ from bassym._edges import GraphLike
 from bassym._progress import progress
 from bassym.dynamics import simulated_rate
 from bassym.dynamics.contagion import Contagion, contagion, links_beyond_classes, nearly_equal
-from bassym.dynamics.curve import Curve, Degree, Diffusion, Values, select, shaped
+from bassym.dynamics.curve import Curve, Diffusion
 from bassym.dynamics.people import HeadStart, NodeRates, head_start
 from bassym.dynamics.simulated_rate import SimulatedPeak
 from bassym.dynamics.solver import solve
@@ -30,6 +30,8 @@ from bassym.errors import InputError, warn
 from bassym.networks import graphs
 from bassym.networks.network import Network
 from bassym.numerics.parallel import check_jobs, in_batches
+from bassym.results.groups import Degree, select
+from bassym.results.times import Values, shaped
 from bassym.symbolic.model import CLOSURES
 
 MAX_TIMES = 100_000_000

@@ -6,24 +6,16 @@ from scipy.optimize import brentq
 
 from bassym import _checks
 from bassym._checks import Array, Rates
-from bassym.dynamics.curve import Curve, Degree, select
+from bassym.dynamics.curve import Curve
 from bassym.dynamics.solution import Solution
 from bassym.dynamics.system import System
 from bassym.errors import InputError, warn
 from bassym.networks.network import Network, check_network
+from bassym.results.groups import Degree, group_weights
 from bassym.results.peaks import Peak
 from bassym.symbolic import model, numeric, symbols
 
 _ROUNDING = 1e-14  # In the sum of the classes' head starts.
-
-
-def group_weights(network: Network, degree: Degree) -> Array:
-    """Return each class's share of the people whom a `degree` argument means."""
-    if degree is None:
-        return network.probabilities
-    chosen = select(network.degrees, degree)
-    weights = chosen * network.probabilities
-    return weights / weights.sum() if weights.any() else chosen / chosen.sum()
 
 
 def link_rate(q: Rates, mean_degree: float) -> Rates:

@@ -9,13 +9,14 @@ from scipy.optimize import brentq, minimize_scalar
 from bassym import _checks
 from bassym._checks import Array
 from bassym._edges import GraphLike
-from bassym.dynamics.curve import Curve, Degree, select
+from bassym.dynamics.curve import Curve
 from bassym.dynamics.solver import solve
 from bassym.errors import InputError
 from bassym.fitting.adoptions.records import AdoptionTimes, period_numbers, times_by_node
 from bassym.networks import graphs
 from bassym.networks.network import Network
 from bassym.readers.series import MAX_PERIODS
+from bassym.results.groups import Degree, select
 
 
 def infer_from_peak(

@@ -11,14 +11,15 @@ import sympy as sp
 from bassym import _checks
 from bassym._checks import Array
 from bassym.dynamics.closed_form import classic
-from bassym.dynamics.curve import Curve, Degree
+from bassym.dynamics.curve import Curve
 from bassym.dynamics.sensitivity import response
-from bassym.dynamics.solver import build_system, group_weights, link_rate, solve
+from bassym.dynamics.solver import build_system, link_rate, solve
 from bassym.errors import InputError
 from bassym.fitting.mix import Mix
 from bassym.fitting.sales import Sales
 from bassym.fitting.seasons import Season
 from bassym.networks.network import Network
+from bassym.results.groups import Degree, group_weights
 from bassym.symbolic import classic as bass
 from bassym.symbolic import numeric
 from bassym.symbolic.symbols import p, q, t

@@ -14,12 +14,13 @@ import pandas as pd
 from bassym import _checks
 from bassym._checks import Array
 from bassym.dynamics.solution import Solution
-from bassym.dynamics.solver import build_system, group_weights
+from bassym.dynamics.solver import build_system
 from bassym.dynamics.system import System
 from bassym.errors import InputError, SolverError, collected_warnings
 from bassym.networks.families import build_power_law, mixing_fault
 from bassym.networks.network import Network, check_network
 from bassym.networks.validation import MAX_CLASSES
+from bassym.results.groups import group_weights
 from bassym.results.peaks import Peak
 from bassym.results.sweeping import axis_values, check_combinations, table_of
 from bassym.studies.advertising import advertise

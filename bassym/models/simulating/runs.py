@@ -9,12 +9,13 @@ from bassym import _checks
 from bassym._checks import Array
 from bassym._edges import Links
 from bassym.dynamics.contagion import links_beyond_classes
-from bassym.dynamics.curve import Degree, Values, select, shaped
 from bassym.dynamics.simulation import band_of
 from bassym.errors import InputError
 from bassym.models.settings import Setting
 from bassym.models.solving import solver
 from bassym.models.solving.paths import Paths, frame_of, times_up_to
+from bassym.results.groups import Degree, select
+from bassym.results.times import Values, shaped
 
 if TYPE_CHECKING:
     import pandas as pd

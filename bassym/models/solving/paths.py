@@ -10,14 +10,14 @@ from numpy.typing import ArrayLike
 
 from bassym import _checks
 from bassym._checks import Array
-from bassym.dynamics.curve import TABLE_STEPS, Degree, Values, even_times, shaped
-from bassym.dynamics.solver import group_weights
 from bassym.errors import warn
 from bassym.models.closures.system import ModelSystem
 from bassym.models.settings import ROUNDING
 from bassym.models.solving.schedule import Piece
 from bassym.numerics.trajectory import Trajectory, coefficients_through, panel_times
+from bassym.results.groups import Degree, group_weights
 from bassym.results.peaks import Course, Peak, find_peaks
+from bassym.results.times import TABLE_STEPS, Values, even_times, shaped
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -13,9 +13,10 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import LogLocator, NullLocator, StrMethodFormatter
 
 from bassym._checks import Array
-from bassym.dynamics.curve import Curve, Degree, select
+from bassym.dynamics.curve import Curve
 from bassym.dynamics.solver import NetworkCurve
 from bassym.errors import InputError
+from bassym.results.groups import Degree, select
 from bassym.views.charts import style
 from bassym.views.charts.curves import PINNED_LINES, times_for
 from bassym.views.charts.scales import add_colour_bar, rescale, whole_ticks

@@ -8,7 +8,7 @@ from typing import Any
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
-from bassym.dynamics.curve import Degree
+from bassym.results.groups import Degree
 from bassym.views.charts import looks, naming, style
 from bassym.views.charts.looks import Look
 

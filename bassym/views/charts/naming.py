@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bassym.dynamics.curve import Curve, Degree
+from bassym.dynamics.curve import Curve
 from bassym.dynamics.simulation import Simulation
 from bassym.fitting.fitted import Fit
 from bassym.fitting.forecasts.outlook import Forecast
@@ -15,6 +15,7 @@ from bassym.models.fitted import ModelFit
 from bassym.models.simulating.runs import Runs
 from bassym.models.solving.paths import Paths
 from bassym.networks.network import Network
+from bassym.results.groups import Degree
 
 _FEWEST_DIGITS, _MOST_DIGITS = 3, 6  # Numbers that agree in more give the same picture.
 

@@ -6,11 +6,12 @@ from typing import Any
 from matplotlib.axes import Axes
 
 from bassym import _checks
-from bassym.dynamics.curve import Curve, Degree, select
+from bassym.dynamics.curve import Curve
 from bassym.dynamics.simulation import Simulation
 from bassym.errors import InputError, warn
 from bassym.models.simulating.runs import Runs
 from bassym.models.solving.paths import Paths
+from bassym.results.groups import Degree, select
 from bassym.views.charts import kinds, layers, looks, style
 from bassym.views.charts.classes import ClassChart
 from bassym.views.charts.layers import MOST_LINES, Request

@@ -7,8 +7,9 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from bassym._checks import Array
-from bassym.dynamics.curve import Degree, Diffusion
+from bassym.dynamics.curve import Diffusion
 from bassym.dynamics.simulation import Simulation
+from bassym.results.groups import Degree
 from bassym.results.peaks import Peak
 from bassym.views.charts import legends, looks, style
 from bassym.views.charts.layers import Layer, Request

@@ -9,9 +9,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from bassym.dynamics.curve import Degree
 from bassym.errors import InputError, SolverError, warn
 from bassym.models.solving.paths import Paths
+from bassym.results.groups import Degree
 from bassym.views.charts import legends, looks, style
 from bassym.views.charts.layers import Layer, Request
 from bassym.views.charts.looks import Look
