@@ -7,7 +7,6 @@ warnings and leaves filters behind. The library uses `collected_warnings` and `s
 import os
 import site
 import sys
-import threading
 import traceback
 import warnings
 from collections.abc import Iterable, Iterator
@@ -139,24 +138,29 @@ def collected_warnings() -> Iterator[list[str]]:
         _COLLECTED.reset(token)
 
 
-class _InThisThread:
-    """Stands in for a filter's message pattern, and matches any message from one thread."""
+_SILENCED: ContextVar[tuple[type[Warning], ...]] = ContextVar("silenced", default=())
 
-    def __init__(self) -> None:
-        self._thread = threading.get_ident()
 
-    def match(self, message: str) -> bool:
-        return threading.get_ident() == self._thread
+class _SilencedInThisThread(type):
+    def __subclasscheck__(cls, category: type) -> bool:
+        return issubclass(category, _SILENCED.get())
+
+
+class _Silenced(Warning, metaclass=_SilencedInThisThread):
+    """A category whose subclasses are, for each thread, the warnings that it has silenced."""
 
 
 @contextmanager
 def silenced(category: type[Warning]) -> Iterator[None]:
     """Ignore a library's warnings of one kind, in this thread only."""
+    # This is the filter that simplefilter("ignore", _Silenced) adds, but could not remove again.
+    entry = ("ignore", None, _Silenced, None, 0)
     filters: Any = warnings.filters
-    entry = ("ignore", _InThisThread(), category, None, 0)
-    filters.insert(0, entry)
+    token = _SILENCED.set((*_SILENCED.get(), category))
     try:
+        filters.insert(0, entry)
         yield
     finally:
+        _SILENCED.reset(token)
         with suppress(ValueError):  # Someone may have reset the filters meanwhile.
             filters.remove(entry)

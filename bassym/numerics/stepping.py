@@ -28,6 +28,9 @@ _NUDGE = 1e-6  # The relative change in z for a derivative. Less drowns in round
 _MOST_STEPS, _MOST_ROUGH_STEPS = 500, 5_000  # Between two of the times, before LSODA gives up.
 _MOST_BDF_CALLS = 100_000  # Some seconds of work, and far more than a case that succeeds needs.
 
+# odeint gives its status only as a sentence, so the one for success is taken from dz/dt = 0.
+_LSODA_SUCCESS = odeint(lambda z, t: 0.0, 0.0, [0.0, 1.0], full_output=True)[1]["message"]
+
 Velocity = Callable[[float, Array], Array]
 
 
@@ -128,7 +131,7 @@ def _by_lsoda(flat: _Flat, z: Array, times: Array) -> Array | None:
     options |= {"Dfun": jacobian, "ml": half_band, "mu": half_band}
     with silenced(ODEintWarning):
         values, report = odeint(flat.velocity, z, times, tfirst=True, full_output=True, **options)
-    return values if report["message"] == "Integration successful." else None
+    return values if report["message"] == _LSODA_SUCCESS else None
 
 
 def _by_bdf(flat: _Flat, z: Array, times: Array) -> Array:

@@ -20,3 +20,12 @@ def test_a_failure_is_a_solver_error_and_prints_nothing(velocity, unknowns, capf
     with np.errstate(all="ignore"), pytest.raises(bs.SolverError):
         step_through(Equations(velocity, 1), np.ones(unknowns), np.array([0.0, 5.0]))
     assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize(("most_steps", "is_success"), [(500, True), (2, False)])
+def test_lsoda_s_success_is_told_from_its_failure(most_steps, is_success, monkeypatch):
+    fallbacks = []
+    monkeypatch.setattr(stepping, "_MOST_STEPS", most_steps)
+    monkeypatch.setattr(stepping, "_by_bdf", lambda *_: fallbacks.append(1) or np.ones((2, 1)))
+    step_through(Equations(lambda t, z: -z, 1), np.ones(1), np.array([0.0, 5.0]))
+    assert (not fallbacks) == is_success
