@@ -21,7 +21,8 @@ RULE_FOR_RATES = f"a rate must be 0 or lie between {SMALLEST_RATE} and {LARGEST_
 
 _LONGEST_NAME = 60  # A message cuts a name off here.
 _LONGEST_LIST = 160  # In letters. More names than fit in this are not all listed.
-_NAMES_AS_EXAMPLES, _NAMES_SUGGESTED = 6, 3
+_NAMES_AS_EXAMPLES = 6
+_NAMES_SUGGESTED = 3
 _MOST_COMPARED = 20_000  # By their spelling, which takes a fraction of a second for this many.
 _SHORTEST_PART = 3  # Fewer letters are part of many a name by chance.
 _LONGEST_PATH = 200
@@ -131,7 +132,8 @@ def wrong_name(name: str, value: object, names: Sequence[Any], plural: str = "")
 
     It offers the nearest names, and lists them all only if that is short.
     """
-    fault, hint = f"{name} is {brief(value)}", did_you_mean(value, names)
+    fault = f"{name} is {brief(value)}"
+    hint = did_you_mean(value, names)
     if len(whole_list := listed(names, most=_LONGEST_LIST)) <= _LONGEST_LIST:
         rule = f"the {plural} are" if plural else "it must be one of"
         return InputError(f"{fault}, but {rule} {whole_list}.{hint}")

@@ -89,7 +89,8 @@ def from_networkx(graph: "nx.Graph", weight: Hashable | None = None) -> Links:
     if graph.is_multigraph():
         edges = list(graph.edges(data=True))
         ends = [position[end] for edge in edges for end in edge[:2]]
-        pairs, attributes = np.array(ends, dtype=np.int64).reshape(-1, 2), [e[2] for e in edges]
+        pairs = np.array(ends, dtype=np.int64).reshape(-1, 2)
+        attributes = [e[2] for e in edges]
         listed_once = np.ones(len(pairs), dtype=bool)
     else:
         # Several times faster than graph.edges, but it lists an undirected edge from both ends.
@@ -196,9 +197,11 @@ def simplify(links: Links, weighted: bool = False, directed: bool = False) -> Li
     if not size:
         raise InputError("The graph has no nodes.")
     order = _in_order(links.nodes)
-    pairs, one_way = np.argsort(order)[links.pairs], links.one_way
+    pairs = np.argsort(order)[links.pairs]
+    one_way = links.one_way
     weights = _checked_weights(links) if weighted else np.ones(len(pairs))
-    is_loop, exists = pairs[:, 0] == pairs[:, 1], weights > 0
+    is_loop = pairs[:, 0] == pairs[:, 1]
+    exists = weights > 0
     pairs, one_way, weights = (each[exists & ~is_loop] for each in (pairs, one_way, weights))
 
     as_given = _distinct(pairs @ [size, 1])
@@ -243,7 +246,8 @@ def to_networkx(links: Links) -> "nx.Graph":
     """Build a networkx Graph or DiGraph from what `simplify` returns."""
     import networkx as nx
 
-    graph, label = nx.DiGraph() if links.directed else nx.Graph(), links.nodes.__getitem__
+    graph = nx.DiGraph() if links.directed else nx.Graph()
+    label = links.nodes.__getitem__
     graph.add_nodes_from(links.nodes)
     ends = [map(label, column) for column in links.pairs.T.tolist()]
     if links.weights is None:

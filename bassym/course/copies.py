@@ -76,7 +76,9 @@ def copy_lessons(folder: Path, solutions: bool = True) -> Copies:
     folder.mkdir(parents=True, exist_ok=True)
     copies = Copies(paths=[], changed=[], handouts=[])
     for lesson in lessons():
-        copy, whole, bare = folder / lesson.name, lesson.read_bytes(), handout(lesson)
+        copy = folder / lesson.name
+        whole = lesson.read_bytes()
+        bare = handout(lesson)
         if not os.path.lexists(copy):
             copy.write_bytes(whole if solutions else bare)
         content = copy.read_bytes() if copy.is_file() else None

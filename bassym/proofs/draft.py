@@ -43,7 +43,8 @@ class Draft:
     """
 
     def __init__(self, name: str, title: str, *assumptions: Any, idea: str = "") -> None:
-        self.name, self.title = _text("name", name), _text("title", title)
+        self.name = _text("name", name)
+        self.title = _text("title", title)
         self.idea = _text("idea", idea)
         self.assumptions = tuple(map(_assumption, assumptions))
         self.steps: list[Step] = []
@@ -144,7 +145,8 @@ class Draft:
         self, every: Every, values: Values, given: Given = (), *, remark: str = ""
     ) -> int:
         """Use an assumption about every index at these `values` of its indices."""
-        every, values = _assumption(every), _values(values)
+        every = _assumption(every)
+        values = _values(values)
         if not isinstance(every, Every):
             raise InputError(f"{every} is not an Every. Each step knows the other assumptions.")
         claim = substitute(every.claim, values)
@@ -152,7 +154,8 @@ class Draft:
 
     def proves(self, *steps: int) -> Theorem:
         """Finish, with the claims of these steps as the statement. One must be the last step."""
-        statement, written = tuple(map(self.claim, steps)), tuple(self.steps)
+        statement = tuple(map(self.claim, steps))
+        written = tuple(self.steps)
         return Theorem(self.name, self.title, statement, self.assumptions, written, idea=self.idea)
 
     def refuted(self, claim: sp.Rel, values: Values) -> Theorem:

@@ -80,7 +80,8 @@ def _short(constant: sp.Expr) -> sp.Expr | str:
 
 def theorem_dict(theorem: Any) -> dict[str, Any]:
     """Return a theorem as plain data."""
-    setting, example = preamble(theorem), theorem.counterexample
+    setting = preamble(theorem)
+    example = theorem.counterexample
 
     def written(*parts: Any) -> str:
         return "".join(text(part, setting.marks) for part in parts)

@@ -59,7 +59,8 @@ def _by_rule(step: Step, rests_on: tuple[int, ...]) -> Reason:
         case "termwise", (index, low, high):
             return Reason(["comparing the terms with ", index, " from ", low, " to ", high], [])
         case "telescope", (total, primitive):
-            index, A = _index(total), sp.Function("A")
+            index = _index(total)
+            A = sp.Function("A")
             named = relate(A(index), "==", primitive)
             difference = sp.Add(A(index), -A(index - 1))
             return Reason(["telescoping"], ["Each term is ", difference, ", where ", named, "."])

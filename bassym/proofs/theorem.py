@@ -44,7 +44,8 @@ class Theorem(WrittenTheorem):
     @cached_property
     def failure(self) -> str | None:
         """Why the theorem is undecided, or None if it is not."""
-        reason, objection = checker.verdict(self).reason, self._review.objection
+        reason = checker.verdict(self).reason
+        objection = self._review.objection
         if reason is not None:
             is_news = objection is not None and self.counterexample is None
             # Outside the language, as with a sum to infinity, "undefined" would mislead.

@@ -129,7 +129,8 @@ def from_excel(
     with parsing("Excel"), silenced(Warning):
         sheets = dict(_sheets(data))
         sheet = _only_data_sheet(sheets, usual, numeric) if sheet is None else sheet
-        rows, table = sheets[choice("sheet", sheet, sheets, "sheets")](), Table()
+        rows = sheets[choice("sheet", sheet, sheets, "sheets")]()
+        table = Table()
         texts = ([*map(_text, _filled(row))] for row in rows)
         table.extend(enumerate(texts, 1), most_rows)
     return _split_if_one_column(table, most_rows)

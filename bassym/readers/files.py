@@ -155,7 +155,8 @@ def refuse_control_characters(text: str) -> None:
 
 def decode(data: bytes, encoding: str | None) -> str:
     """Return text whose lines end in a line feed."""
-    encoding, guessed = encoding or _likely_encoding(data), False
+    encoding = encoding or _likely_encoding(data)
+    guessed = False
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
@@ -171,7 +172,8 @@ def decode(data: bytes, encoding: str | None) -> str:
                 choice=_USUAL_ENCODINGS._replace(needs_the_user=True),
             ) from None
         table = "".join(bytes([n]).decode("cp1252", "ignore") or chr(n) for n in range(256))
-        text, guessed = data.decode("latin-1").translate(table), True
+        text = data.decode("latin-1").translate(table)
+        guessed = True
     except (LookupError, TypeError, ValueError):
         known = sorted({name.replace("_", "-") for name in aliases.values()})
         raise InputError(

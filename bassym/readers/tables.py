@@ -14,7 +14,8 @@ from bassym.errors import InputError
 from bassym.readers.files import refuse_control_characters
 
 MAX_CELLS = 30_000_000
-SPACES, ONE_COLUMN = " ", "none"
+SPACES = " "
+ONE_COLUMN = "none"
 NUMBER = re.compile(r"[-+]?(\d++[.,]?\d*+|[.,]\d++)([eE][-+]?\d++)?")
 # How R, Excel, Stata, the World Bank and Eurostat say that there is no value.
 MISSING = re.compile(
@@ -184,7 +185,8 @@ def from_text(
     if len(lines) > most_rows:
         check_table_size(sum(1 for line in lines if line.strip(' \t,;"')), 0, most_rows)
     if hint := re.fullmatch(r'"?sep=(.)"?\s*', lines[0]):
-        separator, lines[0] = separator or hint[1], ""
+        separator = separator or hint[1]
+        lines[0] = ""
     separator = {"\\t": "\t", "tab": "\t"}.get(separator, separator)  # type: ignore[arg-type]
     separator = separator or choose(sample_lines(lines))
     if separator != ONE_COLUMN and not (
@@ -193,7 +195,8 @@ def from_text(
         raise InputError(
             f"separator is {brief(separator)}, but it must be one character or 'none'."
         )
-    table, at_top = Table(separator=separator), True
+    table = Table(separator=separator)
+    at_top = True
     for n, line in enumerate(lines):
         if _COMMENT.match(line):
             table.comments += [line.strip()] * at_top

@@ -37,7 +37,8 @@ def hub_advertising(network: Network, p: float = 0.03) -> Array:
     p = _checks.rate("p", p)
     _checks.someone_starts(p)
     rule = numeric(model.hub_advertising, symbols.p, symbols.N, model.share)
-    rates, peopled = np.zeros(len(shares)), shares > 0
+    rates = np.zeros(len(shares))
+    peopled = shares > 0
     rates[peopled] = rule(p, peopled.sum(), shares[peopled])
     return rates
 

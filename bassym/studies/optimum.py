@@ -95,7 +95,8 @@ def _water_fill(levels: Array, decays: Array, shares: Array, budget: float) -> A
     Think of the budget as water poured over steps that lie `depths` below the highest level.
     """
     order = np.argsort(-levels)
-    depths, widths = levels[order[0]] - levels, (shares / decays)[order]
+    depths = levels[order[0]] - levels
+    widths = (shares / decays)[order]
     # How far λ lies below the highest level, if the first 1, 2, 3, … classes get anything.
     drops = (budget + (widths * depths[order]).cumsum()) / widths.cumsum()
     drop = drops[drops > depths[order]][-1]
@@ -124,7 +125,8 @@ def _level_the_gains(problem: _Problem, plan: _Plan) -> _Plan:
 
 def _quasi_newton(problem: _Problem, plan: _Plan, negligible: float) -> _Plan:
     """Run L-BFGS-B. It takes only bounds, so any rates are scaled to the budget before use."""
-    shares, peopled = problem.shares, problem.shares > 0
+    shares = problem.shares
+    peopled = problem.shares > 0
     # In these units every class has about the same curvature, however rare it is.
     units = np.sqrt(shares * plan.gains * plan.decays / plan.adopted)
     units = np.where(peopled, units + 1e-150, np.inf)
@@ -201,8 +203,10 @@ def best_advertising(
     >>> round(bs.solve(network, best_advertising(network, by=5)).adopted(5), 4)
     0.4234
     """
-    p, by = _checks.rate("p", p), _checks.positive("by", by, 1 / SMALLEST_RATE)
-    system, shares = build_system(network, p, q, closure), network.probabilities
+    p = _checks.rate("p", p)
+    by = _checks.positive("by", by, 1 / SMALLEST_RATE)
+    system = build_system(network, p, q, closure)
+    shares = network.probabilities
     with progress("Planning", "plans") as counter:
         problem = _Problem(system, shares, budget=p, deadline=by, counter=counter)
         uniform, on_hubs = (

@@ -136,7 +136,9 @@ def _lead(curve: Curve, degree: int) -> float:
 
 
 def _captions(curve_for: Callable[..., Curve]) -> Iterator[_Entry]:
-    plain, usual, setting = classic(P, Q), curve_for(2), "γ = 2, uncorrelated"
+    plain = classic(P, Q)
+    usual = curve_for(2)
+    setting = "γ = 2, uncorrelated"
     yield _Entry("Figure 1", setting, "T", 4.1, _measure(usual), _ONE_DECIMAL)
     yield _Entry("Figure 1", "classic Bass", "T", 6.1, _measure(plain), _ONE_DECIMAL)
     yield _Entry("Figure 2", setting, "T_N", 2.5, _measure(usual, degree=15), _ONE_DECIMAL)

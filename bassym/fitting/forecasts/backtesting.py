@@ -19,7 +19,9 @@ from bassym.fitting.sales import SeriesLike, check_season, clean_sales
 METHODS = ("forecast", "least squares", "last value")
 COLUMNS = ("error", "coverage", "score", "mean_miss", "forecasts")
 
-_STOPS, _FIRST_STOP, _LEFT_AT_THE_LAST_STOP = 8, 5, 2
+_STOPS = 8
+_FIRST_STOP = 5
+_LEFT_AT_THE_LAST_STOP = 2
 
 # From the sales so far and a number of periods, to a row of forecast, lower and upper for each.
 Method = Callable[[Array, int], Array]
@@ -63,7 +65,8 @@ def trials(
     sales: Array, method: Method, periods: int, first_stop: int = _FIRST_STOP
 ) -> pd.DataFrame:
     """Stop at evenly spaced periods, and tabulate each forecast beside what happened."""
-    last_stop, tables = max(len(sales) - _LEFT_AT_THE_LAST_STOP, first_stop), []
+    last_stop = max(len(sales) - _LEFT_AT_THE_LAST_STOP, first_stop)
+    tables = []
     for stop in np.unique(np.linspace(first_stop, last_stop, _STOPS).astype(int)):
         actual = sales[stop : stop + periods]
         try:
@@ -119,7 +122,8 @@ def backtest(
     >>> table.loc["last value", ["error", "forecasts"]].tolist()
     [1.0, 11.0]
     """
-    periods, level = _checks.whole("periods", periods, 1, MAX_FORECAST), _checks.level(level)
+    periods = _checks.whole("periods", periods, 1, MAX_FORECAST)
+    level = _checks.level(level)
     _checks.flag("cumulative", cumulative)
     _checks.generator(seed)
     sales = clean_sales(series, cumulative, keep_zeros=False, fewest=1)

@@ -48,11 +48,14 @@ def run_filter(data: Observations, noises: Noises, log_ratio: Array, room: Array
         + noises.counting**2 * (data.best_rate / (data.amounts * data.factors))[:, None]
         + data.doubts[:, None]
     )
-    level, variance = np.tile(seen[0], (len(noises.wander), 1)), own_variances[0]
-    misfit, log_spread = np.zeros_like(level), np.zeros(len(level))
+    level = np.tile(seen[0], (len(noises.wander), 1))
+    variance = own_variances[0]
+    misfit = np.zeros_like(level)
+    log_spread = np.zeros(len(level))
     for n in range(1, len(seen)):
         variance = variance + noises.wander**2 * (durations[n - 1] + durations[n]) / 2
-        surprise, total = seen[n] - level, variance + own_variances[n]
+        surprise = seen[n] - level
+        total = variance + own_variances[n]
         misfit += surprise**2 / total[:, None]
         log_spread += np.log(total)
         level += (variance / total)[:, None] * surprise

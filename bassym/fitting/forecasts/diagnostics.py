@@ -13,7 +13,8 @@ from bassym.fitting.sales import label_text
 from bassym.fitting.summaries import number_text
 
 # With fewer periods or a smaller margin, noisy rising sales often pass for a total.
-_FEWEST_TO_LEVEL_OFF, _MARGIN = 5, 1.3
+_FEWEST_TO_LEVEL_OFF = 5
+_MARGIN = 1.3
 _DEEP_FALL = 0.8  # Of a running total's height. Errors of measurement seldom take it lower.
 _CONFLICT = 3.5  # In standard deviations, between the p + q of `like` and that of the sales alone.
 

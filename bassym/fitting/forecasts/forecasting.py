@@ -120,9 +120,11 @@ def forecast(
     >>> round(launch.peak_time)
     6
     """
-    periods, level = _checks.whole("periods", periods, 1, MAX_FORECAST), _checks.level(level)
+    periods = _checks.whole("periods", periods, 1, MAX_FORECAST)
+    level = _checks.level(level)
     _checks.flag("cumulative", cumulative)
-    random, sales = _checks.generator(seed), _sales(series, cumulative, keep_zeros, like, market)
+    random = _checks.generator(seed)
+    sales = _sales(series, cumulative, keep_zeros, like, market)
     if season is not None and sales is None:
         raise InputError("season is measured on the sales, so leave it out before the launch.")
     season = check_season(season, len(sales.values) if sales else 0)

@@ -31,7 +31,9 @@ class Futures:
     def __init__(
         self, data: Observations, draws: Draws, priors: Priors, random: np.random.Generator
     ) -> None:
-        self._data, self._draws, self._random = data, draws, random
+        self._data = data
+        self._draws = draws
+        self._random = random
         self._market_is_given = priors.market is not None
         # What the user knows is of whole lives, so it needs no correction.
         self._is_stretched = not self._market_is_given and priors.log_speed is None
@@ -61,7 +63,8 @@ class Futures:
 
     def _gain_from_seasons(self) -> Array:
         """Return what seasons add to the sales that are left: much, if the high season is next."""
-        seasons, now = self._data.seasons, round(self._data.now)
+        seasons = self._data.seasons
+        now = round(self._data.now)
         coming = seasons.at(now + np.arange(len(seasons.factors)))
         return np.cumsum(coming - 1).mean() * self._rate_at(self._clock)
 
@@ -102,7 +105,8 @@ class Futures:
     def sales(self, periods: int, seen: int) -> Iterator[Array]:
         """Yield the draws' sales in each period after the first `seen`."""
         data, draws = self._data, self._draws
-        clock, log_speed = self._clock, draws.log_speed
+        clock = self._clock
+        log_speed = draws.log_speed
         adopted = curve.adopted_at(clock, draws.log_ratio)
         doubt = np.sqrt(min(YEARLY_PERIODS / data.now, 1)) if data.now else 0
         drift = self._normal(DRIFT * doubt * draws.wander)
@@ -112,7 +116,8 @@ class Futures:
         for factor in data.seasons.at(seen + np.arange(periods)):
             log_speed = log_speed + drift + self._normal(draws.wander)
             speed = np.exp(np.minimum(log_speed + self._normal(own_spread), _FASTEST_LOG_SPEED))
-            clock, before = clock + speed / self._stretch, adopted
+            before = adopted
+            clock = clock + speed / self._stretch
             adopted = curve.adopted_at(clock, draws.log_ratio)
             sales = np.maximum(adopted - before, 0) * market * factor
             if data.sold:  # A gamma variable has the variance of a count, in any unit.

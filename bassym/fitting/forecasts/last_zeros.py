@@ -10,7 +10,9 @@ _SUDDEN = 4  # A fall to zero is sudden if the periods before had this many of t
 _SALES_BEFORE = 3  # How many earlier periods with sales show the level from which they fell.
 # The chances, in any period, that a product ends and that its report is late. A report that is
 # late by one more period is `_LATER_STILL` times as likely.
-_ENDS, _IS_LATE, _LATER_STILL = 0.01, 0.02, 0.25
+_ENDS = 0.01
+_IS_LATE = 0.02
+_LATER_STILL = 0.25
 
 
 class LastZeros(NamedTuple):

@@ -11,7 +11,8 @@ from bassym.fitting.forecasts.seasons import NO_SEASONS, Seasons, measure_season
 from bassym.fitting.sales import Sales
 
 # In stretches. Earlier periods are pooled, which keeps the cost fixed.
-_RECENT, _MOST_EARLIER = 60, 40
+_RECENT = 60
+_MOST_EARLIER = 40
 _UNKNOWN = 1e4  # The variance of a logarithm about which nothing is known.
 _OFF_SEASON = 0.1  # A period with a smaller factor sells too little to show the curve's course.
 _ROUNDING = 1e-12
@@ -115,7 +116,8 @@ def observe(
     sales: Sales, season: int | None, is_stock: bool, shape: Array | float = 1.0
 ) -> Observations:
     """Join each period without sales to the next that has some. `shape` is for the seasons."""
-    shares, sold = shares_of_all(sales.values), float(sales.values.sum())
+    shares = shares_of_all(sales.values)
+    sold = float(sales.values.sum())
     (values, factors, is_seen), seasons = _without_seasons(shares, season, is_stock, shape)
     smallest = shares[shares > 0].min()
     doubts = np.where(is_seen, 0, _UNKNOWN)

@@ -62,7 +62,10 @@ class Forecast(Summarised):
         periods: int,
         level: float,
     ) -> None:
-        self._sales, self._data, self._priors, self.level = sales, data, priors, level
+        self._sales = sales
+        self._data = data
+        self._priors = priors
+        self.level = level
         labels = sales.labels(periods) if sales else pd.RangeIndex(1, periods + 1, name="period")
         values = sales.values if sales else np.empty(0)
         self.times: Array = sales.times if sales else np.empty(0)
@@ -94,7 +97,8 @@ class Forecast(Summarised):
     @property
     def per_period(self) -> pd.DataFrame:
         """The sales for each unit of time, by the middle of their periods, without any stock."""
-        lengths, first = np.diff(self.times, prepend=0), int(self._data.starts_with_a_stock)
+        lengths = np.diff(self.times, prepend=0)
+        first = int(self._data.starts_with_a_stock)
         index = pd.Index(self.times - lengths / 2, name="time")
         return pd.DataFrame({"sales": self.sales.to_numpy() / lengths}, index).iloc[first:]
 

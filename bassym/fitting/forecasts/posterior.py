@@ -17,9 +17,12 @@ from bassym.fitting.forecasts.priors import LEAST_ROOM, MOST_ROOM, Priors
 
 DRAWS = 4000
 
-_CURVES_A_ROUND, _FEWEST_ROUNDS, _MOST_ROUNDS = 300, 4, 24
+_CURVES_A_ROUND = 300
+_FEWEST_ROUNDS = 4
+_MOST_ROUNDS = 24
 _ENOUGH_CURVES = 400  # The effective number, which allows for unequal weights.
-_FEWEST_TO_ADAPT_TO, _FEWEST_TO_TRUST = 20, 50
+_FEWEST_TO_ADAPT_TO = 20
+_FEWEST_TO_TRUST = 50
 _TAILS = 4  # The proposals' degrees of freedom.
 _LOG_RATIOS = (-15, 45)  # Beyond these, floating point gives out.
 
@@ -65,7 +68,8 @@ class _StudentT(NamedTuple):
         return self.centre + normal / np.sqrt(random.chisquare(_TAILS, (len(normal), 1)) / _TAILS)
 
     def log_density(self, points: Array) -> Array:
-        size, standard = len(self.centre), (points - self.centre) @ np.linalg.inv(self.shape).T
+        size = len(self.centre)
+        standard = (points - self.centre) @ np.linalg.inv(self.shape).T
         constant = (
             gammaln((_TAILS + size) / 2) - gammaln(_TAILS / 2) - size / 2 * np.log(_TAILS * np.pi)
         )
@@ -96,7 +100,8 @@ class _Space:
     """
 
     def __init__(self, priors: Priors, random: np.random.Generator) -> None:
-        self._priors, self._random = priors, random
+        self._priors = priors
+        self._random = random
         self._known_room = priors.draw_room(random, 1) if priors.market_is_exact else None
 
     def draw_from_the_prior(self) -> Array:
@@ -126,7 +131,8 @@ def _before_the_launch(priors: Priors, random: np.random.Generator) -> Draws:
     log_ratio, log_speed = (
         each.draw(random, DRAWS) for each in (priors.log_ratio, priors.log_speed)
     )
-    market, clocks = priors.draw_markets(random, DRAWS), np.empty((0, DRAWS))
+    market = priors.draw_markets(random, DRAWS)
+    clocks = np.empty((0, DRAWS))
     own = wander[noise], scatter[noise], np.zeros(DRAWS)
     return Draws(log_ratio, market, clocks, log_speed, np.exp(log_speed), *own)
 
@@ -135,16 +141,20 @@ def sample(data: Observations, priors: Priors, random: np.random.Generator) -> D
     """Draw from the posterior."""
     if not len(data.amounts):
         return _before_the_launch(priors, random)
-    space, noises = _Space(priors, random), priors.noises
-    new, proposals = space.draw_from_the_prior(), list[_StudentT]()
-    points, (log_joint, levels) = new[:0], np.empty((2, len(noises.wander), 0))
+    space = _Space(priors, random)
+    noises = priors.noises
+    new = space.draw_from_the_prior()
+    proposals = list[_StudentT]()
+    points = new[:0]
+    log_joint, levels = np.empty((2, len(noises.wander), 0))
     for rounds in range(1, _MOST_ROUNDS + 1):
         filtered = run_filter(data, noises, *space.curves(new))
         belief = noises.log_chance[:, None] + space.log_prior(new)
         if priors.log_speed is not None:
             belief = belief + priors.log_speed.log_density(np.log(filtered.mean_speed))
         log_joint = np.hstack([log_joint, filtered.log_likelihood + belief])
-        points, levels = np.vstack([points, new]), np.hstack([levels, filtered.level])
+        points = np.vstack([points, new])
+        levels = np.hstack([levels, filtered.level])
 
         densities = [space.log_prior(points), *(each.log_density(points) for each in proposals)]
         log_mixture = logsumexp(densities, axis=0)

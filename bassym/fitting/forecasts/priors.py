@@ -42,8 +42,10 @@ _LOG_RATIOS = (-5, 30)
 
 # The walk of the logarithm of the clock's speed has steps of one of these sizes, or none.
 _WANDERS = np.array([0.02, 0.05, 0.1, 0.18, 0.3, 0.5, 0.8])
-_USUAL_WANDER, _NO_WANDER = 0.3, 0.12  # The median for yearly data, and the chance of none.
-_YEARLY_SPEED, YEARLY_PERIODS = 0.4, 25  # Slower or longer series have shorter periods.
+_USUAL_WANDER = 0.3  # The median step for yearly data.
+_NO_WANDER = 0.12  # The prior probability that sales keep to the curve.
+_YEARLY_SPEED = 0.4  # The usual p + q per year. A slower series is taken to have shorter periods.
+YEARLY_PERIODS = 25  # A series longer than this is taken to have periods shorter than a year.
 # Each period also has noise of its own: in proportion to its sales, or to their root, as counts do.
 _SCATTERS = np.array([0.07, 0.15, 0.35])
 _COUNTING = np.geomspace(0.002, 0.6, 9)  # As a share of the best period's sales.

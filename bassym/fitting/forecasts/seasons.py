@@ -34,8 +34,10 @@ def measure_seasons(sales: Array, season: int, shape: Array | float = 1.0) -> tu
 
     Return the seasons and the trend, which is `shape` times something smooth.
     """
-    size, factors = len(sales), np.ones(season)
-    phases, sold = np.arange(size) % season, sales > 0
+    size = len(sales)
+    factors = np.ones(season)
+    phases = np.arange(size) % season
+    sold = sales > 0
     bends = sparse.diags_array([1.0, -3, 3, -1], offsets=[0, 1, 2, 3], shape=(size - 3, size))
     stiffness = (_SHORTEST_WAVE * season / (2 * np.pi)) ** 6 * (bends.T @ bends)
     # Small sales are the noisiest, and a zero has no logarithm.
@@ -52,7 +54,8 @@ def measure_seasons(sales: Array, season: int, shape: Array | float = 1.0) -> tu
             sold, 1, _SMALLEST_WEIGHT
         )
     misses = np.log(sales[sold] / (trend * factors[phases])[sold])
-    spread, cycles = np.average(misses**2, weights=sales[sold]), size / season
+    spread = np.average(misses**2, weights=sales[sold])
+    cycles = size / season
     # The factors have their own error, and have also hidden as much of the noise from the filter.
     error = np.sqrt(
         2 * spread / (cycles - 1) + _LEAST_ERROR**2 * np.log(factors[phases][sold]).var()

@@ -120,7 +120,8 @@ def steps_used(theorem: WrittenTheorem) -> list[tuple[int, ...]]:
 def _follows(
     proof: Proof, number: int, start: Facts, known: dict[int, tuple], kept: set[int]
 ) -> bool:
-    step, knowledge = proof.steps[number - 1], start.knowledge
+    step = proof.steps[number - 1]
+    knowledge = start.knowledge
     for earlier in sorted(kept & known.keys()):
         left, right = known[earlier]
         knowledge = knowledge.given(left, proof.steps[earlier - 1].claim.operator, right)

@@ -222,7 +222,8 @@ class Facts:
         inside = Facts(
             self.knowledge.given(index.symbol, ">=", first).given(index.symbol, "<=", last)
         )
-        inside._depth, inside._outside = self._depth + 1, self._outside or self
+        inside._depth = self._depth + 1
+        inside._outside = self._outside or self
         term = inside.normal(opened(total.body, index))
         signs = inside.knowledge.signs(term)
         if signs <= SIGNS["=="]:

@@ -92,7 +92,8 @@ def _combined(lower: Row, upper: Row, unknown: int) -> Row:
 @lru_cache(maxsize=10_000)
 def contradictory(rows: frozenset[Row]) -> bool:
     """Return True only if no real values satisfy all the rows."""
-    table, new = set(rows), set(rows)
+    table = set(rows)
+    new = set(rows)
     while not any(map(_is_absurd, new)):
         lower: dict[int, list[Row]] = defaultdict(list)
         upper: dict[int, list[Row]] = defaultdict(list)

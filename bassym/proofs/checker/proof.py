@@ -99,7 +99,9 @@ def _nodes(argument: Any) -> list[Node]:
 
 def _inference(step: Step, number: int) -> Inference:
     need(isinstance(step.rule, str) and step.rule in ARGUMENTS, "there is no such rule")
-    readers, hint, using = ARGUMENTS[step.rule], _listed(step.hint), _listed(step.using)
+    readers = ARGUMENTS[step.rule]
+    hint = _listed(step.hint)
+    using = _listed(step.using)
     if step.rule == "split":
         readers += (translation.read_whole,) * (len(hint) - 1)  # The cuts.
     need(len(hint) == len(readers), f"the rule takes {len(readers)} arguments")

@@ -48,7 +48,8 @@ class Knowledge:
 
     def given(self, left: sp.Expr, operator: str, right: sp.Expr) -> "Knowledge":
         """Return this knowledge and one more comparison."""
-        value, more = left - right, copy(self)
+        value = left - right
+        more = copy(self)
         more.rows = self.rows | linear.rows_for(value, operator)
         more.rows |= self._rows_for_terms(value)
         more.mentioned = self.mentioned | value.free_symbols
@@ -56,7 +57,8 @@ class Knowledge:
             more.equations += self._solved(value, preferred=left.free_symbols)
         else:
             more.rows |= linear.rows_for(self._without_signed_factors(value), operator)
-        more.noted, more._found = dict(self.noted), {}
+        more.noted = dict(self.noted)
+        more._found = {}
         if operator == "!=":
             for factor in algebra.factors(value):
                 more.note(factor.base, SIGNS["!="])

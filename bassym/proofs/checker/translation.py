@@ -212,7 +212,8 @@ def _choice(condition: Any, then: Term, otherwise: Term) -> Term:
     if isinstance(condition, sp.Not):
         return _choice(condition.args[0], otherwise, then)
     if isinstance(condition, sp.And | sp.Or):
-        first, rest = condition.args[0], condition.func(*condition.args[1:])
+        first = condition.args[0]
+        rest = condition.func(*condition.args[1:])
         need(len(condition.args) <= 4, "{} has more than four parts", condition)
         left_to_rest = _choice(rest, then, otherwise)
         if isinstance(condition, sp.And):
@@ -271,7 +272,8 @@ def check_declarations(nodes: Iterable[Node]) -> None:
                 same = symbols.setdefault(symbol.name, symbol) == symbol
                 need(same, "two different symbols are called {}", symbol)
             elif isinstance(part, Unknown):
-                function, name = part.function, part.function.__name__
+                function = part.function
+                name = part.function.__name__
                 declared = dict(function.default_assumptions)
                 need(declared in FUNCTION_DECLARATIONS, "declare {} as real or positive only", name)
                 same = functions.setdefault(name, function) == function

@@ -111,7 +111,8 @@ def review(theorem: Any, seed: int = 0) -> Review:
 
     budget = Budget(REVIEW_EFFORT)
     groups = _groups(statement, assumptions, steps)
-    witness, objections = None, []
+    witness = None
+    objections = []
     for (given, _), claims in groups.items():
         conditions = (*assumptions, *given)
         search = Search(conditions, (c for _, c in claims), seed, Budget(SEARCH_EFFORT, budget))

@@ -108,8 +108,11 @@ class Search:
     def _from_starts(self, count: int) -> Iterator[Point]:
         """Mend the point nearest to zero, which ends in a corner, and then seeded points."""
         found: list[Point] = []
-        budget, effort, fruitless = self.budget, self.budget.left // 2, 0
-        start, distance = self._start(nearest_zero=True), Fraction(0)
+        budget = self.budget
+        effort = self.budget.left // 2
+        fruitless = 0
+        start = self._start(nearest_zero=True)
+        distance = Fraction(0)
         while fruitless < FRUITLESS_STARTS and budget.left > 0:
             before = budget.left
             point = self._mended(start, distance, Budget(effort, budget))
@@ -121,7 +124,8 @@ class Search:
                 found.append(point)
                 fruitless = 0
                 yield point
-            start, distance = self._start(), self.random.choice(DISTANCES)
+            start = self._start()
+            distance = self.random.choice(DISTANCES)
 
     def _start(self, nearest_zero: bool = False) -> Point:
         chosen = {}
@@ -144,7 +148,9 @@ class Search:
         if not all(admits(symbol, value) for symbol, value in point.values.items()):
             return None
         self._roots = {}
-        failures, last_slot, sideways_left = self._failures(point, budget), None, SIDEWAYS_MOVES
+        failures = self._failures(point, budget)
+        last_slot = None
+        sideways_left = SIDEWAYS_MOVES
         while failures:
             move = self._best_move(point, failures, last_slot, distance, budget)
             before = len(failures)
@@ -234,7 +240,8 @@ class Search:
     def _guesses(
         self, case: Case, path: Path, is_straight: bool, distance: Exact, budget: Budget
     ) -> Iterator[Any]:
-        curve, is_whole = partial(_gap, case, path, budget), _is_whole(path.slot)
+        curve = partial(_gap, case, path, budget)
+        is_whole = _is_whole(path.slot)
         heights: dict[Exact, Any] = {}
         root = roots.straight_root(curve, 1)
         found: Iterable[Any] = []
@@ -276,7 +283,8 @@ class Search:
 
     def _onto(self, edge: sp.Rel, start: Point) -> list[Point]:
         """Reach an edge in one move, or come close if the conditions exclude it."""
-        case, budget = Case(edge, {}), Budget(EDGE_EFFORT, self.budget)
+        case = Case(edge, {})
+        budget = Budget(EDGE_EFFORT, self.budget)
 
         def guesses() -> Iterator[Point | None]:
             for path in self._paths(start, case, budget):

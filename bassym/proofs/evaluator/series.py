@@ -20,7 +20,8 @@ class Series:
     __slots__ = ("level", "terms")
 
     def __init__(self, level: int, terms: Sequence[Value]) -> None:
-        self.level, self.terms = level, terms
+        self.level = level
+        self.terms = terms
 
     def __add__(self, other: Value) -> "Series":
         if level(other) < self.level:

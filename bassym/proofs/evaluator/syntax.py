@@ -56,7 +56,8 @@ def _joined(*groups: Iterable[sp.Symbol]) -> tuple[sp.Symbol, ...]:
 
 def parts(claims: Iterable[Any], *, unfold: bool = False) -> Iterator[sp.Basic]:
     """Yield each node once, and with `unfold` those in the bodies of abbreviations too."""
-    waiting, seen = list(claims), set()
+    waiting = list(claims)
+    seen = set()
     for node in waiting:
         if id(node) in seen:
             continue

@@ -102,11 +102,13 @@ class Walk:
     """Evaluates at one point. A `scope` holds the indices and parameters that are bound."""
 
     def __init__(self, point: Point, budget: Budget) -> None:
-        self.point, self.budget = point, budget
+        self.point = point
+        self.budget = budget
         self.entries: dict[Entry, Any] = {}  # Those that have been read.
         self._symbols: Scope = {}
         self._known_here: dict[Any, Any] = {}
-        self._level, self._terms = 0, 1
+        self._level = 0
+        self._terms = 1
 
     def truth(self, claim: Any, scope: Scope) -> Truth:
         found = Truth.TRUE
@@ -175,7 +177,8 @@ class Walk:
             return bool(claim)
         if not isinstance(claim, sp.Rel):
             raise Unsure
-        gap, compare = self.gap(claim, scope), COMPARISONS[claim.rel_op]
+        gap = self.gap(claim, scope)
+        compare = COMPARISONS[claim.rel_op]
         if compare(0, 0) and values.vanishes(gap):
             return True
         return compare(values.sign(gap), 0)
@@ -226,7 +229,8 @@ class Walk:
                 left, right = self._all(node.args, scope)
                 return int(series.sign(left + -1 * right) == 0)
             case AppliedUndef():
-                function, orders = _named(node.func), (0,) * len(node.args)
+                function = _named(node.func)
+                orders = (0,) * len(node.args)
                 return self._unknown(function, orders, self._all(node.args, scope))
             case sp.Derivative():
                 return self._derivative(node.args[0], node.args[1:], scope)
@@ -305,7 +309,8 @@ class Walk:
         *inner, (symbol, count) = variables
         if not isinstance(symbol, sp.Symbol) or symbol.is_integer:
             raise Unsure
-        order, outer_terms = operator.index(count), self._terms
+        order = operator.index(count)
+        outer_terms = self._terms
         if not 1 < (order + 1) * outer_terms <= MOST_TERMS:
             raise Unsure
         self._level += 1

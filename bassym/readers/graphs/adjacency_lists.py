@@ -78,7 +78,8 @@ def read(table: Table, header: bool | None, wanted: Wanted) -> Links:
     start, notes = _start(rows, header)
     if start > 1:
         notes.append(f"left out the titles above row {table.lines[kept[start - 1]]}")
-    names, rows = rows[start - 1] if start else [], rows[start:]
+    names = rows[start - 1] if start else []
+    rows = rows[start:]
     if others := _other_columns(names, rows):
         notes.append(f"ignored the data in column {listed([names[n] for n in others])}")
         rows = [[cell for n, cell in enumerate(row) if n not in others] for row in rows]

@@ -104,7 +104,9 @@ class Collector:
         self._positions: dict[str, int] = {}
         self._labels: dict[int, str | None] = {}  # Of the nodes that the file declares.
         self._groups: set[int] = set()
-        self._ends, self._one_way, self._rows = array("q"), array("b"), array("q")
+        self._ends = array("q")
+        self._one_way = array("b")
+        self._rows = array("q")
         self._candidates: dict[str, _Values] = defaultdict(_Values)
         self._plain_names: dict[str, str] = {}
         self._other_numbers: dict[str, None] = {}
@@ -162,7 +164,8 @@ class Collector:
         self._usually_one_way = one_way
 
     def _weights(self) -> tuple[np.ndarray | None, list[str]]:
-        count, keep = len(self._one_way), self._wanted.weights is not False
+        count = len(self._one_way)
+        keep = self._wanted.weights is not False
         name = next((name for name in self._weight_names if name in self._candidates), None)
         if name is None:
             others = listed([*self._other_numbers])
@@ -174,7 +177,8 @@ class Collector:
                 )
             hint = f"gave each edge the weight 1; weights= can name one of {others}"
             return None, [hint] if keep and others else []
-        found, weights = self._candidates[name], np.ones(count)
+        found = self._candidates[name]
+        weights = np.ones(count)
         weights[np.asarray(found.edges)] = found.numbers
         without = count - len(found.edges)
         hint = f"gave the weight 1 to {counted(without, 'edge')} without one"
@@ -186,7 +190,8 @@ class Collector:
         is_person = np.ones(len(self._positions), dtype=bool)
         is_person[list(self._groups)] = False
         is_person[pairs] = True
-        people, ids = np.flatnonzero(is_person).tolist(), list(self._positions)
+        people = np.flatnonzero(is_person).tolist()
+        ids = list(self._positions)
         nodes = names_for([ids[n] for n in people], [self._labels.get(n) for n in people])
 
         stated = np.array(self._one_way)

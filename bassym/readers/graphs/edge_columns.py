@@ -41,7 +41,8 @@ def _before_any_remark(row: list[str]) -> list[str]:
 def _is_adjacency_list(body: Rows) -> bool:
     """Say whether each node has one row, and the cells after the second are nodes too."""
     rows = [_before_any_remark(row) for row in body]
-    firsts, widths = {row[0] for row in rows}, {*map(len, rows)}
+    firsts = {row[0] for row in rows}
+    widths = {*map(len, rows)}
     if len(firsts) < len(rows) or max(widths, default=0) < 3:
         return False
     later = {cell for row in rows for cell in row[2:] if cell}

@@ -59,7 +59,8 @@ class _Top:
     """Judges the first rows of a table by the rows below them."""
 
     def __init__(self, table: Table) -> None:
-        self.table, self.width = table, table.usual_width()
+        self.table = table
+        self.width = table.usual_width()
 
     def _below(self, index: int) -> list[list[str]]:
         rest = self.table.rows[index + 1 : index + 500]
@@ -77,19 +78,22 @@ class _Top:
         return {*map(shape_of, self._later_labels)}
 
     def _labels_near(self, index: int) -> set[str]:
-        row, rest = self.table.rows[index], self.table.rows[index + 1 : _MOST_TITLE_ROWS]
+        row = self.table.rows[index]
+        rest = self.table.rows[index + 1 : _MOST_TITLE_ROWS]
         return {cell for other in rest if other != row for cell in other[:2]}
 
     def _counts_the_rest(self, index: int) -> bool:
         """Whether the row gives the size of the graph, as some programs write above the edges."""
-        row, rest = self.table.rows[index], self.table.rows[index + 1 :]
+        row = self.table.rows[index]
+        rest = self.table.rows[index + 1 :]
         if row[-1] != str(len(rest)) or any(len(other) < self.width for other in rest):
             return False
         return weight_from(row[0]) >= len({cell for other in rest for cell in other[:2]})
 
     def recurs(self, index: int) -> bool:
         """Whether one of the row's first two cells is, or is built like, a label further down."""
-        labels, cells = self._labels_near(index), {*filter(None, self.table.rows[index][:2])}
+        labels = self._labels_near(index)
+        cells = {*filter(None, self.table.rows[index][:2])}
         if cells & labels or cells & self._later_labels:
             return True
         if not cells or cells in ({"u", "v"}, {"i", "j"}, {"x", "y"}):
@@ -97,7 +101,8 @@ class _Top:
         return {*map(shape_of, cells)} - {*map(shape_of, labels)} <= self._later_shapes
 
     def is_text_over_numbers(self, index: int) -> bool:
-        row, below = self.table.rows[index], self._below(index)
+        row = self.table.rows[index]
+        below = self._below(index)
         numeric = [
             n for n in range(self.width) if below and all(is_number(cell_at(r, n)) for r in below)
         ]
@@ -128,7 +133,8 @@ class _Top:
 
 def layout(table: Table, header: bool | None, wanted: Sequence[Any]) -> Layout:
     """Skip titles and find the header, which has the `wanted` headings if any are given."""
-    top, rows = _Top(table), table.rows
+    top = _Top(table)
+    rows = table.rows
     names = {plain_name(name) for name in wanted if isinstance(name, str) and not name.isdecimal()}
     if header is not False:
         for index, row in enumerate(rows[:_TOP_ROWS]):

@@ -52,7 +52,8 @@ def _is_remark(row: list[str], names: list[str], width: int, numeric: bool) -> b
 
 def _edge_rows(table: Table, start: int, names: list[str]) -> tuple[list[int], list[str]]:
     """Return the rows that hold edges, and notes on those that do not."""
-    width, sample = table.usual_width(), table.rows[start : start + 1000]
+    width = table.usual_width()
+    sample = table.rows[start : start + 1000]
     numeric = sum(is_number(row[0]) for row in sample) >= max(0.9 * len(sample) - 1, 1)
     kept = [
         n
@@ -143,7 +144,8 @@ def edge_list(table: Table, given: Columns, wanted: Wanted) -> Links:
         )
     start, names = layout(table, given.header, (given.source, given.target))
     kept, notes = _edge_rows(table, start, names)
-    body, width = [table.rows[n] for n in kept], table.usual_width()
+    body = [table.rows[n] for n in kept]
+    width = table.usual_width()
     numbered = len(body) > 3 and all(row[0] == str(n) for n, row in enumerate(body, 1))
     if len(names) == width - 1 and numbered:
         names = ["", *names]  # R writes no heading above its row numbers.
@@ -186,7 +188,8 @@ def without_attribute_dicts(text: str) -> tuple[str, dict[int, str]]:
     """Cut off the dict with which networkx ends each line, and return the dicts by row."""
     if "}" not in text:
         return text, {}
-    lines, dicts = text.split("\n"), {}
+    lines = text.split("\n")
+    dicts = {}
     for n, line in enumerate(lines):
         if line.rstrip().endswith("}") and (start := re.search(r"[ \t,;]\{", line)):
             lines[n], dicts[n + 1] = line[: start.start()], line[start.end() :]
@@ -200,7 +203,8 @@ def with_weights_from(dicts: dict[int, str], links: Links, wanted: Wanted) -> Li
     """Take the weights from networkx's dicts, which are searched and never evaluated."""
     if links.rows is None:
         return links
-    rows, all_dicts = links.rows.tolist(), "".join(dicts.values())
+    rows = links.rows.tolist()
+    all_dicts = "".join(dicts.values())
     for name in WEIGHT_NAMES if wanted.weight_name is None else [str(wanted.weight_name)]:
         key = rf"""(?i)['"]{re.escape(name)}['"]: ?"""
         if not re.search(key, all_dicts):

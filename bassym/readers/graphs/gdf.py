@@ -22,7 +22,8 @@ _HEADING = re.compile(r"(?i)(node|edge)def\s*+>(.*)")
 
 
 def _rows(text: str) -> Iterator[tuple[int, list[str]]]:
-    row, cells = 1, []
+    row = 1
+    cells = []
     for cell in _CELL.finditer(text):
         quoted = (cell["double"] or "").replace('""', '"') or cell["single"]
         cells.append(quoted or (cell["bare"] or "").strip())
@@ -46,11 +47,14 @@ def _columns(headings: list[str]) -> dict[str, str]:
 
 def read(text: str, wanted: Wanted) -> list[Offered]:
     """Read GDF. Nodes take the names in the first column, which the edges use."""
-    collector, table, short_rows = Collector(wanted), "", 0
+    collector = Collector(wanted)
+    table = ""
+    short_rows = 0
     columns: dict[str, str] = {}
     for row, cells in _rows(text):
         if heading := _HEADING.match(cells[0]):
-            table, columns = heading[1].lower(), _columns([heading[2], *cells[1:]])
+            table = heading[1].lower()
+            columns = _columns([heading[2], *cells[1:]])
         elif table == "node":
             if not cells[0]:
                 raise InputError(f"Row {row} names no node.")

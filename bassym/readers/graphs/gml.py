@@ -47,13 +47,18 @@ def _character(entity: re.Match[str]) -> str:
 
 def _closed_lists(text: str) -> Iterator[tuple[_List, list[_List]]]:
     """Yield each list as it closes, with those that hold it."""
-    open_lists, key = [_List("", 0)], None
-    end, row, counted = 0, 1, 0
+    open_lists = [_List("", 0)]
+    key = None
+    end = 0
+    row = 1
+    counted = 0
     while token := _TOKEN.search(text, end):
         on_a_new_line = text.find("\n", end, token.start()) >= 0
-        end, word = token.end(), token["word"]
+        end = token.end()
+        word = token["word"]
         if token["bracket"] == "[":
-            row, counted = row + text.count("\n", counted, end), end
+            row = row + text.count("\n", counted, end)
+            counted = end
             open_lists.append(_List((key or "").lower(), row))
         elif token["bracket"] == "]":
             if len(open_lists) == 1:
@@ -95,7 +100,8 @@ def _is_set(entry: _List, key: str) -> bool:
 
 def read(text: str, wanted: Wanted) -> list[Offered]:
     """Read GML. Nodes take their labels if those are unique."""
-    networks, collector = [], Collector(wanted)
+    networks = []
+    collector = Collector(wanted)
     for entry, holders in _closed_lists(text):
         in_a_graph = len(holders) == 2 and holders[-1].key == "graph"
         if entry.key == "graph" and len(holders) == 1:

@@ -34,7 +34,8 @@ def _links(
 ) -> Links:
     """Read the rows from `start`. If they have `sides` as labels, those are their first cells."""
     position = {label: n for n, label in enumerate(labels)}
-    pairs, cells = [], []
+    pairs = []
+    cells = []
     for n, row in enumerate(table.rows[start:]):
         source, entries = (position[sides[n]], row[1:]) if sides else (n, row)
         if len(entries) > len(labels):
@@ -60,7 +61,8 @@ def _labelled(table: Table, wanted: Wanted) -> Links | None:
             break  # That row is an edge and not a title, so only the end of a list is left.
         body = table.rows[index + 1 :] if len(table.rows) - index - 1 <= len(header) else []
         size = len(body)
-        labels, sides = header[-size:], [row[0] for row in body]
+        labels = header[-size:]
+        sides = [row[0] for row in body]
         if size < 2 or len(header) > size + 1 or len(set(labels)) != size:
             continue
         widest = max(map(len, body))
@@ -85,7 +87,8 @@ def adjacency_matrix(table: Table, certain: bool, wanted: Wanted) -> Links | Non
     if start is None and not certain:
         return None
     start = start or 0
-    size, width = len(table.rows) - start, max(map(len, table.rows[start : start + 100]))
+    size = len(table.rows) - start
+    width = max(map(len, table.rows[start : start + 100]))
     sample = [row[1:] for row in table.rows[start : start + 20]]
     binary = {cell for row in sample for cell in row} <= {"0", "1", "0.0", "1.0"}
     if size != width and (certain or (width > 4 and binary)):

@@ -41,7 +41,8 @@ def _check_count(found: int, declared: int) -> None:
 
 
 def _coordinates(lines: list[Line], size: int, complex_values: bool) -> tuple[np.ndarray, ...]:
-    pairs, values = np.empty((len(lines), 2), dtype=np.int64), np.ones(len(lines))
+    pairs = np.empty((len(lines), 2), dtype=np.int64)
+    values = np.ones(len(lines))
     for n, (row, line) in enumerate(lines):
         words = line.split()
         ends = [whole_number(word.removesuffix(".0")) or 0 for word in words[:2]]
@@ -57,7 +58,8 @@ def _coordinates(lines: list[Line], size: int, complex_values: bool) -> tuple[np
 def _dense(lines: list[Line], size: int, banner: set[str]) -> tuple[np.ndarray, ...]:
     if "complex" in banner:
         raise InputError("A dense complex matrix is not read. Save it with real values.")
-    half, skew = bool(banner & _HALF_STORED), "skew-symmetric" in banner
+    half = bool(banner & _HALF_STORED)
+    skew = "skew-symmetric" in banner
     cells = [(row, word) for row, line in lines for word in line.split()]
     _check_count(len(cells), size * (size + 1) // 2 - skew * size if half else size**2)
     columns, rows = np.triu_indices(size, skew) if half else np.divmod(np.arange(size**2), size)

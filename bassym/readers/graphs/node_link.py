@@ -85,7 +85,9 @@ def _direction(record: Record) -> bool | None:
 
 
 def _network(graph: Record, wanted: Wanted) -> Links:
-    nodes, edges, collector = _nodes(graph), [*_edges(graph)], Collector(wanted)
+    nodes = _nodes(graph)
+    edges = [*_edges(graph)]
+    collector = Collector(wanted)
     ids, by_position = _ids(nodes, [end for edge in edges for end in edge[:2]])
     for node, record in zip(ids, nodes, strict=True):
         collector.add_node(node)
@@ -101,7 +103,8 @@ def _network(graph: Record, wanted: Wanted) -> Links:
 
 def _adjacent_pairs(graph: Record) -> Iterator[Record]:
     """Yield the edges of networkx's `adjacency_data`, which lists an undirected one twice."""
-    ids, lists = [node.get("id") for node in _nodes(graph)], graph["adjacency"]
+    ids = [node.get("id") for node in _nodes(graph)]
+    lists = graph["adjacency"]
     if not isinstance(lists, list) or len(lists) != len(ids):
         raise InputError('The "adjacency" of the JSON must have a list for each node.')
     done: set[str] = set()

@@ -128,7 +128,8 @@ def _network(vertex_section: _Section, sections: list[_Section]) -> Links:
             f"No section of edges follows the vertices in row {vertex_section.row}. The file is "
             "cut short, or holds a partition or a vector."
         )
-    parts, notes = [_part(section, vertices) for section in sections], []
+    parts = [_part(section, vertices) for section in sections]
+    notes = []
     relations = {s.details.split()[0] for s in sections if s.details.startswith(":")}
     relations |= {f":{m[1]}" for s in sections for _, x in s.lines if (m := _RELATION.match(x))}
     if len(relations) > 1:
@@ -151,18 +152,24 @@ def _network(vertex_section: _Section, sections: list[_Section]) -> Links:
 
 def read(text: str, wanted: Wanted) -> list[Offered]:
     """Read Pajek. Nodes take their labels if those are unique, and all relations are merged."""
-    networks, name, skip_vertices = [], "", False
+    networks = []
+    name = ""
+    skip_vertices = False
     edge_sections: list[_Section] | None = None
     for section in _sections(text):
         if section.kind == "network":
-            name, skip_vertices, edge_sections = section.details.strip('"'), False, None
+            name = section.details.strip('"')
+            skip_vertices = False
+            edge_sections = None
         elif section.kind in _OTHER_OBJECTS:
-            skip_vertices, edge_sections = True, None
+            skip_vertices = True
+            edge_sections = None
         elif section.kind == "vertices":
             if not skip_vertices:
                 edge_sections = []
                 networks.append(Offered(name, partial(_network, section, edge_sections)))
-            name, skip_vertices = "", False
+            name = ""
+            skip_vertices = False
         elif section.kind in (*_ONE_WAY, "matrix"):
             if edge_sections is None:
                 raise InputError(f"The edges in row {section.row} follow no network's *Vertices.")

@@ -171,7 +171,8 @@ def read_graph(
     if not isinstance(weights, str | int):
         _checks.flag("weights", weights)
         weights = bool(weights)
-    wanted, weighted = Wanted(weights, bool(directed)), weights is not False
+    wanted = Wanted(weights, bool(directed))
+    weighted = weights is not False
     given = Columns(source, target, header, certain=bool(form) or (source, target) != (None, None))
     with files.reading(path) as file:
         data = files.read_bytes(file, MAX_BYTES)

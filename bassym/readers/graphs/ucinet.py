@@ -119,7 +119,8 @@ def _names(labels: list[str], size: int) -> list[str]:
 
 
 def _columns_of_row(header: _Header, row: int) -> range | list[int]:
-    width, skip = header.size("col"), not header.has_diagonal
+    width = header.size("col")
+    skip = not header.has_diagonal
     if header.form == "lowerhalf":
         return range(row + 1 - skip)
     if header.form == "upperhalf":
@@ -135,9 +136,13 @@ def _words_in_a_matrix(header: _Header) -> int:
 
 
 def _matrix(header: _Header, words: list[tuple[int, str]]) -> Links:
-    height, width, stream = header.size("row"), header.size("col"), iter(words)
+    height = header.size("row")
+    width = header.size("col")
+    stream = iter(words)
     above = [next(stream)[1] for _ in range(width * ("col" in header.embedded))]
-    beside, cells, pairs = [], [], []
+    beside = []
+    cells = []
+    pairs = []
     for row in range(height):
         beside += [next(stream)[1]] if "row" in header.embedded else []
         for column in _columns_of_row(header, row):
@@ -145,7 +150,8 @@ def _matrix(header: _Header, words: list[tuple[int, str]]) -> Links:
             pairs.append((row, column))
     beside, above = beside or header.labels("row"), above or header.labels("col")
     values, rows = numbers_in_rows(cells)
-    missing, ends = values >= _MISSING_FROM, np.reshape(pairs, (-1, 2)).astype(int)
+    missing = values >= _MISSING_FROM
+    ends = np.reshape(pairs, (-1, 2)).astype(int)
     values[missing] = 0
 
     disjoint = bool(beside and above) and set(beside).isdisjoint(above)
@@ -166,7 +172,8 @@ def _matrix(header: _Header, words: list[tuple[int, str]]) -> Links:
 
 def _matrices(header: _Header, lines: list[Line]) -> Iterator[partial[Links]]:
     words = [(row, word) for row, line in lines for word in line if word not in ("!", "|")]
-    each, count = _words_in_a_matrix(header), header.size("level")
+    each = _words_in_a_matrix(header)
+    count = header.size("level")
     if len(words) < each * count and all(len(word) == header.size("col") for _, word in words):
         words = [(row, digit) for row, word in words for digit in word]  # As in 0110.
     if len(words) != each * count or not each:
@@ -182,12 +189,14 @@ class _Side:
     """The nodes that one end of a listed edge may name. Embedded labels ignore case."""
 
     def __init__(self, header: _Header, side: str) -> None:
-        self._size, self._embedded = header.size(side), side in header.embedded
+        self._size = header.size(side)
+        self._embedded = side in header.embedded
         self._labels = header.labels(side)
         self._positions = {label.casefold(): n for n, label in enumerate(self._labels)}
 
     def position(self, word: str, row: int) -> int:
-        number, key = whole_number(word), word.casefold()
+        number = whole_number(word)
+        key = word.casefold()
         if not self._embedded and number is not None and 1 <= number <= self._size:
             return number - 1
         if key not in self._positions:
@@ -213,9 +222,11 @@ def _listed(header: _Header, blocks: list[list[Line]], chosen: int, wanted: Want
     edges = []
     for number, block in enumerate(blocks):  # All of them, as any may bring in a label.
         for row, (first, *rest) in block:
-            source, weight = left.position(first, row), 1.0
+            source = left.position(first, row)
+            weight = 1.0
             if header.form.startswith("edge") and rest[1:]:
-                rest, weight = rest[:1], weight_from(rest[1])
+                weight = weight_from(rest[1])
+                rest = rest[:1]
             targets = [right.position(word, row) for word in rest]
             edges += [(source, target, weight, row) for target in targets if number == chosen]
     sources, targets, weights, rows = np.reshape(edges, (-1, 4)).T
@@ -248,7 +259,8 @@ def read(text: str, wanted: Wanted) -> list[Offered]:
     data = re.search(r"(?i)\bdata[ \t]*+:", text) or _DATA.search(text)
     if not data:
         raise InputError("The DL header is not followed by DATA:, so the file is cut short.")
-    header, first_row = _header(text[: data.start()]), text.count("\n", 0, data.end()) + 1
+    header = _header(text[: data.start()])
+    first_row = text.count("\n", 0, data.end()) + 1
     numbered = enumerate(map(_words, text[data.end() :].split("\n")), first_row)
     lines = [(row, words) for row, words in numbered if words]
     is_list = "list" in header.form

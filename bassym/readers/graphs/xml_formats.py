@@ -82,7 +82,8 @@ def _events(data: bytes) -> Iterator[tuple[bool, Element, list[Element]]]:
 
 
 def _graphml(data: bytes, wanted: Wanted) -> list[Offered]:
-    networks, names = [], {}
+    networks = []
+    names = {}
     defaults: dict[str, str] = {}
     collector = Collector(wanted)
     open_graphs: list[Element] = []
@@ -140,13 +141,16 @@ def _gexf_attributes(edge: Element, titles: dict[str, str]) -> dict[str, float]:
 
 
 def _gexf(data: bytes, wanted: Wanted) -> list[Offered]:
-    networks, titles = [], {}
-    collector, usually = Collector(wanted), None
+    networks = []
+    titles = {}
+    collector = Collector(wanted)
+    usually = None
     open_nodes: list[str] = []
     for starts, element, ancestors in _events(data):
         name = _name(element.tag)
         if name == "graph" and starts and len(ancestors) == 1:
-            collector, usually = Collector(wanted), _one_way(element.get("defaultedgetype"), None)
+            collector = Collector(wanted)
+            usually = _one_way(element.get("defaultedgetype"), None)
             title = element.get("name") or element.get("timestamp", "")
             networks.append(Offered(title, collector.links))
             if element.get("mode") == "dynamic":

@@ -111,7 +111,8 @@ def _by_months(months: Array, day: int) -> Calendar:
 def _by_fixed_time(ticks: Array, unit: str, step: int, by_the_clock: bool = True) -> Calendar:
     seconds = step * _SECONDS[unit]
     name = next(name for name, size in _SECONDS.items() if seconds % size == 0)
-    text, offset = counted(seconds // _SECONDS[name], name), to_offset(f"{seconds}s")
+    text = counted(seconds // _SECONDS[name], name)
+    offset = to_offset(f"{seconds}s")
     return Calendar(ticks, step, text, offset=offset, by_the_clock=by_the_clock)
 
 
@@ -158,7 +159,8 @@ def _roughly_by_months(days: Array, months: Array, last_day: int) -> Calendar | 
 
 def _unevenly(days: Array, last_day: int) -> Calendar:
     """Choose as the period the longest usual one that the typical step holds."""
-    common, typical = _common_step(days), np.median(_steps(days))
+    common = _common_step(days)
+    typical = np.median(_steps(days))
     if typical < _SHORTEST_MONTH or common == _steps(days).min() > 1:
         return _by_fixed_time(days, "day", 7 if common == 1 and typical >= 7 else common)
     months = 12 if typical >= 12 * _SHORTEST_MONTH else 1

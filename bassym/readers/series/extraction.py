@@ -92,7 +92,8 @@ def _check_for_groups(
     }
     key = groups.grouping_column(candidates, labels)
     if key is not None:
-        heading, cells = names[key] or key, columns[key]
+        heading = names[key] or key
+        cells = columns[key]
         raise InputError(groups.advice(heading, cells), choice=groups.choice(heading, cells))
 
 
@@ -160,9 +161,11 @@ def _ends_in_its_total(values: list[float]) -> bool:
 
 def extract(table: Table, request: Request) -> pd.Series:
     """Return the series that the request describes, oldest first."""
-    advice, group = "", None
+    advice = ""
+    group = None
     if turned := wide.turned(table, request.where):
-        (table, advice, group), request = turned, request._replace(where={})
+        table, advice, group = turned
+        request = request._replace(where={})
     names, rows = layout.find_layout(table)
     names = names + [""] * (table.usual_width() - len(names)) * bool(request.where)
     rows = groups.select(table, names, rows, request.where)

@@ -11,7 +11,8 @@ from bassym.readers.tables import Table, cell_at, find_column, tidy
 
 Where: TypeAlias = Mapping[Any, Any]
 
-_VALUES_SHOWN, _LONGEST_VALUE = 6, 300
+_VALUES_SHOWN = 6
+_LONGEST_VALUE = 300
 
 
 def _spellings_of(value: Any, present: Sequence[str]) -> set[str]:

@@ -104,7 +104,8 @@ def _first_data_row(rows: list[list[str]], width: int) -> int:
 
 def find_layout(table: Table) -> Layout:
     """Find the header and the rows below it, down to any footnotes."""
-    rows, width = table.rows, table.usual_width()
+    rows = table.rows
+    width = table.usual_width()
     start = _first_data_row(rows, width)
     while start > 1 and len(rows[start - 1]) == 1 < width and is_period(rows[start - 1][0]):
         start -= 1
@@ -122,7 +123,8 @@ def find_layout(table: Table) -> Layout:
     if names == _UNNAMED or (width > 1 and _is_data(names, width)):
         names = []
     if width == 1 and names and _SPOILT_VALUE.fullmatch(names[0]):
-        start, names = start - 1, []
+        start = start - 1
+        names = []
     end = len(rows)
     while end > start and _is_note(rows[end - 1]):
         end -= 1

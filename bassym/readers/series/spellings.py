@@ -89,8 +89,10 @@ def value_of(reading: str, label: str) -> Any:
     """Return a date, or a count of parts of a year, or None."""
     if not (match := _match(reading, label)):
         return None
-    fields, per_year = match.groupdict(), READINGS[reading][0]
-    year, part = int(fields["year"]), fields.get("part", "1")
+    fields = match.groupdict()
+    per_year = READINGS[reading][0]
+    year = int(fields["year"])
+    part = fields.get("part", "1")
     if len(fields["year"]) == 2 and reading != "count":
         year += 2000 if year < 50 else 1900
     if "next" in fields and not str(year + 1).endswith(fields["next"]):
@@ -121,7 +123,8 @@ def respelt(reading: str, model: str, value: int) -> str:
     assert match is not None
     year, part = divmod(value, READINGS[reading][0])
     for field in sorted(match.groupdict(), key=match.start, reverse=True):
-        old, number = match[field], {"year": year, "next": year + 1, "part": part + 1}[field]
+        old = match[field]
+        number = {"year": year, "next": year + 1, "part": part + 1}[field]
         new = str(number).zfill(len(old))
         if old.isalpha():
             name = (

@@ -120,7 +120,8 @@ class Spelt(Timeline):
         )
 
     def index(self, more: int = 0) -> pd.Index:
-        labels, ticks = [self.labels[n] for n in self.order], self.ticks[self.order].tolist()
+        labels = [self.labels[n] for n in self.order]
+        ticks = self.ticks[self.order].tolist()
         later = [ticks[-1] + self.step * n for n in range(1, more + 1)]
         if self.reading == "count" and all(label.lstrip("-")[0].isdigit() for label in labels):
             return pd.Index([*ticks, *later])
@@ -270,7 +271,9 @@ def from_labels(labels: Sequence[str], place: Place, day_first: bool | None = No
         )
     ranks = {reading: _doubtfulness(reading, line) for reading, line in found.items()}
     reading = min(ranks, key=ranks.__getitem__)
-    best, by_day, by_month = found[reading], found.get("day first"), found.get("month first")
+    best = found[reading]
+    by_day = found.get("day first")
+    by_month = found.get("month first")
     best.require_distinct(place)
     if reading == "count" and len(best.faults):
         _refuse_false_counters(best, place)

@@ -37,7 +37,8 @@ def _period_columns(header: list[str], below: list[list[str]]) -> list[int] | No
     labels = [*map(bare_label, header)]
     headed = [n for n, label in enumerate(labels) if label]  # Eurostat's flags have no heading.
     runs = [[*run] for timely, run in groupby(headed, lambda n: is_period(labels[n])) if timely]
-    longest, is_short = max(runs, key=len, default=[0]), len(below) < len(header) - 1
+    longest = max(runs, key=len, default=[0])
+    is_short = len(below) < len(header) - 1
     # "Month, 2019, 2020, …" above rows for Jan and Feb has its periods down the side.
     upright = heads_periods(header[0]) and is_period(f"2000 {below[0][0]}") and not is_short
     enough = len(longest) >= _FEWEST_PERIODS - (longest[0] > 0)
@@ -66,7 +67,8 @@ def turned(table: Table, where: groups.Where) -> Turned | None:
     top = next((n for n in rows if 2 * len(table.rows[n]) > widest), None)
     if top is None:
         return None
-    header, rows = table.rows[top], [n for n in rows if n > top]
+    header = table.rows[top]
+    rows = [n for n in rows if n > top]
     if not rows or not (across := _period_columns(header, [table.rows[n] for n in rows])):
         return None
 

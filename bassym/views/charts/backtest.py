@@ -55,7 +55,8 @@ class BacktestLayer(Layer):
             self._texts.pop().remove()
         right = self.ax.get_xlim()[1]
         for bar, error, note in zip(self._bars, self.errors, notes, strict=True):
-            text, middle = number_text(error, 2) + note, bar.get_y() + bar.get_height() / 2
+            text = number_text(error, 2) + note
+            middle = bar.get_y() + bar.get_height() / 2
             if error < right / room_for_text:
                 written = self.ax.annotate(f" {text}", (error, middle))
             else:

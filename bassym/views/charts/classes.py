@@ -56,7 +56,8 @@ class ClassChart:
     """The rate of each degree class, among its own members or as a share of everyone."""
 
     def __init__(self, ax: Axes, unit: str = "year", of_everyone: bool = False) -> None:
-        self.ax, self.of_everyone = ax, of_everyone
+        self.ax = ax
+        self.of_everyone = of_everyone
         start = "rate (share of everyone " if of_everyone else "rate in class ("
         self._labels = style.time_label(unit), f"{start}per {style.plain(unit)})"
         style.dress(ax, *self._labels)

@@ -13,7 +13,8 @@ from bassym.networks.graphs import degrees_of
 from bassym.views.charts import style
 
 MOST_DRAWN_NODES = 2000
-_ROOM_FOR_A_NAME, _NUDGES = 0.16, 30  # The picture runs from −1 to 1.
+_ROOM_FOR_A_NAME = 0.16  # In a picture that runs from −1 to 1.
+_NUDGES = 30
 
 
 def check_drawable(graph: _edges.GraphLike, instead: str, most: int = MOST_DRAWN_NODES) -> None:

@@ -53,7 +53,9 @@ class Layer(ABC):
     main: Artist
 
     def __init__(self, ax: Axes, request: Request, earlier: Sequence["Layer"]) -> None:
-        self.ax, self.request, self.result = ax, request, request.result
+        self.ax = ax
+        self.request = request
+        self.result = request.result
         self.look = looks.own_look(request.look, looks_of(earlier))
         self._labels: dict[Artist, str] = {}
 

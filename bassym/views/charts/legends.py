@@ -111,7 +111,8 @@ def _lay_out(ax: Axes, handles: list[Artist], lettering: _Lettering) -> _Layout:
 
 def _show(ax: Axes, handles: list[Artist]) -> float:
     """Draw the legend, and return the share of the axes' height to keep clear for it."""
-    layout, options = _lay_out(ax, handles, _USUAL), {"loc": "upper center", **_USUAL.options}
+    layout = _lay_out(ax, handles, _USUAL)
+    options = {"loc": "upper center", **_USUAL.options}
     if layout.covered > _MOST_OF_THE_HEIGHT:
         layout = _lay_out(ax, handles, _SMALLER)
         options |= _SMALLER.options

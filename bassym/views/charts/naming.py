@@ -94,7 +94,8 @@ def _of_network(network: Network) -> Description:
 def _of_curve(curve: Curve) -> Description:
     details: dict[str, Trait]
     if curve.network is None:
-        name, details = "classic Bass", {}
+        name = "classic Bass"
+        details = {}
         settings = {"network": Trait(name), "method": Trait("mean-field", "")}
     else:
         name, settings, details = _of_network(curve.network)

@@ -49,7 +49,8 @@ class KnnChart:
     """k_nn(k), beside its value without correlations."""
 
     def __init__(self, ax: Axes, look: Look | None = None) -> None:
-        self.ax, self._look = ax, look or {}
+        self.ax = ax
+        self._look = look or {}
         style.dress(ax, "own degree k (links)", "contacts' mean degree kₙₙ")
         ax.xaxis.set_major_locator(whole_ticks())
         (self.line,) = ax.plot([], [], color=style.BLUE, ms=4, zorder=3)
@@ -80,9 +81,11 @@ class KnnLayer(Layer):
 
     def __init__(self, ax: Axes, request: Request, earlier: Sequence[Layer]) -> None:
         super().__init__(ax, request, earlier)
-        chart, name = KnnChart(ax, self.look), request.label or self.result.name
+        chart = KnnChart(ax, self.look)
+        name = request.label or self.result.name
         chart.show(self.result, name)
-        self.main, self.level = chart.line, chart.level
+        self.main = chart.line
+        self.level = chart.level
         self.name(self.main, name)
 
     def join(self, name: str) -> None:

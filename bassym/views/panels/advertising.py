@@ -16,7 +16,8 @@ _BANDS = 5
 class _Planner(Panel):
     def __init__(self, network: Network, p: float, q: float, by: float, closure: str) -> None:
         best = best_advertising(network, p, q, by, closure)
-        self._network, self._budget = network, p
+        self._network = network
+        self._budget = p
         self._reach = lambda rates: solve(network, rates, q, closure).adopted(by)
         self._rivals = {
             "uniform": self._reach(p),
@@ -51,7 +52,8 @@ class _Planner(Panel):
         if not (cost := efforts @ self._network.probabilities):
             raise InputError("Every slider is at 0, so there is nobody to spend the budget on.")
         self.rates = efforts * self._budget / cost
-        reached, best = self._reach(self.rates), self._rivals["optimiser"]
+        reached = self._reach(self.rates)
+        best = self._rivals["optimiser"]
         self._plan.set_data(self._network.degrees, self.rates)
         self._axes[0].set_ylim(0, style.round_up(1.25 * self.rates.max()))
         self._bars[-1].set_width(reached)

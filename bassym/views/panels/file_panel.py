@@ -87,7 +87,8 @@ class FilePanel(Panel, Generic[Data]):
     def reset(self) -> None:
         """Put every control back where it started, and give up a file that could not be taken."""
         if not self._is_taken:
-            self._file, self._is_taken = None, True
+            self._file = None
+            self._is_taken = True
             self._offer(Reading())
             show_if(False, *self._switches)
         super().reset()
@@ -122,7 +123,8 @@ class FilePanel(Panel, Generic[Data]):
         if reading.data is None:
             raise InputError(reading.error)
         self._take(reading.data, name)
-        self._is_taken, self._file_warnings = True, reading.warnings
+        self._is_taken = True
+        self._file_warnings = reading.warnings
 
     def _draw(self) -> str:
         if self._file is None:

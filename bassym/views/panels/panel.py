@@ -23,9 +23,12 @@ from bassym import _checks
 from bassym.errors import InputError, SolverError, collected_warnings
 from bassym.views.panels.still import Snapshot, Still
 
-_WIDTH, _DPI = 900, 90
+_WIDTH = 900
+_DPI = 90
 # In pixels. JupyterLab leaves a notebook about 650 of a laptop's 768.
-_TALLEST_PANEL, _LINE_HEIGHT, _READOUT_HEIGHT = 610, 28, 32
+_TALLEST_PANEL = 610
+_LINE_HEIGHT = 28
+_READOUT_HEIGHT = 32
 _LOWEST_ROW, _TALLEST_ROW, _TALLEST_LONE_ROW = 145, 250, 300  # Of charts.
 SEPARATOR = " &ensp;·&ensp; "  # Between the numbers of a read-out.
 _MARGINS = ((72, 46), (-80, -10))
@@ -117,7 +120,8 @@ class Panel(widgets.VBox):
             width=f"{size[0]}px", height=f"{size[1]}px", max_width="100%", object_fit="contain"
         )
         self.image = widgets.Image(format="png", layout=frame)
-        self.readout, self.message = widgets.HTML(), widgets.HTML()
+        self.readout = widgets.HTML()
+        self.message = widgets.HTML()
         self._buttons = widgets.HBox(layout=widgets.Layout(flex="none"))
         self._add_button("Reset", self.reset)
         for control in controls.values():

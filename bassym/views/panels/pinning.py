@@ -55,7 +55,8 @@ class PinningPanel(Panel, Generic[Result]):
         }
 
     def _show(self, settings: dict[str, Any], result: Result, code: str) -> None:
-        self._on_show, self.code = (settings, result), code
+        self._on_show = (settings, result)
+        self.code = code
         self._listing.value = f'<pre style="line-height: 1.4">{html.escape(code)}</pre>'
 
     @property

@@ -26,7 +26,9 @@ from bassym.views.panels.panel import SEPARATOR, as_text, show_if, slider
 from bassym.views.panels.peak_marks import HALF_A_PERIOD, draw_everyone, hub_peak_time, mark_time
 
 _FEWEST_SEEN = 4
-_AHEAD_OF_A_SERIES, _AHEAD_OF_A_FILE, _MOST_AHEAD = 2, 5, 40
+_AHEAD_OF_A_SERIES = 2
+_AHEAD_OF_A_FILE = 5
+_MOST_AHEAD = 40
 _FARTHEST_PEAK = 3  # Times the series' length. The chart is not stretched to a later peak.
 _HEADROOM = 1.35  # Above the data, for a legend of two or three rows.
 _LEGEND_COLUMNS = 3
@@ -97,12 +99,16 @@ class SalesPanel(FilePanel[pd.Series]):
 
     def _use(self, series: SeriesLike, seen: int | None, options: dict[str, Any]) -> None:
         options = dict(options)
-        cumulative, keep_zeros = options.get("cumulative", False), options.pop("keep_zeros", False)
+        cumulative = options.get("cumulative", False)
+        keep_zeros = options.pop("keep_zeros", False)
         sales = clean_sales(series, cumulative, keep_zeros, fewest=_FEWEST_SEEN)
-        periods, mix = len(sales.values), clean_mix(options.pop("mix", None), sales)
+        periods = len(sales.values)
+        mix = clean_mix(options.pop("mix", None), sales)
         fewest = max(_FEWEST_SEEN, 2 * (check_season(options.get("season"), periods) or 0))
         seen = periods if seen is None else _checks.whole("seen", seen, fewest, periods)
-        self._sales, self._mix, self._options = sales, mix, options
+        self._sales = sales
+        self._mix = mix
+        self._options = options
         control = self.controls["seen"]
         with self._quietly():
             control.min = 0  # The new range may lie wholly below the old one.
@@ -155,7 +161,9 @@ class SalesPanel(FilePanel[pd.Series]):
         return min(math.ceil(unseen) + self.settings["ahead"], MAX_FORECAST)
 
     def _show(self, result: Fit | Forecast, data: pd.Series, periods: int) -> None:
-        ax, sales, seen = self._axes[0], self._sales, len(data)
+        ax = self._axes[0]
+        sales = self._sales
+        seen = len(data)
         self._wipe(ax)
         if not sales.uneven:
             FitChart(ax).show(result, periods, sales.values[seen:])
@@ -199,10 +207,12 @@ class _Forecaster(SalesPanel):
 
 class _Fitter(SalesPanel):
     def _draw_data(self) -> str:
-        data, mix = self._seen(), self._mix
+        data = self._seen()
+        mix = self._mix
         so_far = mix and dict(zip(mix.names, mix.values[:, : len(data)], strict=True))
         self.fit = fit(data, keep_zeros=True, mix=so_far, **self._options)
-        intervals, min_degree = self.fit.intervals(), self._options.get("min_degree")
+        intervals = self.fit.intervals()
+        min_degree = self._options.get("min_degree")
         is_marked = bool(min_degree or self._true_peak)
         peaks = [intervals["estimate"]["peak_time"]] * (is_marked and not self.fit.market_at_bound)
         self._show(self.fit, data, self._periods_ahead(data, *peaks))

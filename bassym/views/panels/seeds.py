@@ -27,7 +27,9 @@ _NOBODY = -1
 
 class _SeedPicker(Panel):
     def __init__(self, process: Contagion, count: int, by: float, seed: Seed) -> None:
-        self._process, self._by, nodes = process, by, process.links.nodes
+        self._process = process
+        self._by = by
+        nodes = process.links.nodes
         self._best = choose_seeds(process, count, by, seed)
         people = [("nobody", _NOBODY), *((str(node), n) for n, node in enumerate(nodes))]
         controls = {

@@ -41,9 +41,11 @@ class _Spread(GraphFilePanel):
     def _use(self, graph: GraphLike, p: NodeRates, q: float, name: str | None) -> None:
         check_drawable(graph, "explore_graph")
         self.runs = runs = simulate(graph, p, q, runs=_RUNS, seed=self._seed)
-        span, time = style.round_up(runs.span()), self.controls["t"]
+        span = style.round_up(runs.span())
+        time = self.controls["t"]
         with self._quietly():
-            time.max, time.step = span, span / _TIME_STEPS
+            time.max = span
+            time.step = span / _TIME_STEPS
             time.value = self._start["t"] = span / 5
         picture, curves = self._axes
         self._wipe(picture)
@@ -57,7 +59,8 @@ class _Spread(GraphFilePanel):
         self._describe(runs.links, name)
 
     def _draw_data(self) -> str:
-        now, times = self.settings["t"], self.runs.times[self.settings["run"] - 1]
+        now = self.settings["t"]
+        times = self.runs.times[self.settings["run"] - 1]
         adopted = times <= now
         self._people.set_facecolor(np.where(adopted, style.ORANGE, "white").tolist())
         count = adopted.sum()

@@ -44,7 +44,8 @@ class Still:
     """
 
     def __init__(self, name: str, snapshot: Callable[[], Snapshot]) -> None:
-        self.live_class, self._still_class = f"bassym-live-{name}", f"bassym-still-{name}"
+        self.live_class = f"bassym-live-{name}"
+        self._still_class = f"bassym-still-{name}"
         self._snapshot = snapshot
         self._is_on_show = False
         self._timer: threading.Timer | None = None

@@ -55,9 +55,11 @@ def _answering(read: Callable[..., Data], path: Path, picks: Mapping[str, str]) 
         reading: Reading[Data] = Reading(questions=questions)
         with collected_warnings() as doubts:
             try:
-                reading.data, choice = read(path, **arguments), None
+                reading.data = read(path, **arguments)
+                choice = None
             except InputError as error:
-                reading.error, choice = str(error), error.choice
+                reading.error = str(error)
+                choice = error.choice
         # A guess comes first, as an error may be about the part that was guessed.
         choice = next((doubt.choice for doubt in doubts if isinstance(doubt, Guess)), choice)
         is_new = all(choice != asked for asked, _ in questions.values())

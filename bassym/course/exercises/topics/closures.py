@@ -18,7 +18,8 @@ _ON_ANOTHER_GRID = 0.02  # How much a largest gap may depend on the times tried,
 
 
 def ring() -> Formula:
-    waiting, missed = 1 - ring_adopted, sp.exp(-p * t)
+    waiting = 1 - ring_adopted
+    missed = sp.exp(-p * t)
     theta = sp.sqrt(waiting / missed)
     return Formula(
         (p, q, t),

@@ -27,7 +27,8 @@ def regular() -> Number:
 
 def link_ends() -> Number:
     network = power_law(gamma=2, max_degree=100)
-    hubs, ends = network.degrees >= 15, network.link_shares
+    hubs = network.degrees >= 15
+    ends = network.link_shares
     return Number(
         ends[hubs].sum(),
         "Class k holds a share kP(k)/⟨k⟩ of the link ends. Add that up over the hubs.",

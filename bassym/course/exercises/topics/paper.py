@@ -13,7 +13,8 @@ _UNLIKE_THE_PRINTED = 5e-5
 
 
 def cut_off() -> Number:
-    peak, end = solve(power_law(2, 15, "assortative")).peak(), 10
+    peak = solve(power_law(2, 15, "assortative")).peak()
+    end = 10
     assert peak is not None
     return Number(
         peak.height / (end - peak.half_rise),
@@ -43,7 +44,8 @@ def earliest_peak() -> Number:
 
 
 def other_imitation() -> Number:
-    printed, network = 5.2, power_law(1, 15, "disassortative")
+    printed = 5.2
+    network = power_law(1, 15, "disassortative")
     uncorrelated = power_law(1, 15)
     return Number(
         brentq(lambda q: peak_time(solve(network, q=q)) - printed, 0.2, 0.6),

@@ -28,7 +28,8 @@ def _claims_the_bound(claim: sp.Rel) -> bool:
 def _holds_from_two_on(assumption: object) -> bool:
     if not isinstance(assumption, sp.Rel) or set(map(str, assumption.free_symbols)) != {"n"}:
         return False
-    (symbol,), beyond = assumption.free_symbols, sp.Dummy(integer=True, nonnegative=True)
+    (symbol,) = assumption.free_symbols
+    beyond = sp.Dummy(integer=True, nonnegative=True)
     return assumption.subs(symbol, 2 + beyond) is sp.true
 
 
@@ -64,7 +65,8 @@ def middle_step() -> Formula:
 
     column_sum = sp.summation((h - 1) ** 2, (h, 1, N))
     drift = sp.summation((h - k) ** 3, (h, 1, N))
-    right, scale = step_at_the_middle(drift, column_sum), column_sum.subs(N, 2 * k)
+    right = step_at_the_middle(drift, column_sum)
+    scale = column_sum.subs(N, 2 * k)
     return Formula(
         (k,),
         right,
