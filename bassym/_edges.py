@@ -156,7 +156,7 @@ def _in_order(nodes: Sequence[Any]) -> list[int]:
     return sorted(range(len(nodes)), key=keys.__getitem__)
 
 
-def counted(count: int, what: str) -> str:
+def counted(count: float, what: str) -> str:
     """Write '1 edge' or '2 edges'."""
     return f"{count:,} {what}{'' if count == 1 else 's'}"
 
@@ -216,11 +216,10 @@ def simplify(links: Links, weighted: bool = False, directed: bool = False) -> Li
 
     has_weights = links.weights is not None and bool((links.weights != 1).any())
     both_directions = 0 if directed else len(as_given) - len(edges)
+    lost_weights = len(links.pairs) if has_weights and not weighted else 0
     changes = [
         *_change(0 if directed else links.one_way.sum(), "edge", "ignored the direction of"),
-        *_change(
-            len(links.pairs) * (has_weights and not weighted), "edge", "ignored the weights of"
-        ),
+        *_change(lost_weights, "edge", "ignored the weights of"),
         *_change((is_loop & exists).sum(), "self-loop", "dropped"),
         *_change(repeats, "repeated edge", "added up" if weighted else "dropped"),
         *_change(

@@ -122,7 +122,8 @@ def theorem_text(theorem: Any) -> str:
         ("Where", data["definitions"]),
         ("Idea (commentary)", [theorem.idea] if theorem.idea else []),
     ]:
-        lines += [heading, *(f"    {entry}" for entry in entries)] if entries else []
+        if entries:
+            lines += [heading, *(f"    {entry}" for entry in entries)]
     for number, step in enumerate(data["steps"], 1):
         notes = (
             f"by {step['reason']}",
@@ -180,7 +181,8 @@ def _typeset(theorem: Any, markup: _Markup) -> list[str]:
     for number, (step, why) in enumerate(zip(theorem.steps, _reasons(theorem), strict=True), 1):
         blocks += [written(f"({number}) By ", *why.lead, ":"), displayed(step.claim)]
         notes = ([written(*why.support)] if why.support else []) + commentary("Remark", step.remark)
-        blocks += [" ".join(notes)] if notes else []
+        if notes:
+            blocks.append(" ".join(notes))
     return [*blocks, markup.bold % written(*_outcome(theorem))]
 
 

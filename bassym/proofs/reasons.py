@@ -70,10 +70,9 @@ def _by_rule(step: Step, rests_on: tuple[int, ...]) -> Reason:
             return Reason([f"({step.using[0]})", *_at(values)], [])
         case "lemma", (theorem, values):
             conditions = [" if ", *joined(list(theorem.assumptions))] if theorem.assumptions else []
-            # A theorem's own abbreviations are printed with it, not here.
-            if any(claim.has(Defined) for claim in theorem.statement):
-                return Reason([f"theorem {theorem.name}", *_at(values)], [])
             says = ["That theorem says that ", *joined(list(theorem.statement)), *conditions, "."]
+            if any(claim.has(Defined) for claim in theorem.statement):
+                says = []  # A theorem's abbreviations are defined where it is printed, not here.
             return Reason([f"theorem {theorem.name}", *_at(values)], says)
         case "assumption", (Every() as every, values):
             indices = [limits[0] for limits in every.ranges]

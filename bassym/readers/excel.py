@@ -64,7 +64,8 @@ def _filled(row: Sequence[Any]) -> Sequence[Any]:
     for width, cell in enumerate(row):
         if not left:
             return row[:width]
-        left -= cell is not None
+        if cell is not None:
+            left -= 1
     return row
 
 

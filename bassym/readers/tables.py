@@ -199,7 +199,8 @@ def from_text(
     at_top = True
     for n, line in enumerate(lines):
         if _COMMENT.match(line):
-            table.comments += [line.strip()] * at_top
+            if at_top:
+                table.comments.append(line.strip())
             lines[n] = ""
         elif at_top and line.strip():
             at_top = False

@@ -107,7 +107,8 @@ def _without_seasons(
     own_sales = np.append(values[1], values[1:]) if is_stock else values
     seasons, trend = measure_seasons(own_sales, season, shape)
     factors = seasons.at(np.arange(len(values)))
-    factors[0] = 1 if is_stock else factors[0]
+    if is_stock:
+        factors[0] = 1
     is_seen = factors >= _OFF_SEASON
     return _Periods(np.where(is_seen, values / factors, trend), factors, is_seen), seasons
 
@@ -121,7 +122,8 @@ def observe(
     (values, factors, is_seen), seasons = _without_seasons(shares, season, is_stock, shape)
     smallest = shares[shares > 0].min()
     doubts = np.where(is_seen, 0, _UNKNOWN)
-    doubts[0] += _UNKNOWN * is_stock
+    if is_stock:
+        doubts[0] += _UNKNOWN
 
     dips = -sales.values[sales.values < 0] / sold
     hidden = max(smallest, np.median(dips) if len(dips) else 0)

@@ -44,12 +44,10 @@ def substitute(formula: Any, values: dict[sp.Symbol, Any]) -> Any:
     3*j
     """
     with _as_input_error():
-        is_claim = isinstance(formula, sp.Rel | Every)
-        node = (
-            translation.read_assumption(formula)
-            if is_claim
-            else translation.read_term(expression(formula))
-        )
+        if isinstance(formula, sp.Rel | Every):
+            node: language.Node = translation.read_assumption(formula)
+        else:
+            node = translation.read_term(expression(formula))
         terms = _read_values(values)
     if terms.keys().isdisjoint(language.variables(node)):
         return formula

@@ -158,7 +158,8 @@ class Search:
                 last_slot, point, failures = move
             elif before == 1:  # Otherwise mending another failure first may open a way.
                 return None
-            sideways_left -= len(failures) >= before
+            if len(failures) >= before:
+                sideways_left -= 1
             if sideways_left < 0:
                 return None
         return point

@@ -122,7 +122,8 @@ class Collector:
 
     def add_node(self, node: str, label: str | None = None) -> None:
         position = self._position(node)
-        self._declared_twice += position in self._labels
+        if position in self._labels:
+            self._declared_twice += 1
         self._labels[position] = label
 
     def add_lone_node(self, node: str) -> None:

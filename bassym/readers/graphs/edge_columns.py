@@ -8,7 +8,7 @@ from typing import Any
 from bassym._checks import listed
 from bassym.errors import Choice, InputError
 from bassym.readers.graphs.collecting import Wanted
-from bassym.readers.graphs.edge_layout import NOT_AN_EDGE_LIST, is_number
+from bassym.readers.graphs.edge_layout import is_number
 from bassym.readers.graphs.weights import WEIGHT_NAMES, weight_from
 from bassym.readers.tables import MISSING, SPACES, cell_at, find_column, plain_name
 
@@ -63,8 +63,13 @@ def _choice_of_ends(names: list[str]) -> Choice:
     return Choice("a row links", answers, needs_the_user=True)
 
 
+def _could_be_a_matrix(names: list[str], body: Rows) -> bool:
+    """Whether the table is wide, and square but for a row or a column of labels."""
+    return len(names) > 5 and len(names) - 2 <= len(body) <= len(names) + 1
+
+
 def _headed_ends(names: list[str], body: Rows) -> list[int]:
-    if len(names) > 5 and len(names) - 2 <= len(body) <= len(names) + 1:
+    if _could_be_a_matrix(names, body):
         raise InputError(
             "If this is an adjacency matrix, the labels in its first column must be those above "
             f"its other columns. If it is an edge list: {_WAY_OUT}.",
@@ -98,8 +103,7 @@ def guessed_ends(names: list[str], body: Rows) -> list[int]:
     )
     shared = len({*second} & {*third}) > max(len({*second}), len({*third}), 4) / 2
     later_pair = _kind(first) != _kind(second) and _kind(third) in (_kind(first), _kind(second))
-    square = len(names) > 5 and len(names) - 2 <= len(body) <= len(names) + 1
-    if later_pair or square or (counter and shared):
+    if later_pair or _could_be_a_matrix(names, body) or (counter and shared):
         raise InputError(
             "There is no header, and the first two columns do not look like the ends of edges. "
             f"{_WAY_OUT}, or format=.",
@@ -128,11 +132,6 @@ def reason_to_doubt(names: list[str], body: Rows, ends: list[int], separator: st
     if later and not only_remarks and len({*map(len, sample)}) > 1:
         return "its rows have different numbers of words"
     return ""
-
-
-def refusal(reason: str) -> InputError:
-    """Return the error for a table that is no edge list."""
-    return InputError(f"{NOT_AN_EDGE_LIST}: {reason}. If it is one, pass format='edges'.")
 
 
 def _holds_numbers(cells: list[str]) -> bool:

@@ -12,7 +12,7 @@ from bassym._edges import Links, counted
 from bassym.errors import InputError
 from bassym.readers.graphs import edge_columns
 from bassym.readers.graphs.collecting import Wanted, whole_number
-from bassym.readers.graphs.edge_layout import is_number, layout, named_ends
+from bassym.readers.graphs.edge_layout import NOT_AN_EDGE_LIST, is_number, layout, named_ends
 from bassym.readers.graphs.weights import WEIGHT_NAMES, weight_from, weights_in_cells
 from bassym.readers.tables import (
     SPREADSHEET_ERROR,
@@ -162,7 +162,7 @@ def edge_list(table: Table, given: Columns, wanted: Wanted) -> Links:
         raise InputError("source and target are the same column; an edge needs two.")
     guessed = not given.certain and not named_ends(names)
     if guessed and (reason := edge_columns.reason_to_doubt(names, body, ends, table.separator)):
-        raise edge_columns.refusal(reason)
+        raise InputError(f"{NOT_AN_EDGE_LIST}: {reason}. If it is one, pass format='edges'.")
     sources, targets = (_end_labels(table, kept, end) for end in ends)
     if " ".join(table.comments).startswith("% bip"):  # KONECT numbers each side from 1.
         sources, targets = [f"L{cell}" for cell in sources], [f"R{cell}" for cell in targets]

@@ -59,7 +59,8 @@ def read(text: str, wanted: Wanted) -> list[Offered]:
             if not cells[0]:
                 raise InputError(f"Row {row} names no node.")
             collector.add_node(cells[0])
-            short_rows += 2 * len(cells) < len(columns)
+            if 2 * len(cells) < len(columns):
+                short_rows += 1
         elif table == "edge":
             if not (cells[0] and cell_at(cells, 1)):
                 raise InputError(f"Row {row} has only one end of an edge.")

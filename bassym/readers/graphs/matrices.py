@@ -99,10 +99,12 @@ def adjacency_matrix(table: Table, certain: bool, wanted: Wanted) -> Links | Non
     if not certain and not (size == width > 2 and all(map(_is_numeric, table.rows[start:]))):
         return None
     links = _links(table, wanted, start, [*map(str, range(size))])
-    signs = [not links.directed, (links.pairs[:, 0] != links.pairs[:, 1]).all()]
-    if certain or size >= _SURELY_A_MATRIX or np.all(links.weights == 1) or all(signs):
+    is_symmetric = not links.directed
+    has_no_loops = (links.pairs[:, 0] != links.pairs[:, 1]).all()
+    is_binary = np.all(links.weights == 1)
+    if certain or size >= _SURELY_A_MATRIX or is_binary or (is_symmetric and has_no_loops):
         return links
-    if any(signs) and not start:
+    if (is_symmetric or has_no_loops) and not start:
         raise InputError(
             f"These {size} rows of {size} numbers could be an adjacency matrix or an edge list. "
             "Pass format='matrix' or format='edges'.",

@@ -59,9 +59,10 @@ def _dense(lines: list[Line], size: int, banner: set[str]) -> tuple[np.ndarray, 
     if "complex" in banner:
         raise InputError("A dense complex matrix is not read. Save it with real values.")
     half = bool(banner & _HALF_STORED)
-    skew = "skew-symmetric" in banner
+    skew = "skew-symmetric" in banner  # Its diagonal is 0, and is not stored.
+    triangle = size * (size - 1) // 2 if skew else size * (size + 1) // 2
     cells = [(row, word) for row, line in lines for word in line.split()]
-    _check_count(len(cells), size * (size + 1) // 2 - skew * size if half else size**2)
+    _check_count(len(cells), triangle if half else size**2)
     columns, rows = np.triu_indices(size, skew) if half else np.divmod(np.arange(size**2), size)
     return np.column_stack([rows, columns]), *numbers_in_rows(cells)
 

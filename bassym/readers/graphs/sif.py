@@ -24,7 +24,7 @@ def _has_header(rows: Sequence[list[str]]) -> bool:
 def looks_like_sif(table: Table) -> bool:
     """Say whether the second column holds kinds of ties, and not the nodes at their ends."""
     rows = table.rows[:_ROWS_SAMPLED]
-    if any(named_ends(row) for row in rows[:1]):
+    if named_ends(rows[0]):
         return False
     rows = [row for row in rows[_has_header(rows) :] if len(row) > 1]
     if not rows or min(map(len, rows)) < 3:
@@ -38,9 +38,8 @@ def looks_like_sif(table: Table) -> bool:
     if ({*map(shape_of, kinds)} & {*map(shape_of, sources)}) - kinds - {"single"}:
         return False  # Such as n7 beside n12.
     # Numbered people, named clubs and small whole weights would also share the outer columns.
-    if all(map(NUMBER.fullmatch, targets)) and table.separator not in ("\t", " "):
-        return False
-    if all(map(NUMBER.fullmatch, targets)) and len(kinds) > 1:
+    is_sif_separator = table.separator in ("\t", " ")
+    if all(map(NUMBER.fullmatch, targets)) and (len(kinds) > 1 or not is_sif_separator):
         return False
     return not sources.isdisjoint(targets)
 
@@ -60,12 +59,11 @@ def read(table: Table, header: bool | None, wanted: Wanted) -> Links:
         targets = [*filter(None, rest[1:])]
         if source:
             collector.add_lone_node(source)
-        else:  # As in Cytoscape's own samples.
-            nameless.append(table.lines[n])
-        for target in targets:
-            if source:
+            for target in targets:
                 collector.add_edge(source, target, None, {}, table.lines[n])
-            else:
+        else:  # Cytoscape's own sample files have rows with no first node.
+            nameless.append(table.lines[n])
+            for target in targets:
                 collector.add_lone_node(target)
     if nameless:
         collector.notes.append(

@@ -131,20 +131,22 @@ def _columns_of_row(header: _Header, row: int) -> range | list[int]:
 def _words_in_a_matrix(header: _Header) -> int:
     height, width = header.size("row"), header.size("col")
     cells = height * (height + 1) // 2 if header.form.endswith("half") else height * width
-    labels = height * ("row" in header.embedded) + width * ("col" in header.embedded)
-    return cells - min(height, width) * (not header.has_diagonal) + labels
+    if not header.has_diagonal:
+        cells -= min(height, width)
+    return cells + sum(header.size(side) for side in ("row", "col") if side in header.embedded)
 
 
 def _matrix(header: _Header, words: list[tuple[int, str]]) -> Links:
     height = header.size("row")
     width = header.size("col")
     stream = iter(words)
-    above = [next(stream)[1] for _ in range(width * ("col" in header.embedded))]
+    above = [next(stream)[1] for _ in range(width)] if "col" in header.embedded else []
     beside = []
     cells = []
     pairs = []
     for row in range(height):
-        beside += [next(stream)[1]] if "row" in header.embedded else []
+        if "row" in header.embedded:
+            beside.append(next(stream)[1])
         for column in _columns_of_row(header, row):
             cells.append(next(stream))
             pairs.append((row, column))
@@ -230,8 +232,11 @@ def _listed(header: _Header, blocks: list[list[Line]], chosen: int, wanted: Want
             targets = [right.position(word, row) for word in rest]
             edges += [(source, target, weight, row) for target in targets if number == chosen]
     sources, targets, weights, rows = np.reshape(edges, (-1, 4)).T
-    nodes = collecting.two_sides(left.names(), right.names()) if header.two_mode else left.names()
-    pairs = np.column_stack([sources, targets + header.size("row") * header.two_mode]).astype(int)
+    nodes = left.names()
+    if header.two_mode:
+        nodes = collecting.two_sides(nodes, right.names())
+        targets = targets + header.size("row")
+    pairs = np.column_stack([sources, targets]).astype(int)
     one_way = wanted.directed and not header.two_mode
     return Links(nodes, pairs, one_way, weights, rows=rows.astype(int))
 

@@ -9,6 +9,7 @@ import pandas as pd
 from pandas.tseries.frequencies import to_offset
 
 from bassym._checks import Array
+from bassym._edges import counted
 from bassym.errors import silenced
 
 _SECONDS = {"day": 86_400, "hour": 3600, "minute": 60, "second": 1}
@@ -16,11 +17,6 @@ DAYS_IN_A_MONTH = 365.2425 / 12
 _SHORTEST_MONTH = 28
 _LAST_DAY = 31  # Any month that is shorter ends sooner.
 _FISCAL_DRIFT = 10  # Days. Quarters of 13 weeks, and now and then 14, stay this near to 3 months.
-
-
-def counted(count: float, unit: str) -> str:
-    """Write a length of time."""
-    return f"{count:,.10g} {unit}{'' if count == 1 else 's'}"
 
 
 def offset_from_utc(zone: str) -> datetime.timedelta:

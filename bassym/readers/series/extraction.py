@@ -167,7 +167,8 @@ def extract(table: Table, request: Request) -> pd.Series:
         table, advice, group = turned
         request = request._replace(where={})
     names, rows = layout.find_layout(table)
-    names = names + [""] * (table.usual_width() - len(names)) * bool(request.where)
+    if request.where:  # It may name a column that has no heading, by its position.
+        names = names + [""] * (table.usual_width() - len(names))
     rows = groups.select(table, names, rows, request.where)
     totals = set(layout.total_rows(table, rows) if rows else [])
     if not (rows := [n for n in rows if n not in totals]):

@@ -29,9 +29,8 @@ _UNNAMED = ["", "0"]  # The header that pandas writes for a series with no name.
 def likely_separator(sample: Sequence[str]) -> str:
     """Tell a bare column, such as 1,200 or 0,27, from a period and a value."""
     separator = tables.likely_separator(sample)
-    if separator == tables.SPACES and 2 * sum(len(line.split()) > 1 for line in sample) < len(
-        sample
-    ):
+    lines_with_spaces = sum(len(line.split()) > 1 for line in sample)
+    if separator == tables.SPACES and 2 * lines_with_spaces < len(sample):
         return tables.ONE_COLUMN
     for line in sample[:TOP_ROWS]:
         if separator == "," and line.count(",") == 1 and any(map(heads_periods, line.split(","))):
@@ -137,7 +136,9 @@ def total_rows(table: Table, rows: list[int]) -> list[int]:
     is_summary = {opening: bool(_SUMMARY.search(opening)) for opening in set(openings)}
     totals = [n for n, opening in zip(rows, openings, strict=True) if is_summary[opening]]
     if table.usual_width() == 1:  # In a bare column, the total stands below its label.
-        return totals + rows[-1:] * (totals[-1:] == rows[-2:-1] != [])
+        if len(rows) > 1 and rows[-2] in totals and rows[-1] not in totals:
+            totals.append(rows[-1])
+        return totals
     usual, count = Counter(openings).most_common(1)[0]
     if is_summary[usual] and count > max(len(rows) - len(totals), 1):
         # "Total" is the name of the group that the series describes.

@@ -146,7 +146,7 @@ def time_of_day(reading: str, label: str) -> tuple[datetime.timedelta, str]:
         return datetime.timedelta(), ""
     hour = int(match["hour"])
     if match["half"]:
-        hour = hour % 12 + 12 * (match["half"].upper() == "PM")
+        hour = hour % 12 + (12 if match["half"].upper() == "PM" else 0)
     minute, second = int(match["minute"] or 0), float(match["second"] or 0)
     return datetime.timedelta(hours=hour, minutes=minute, seconds=second), match["zone"] or ""
 

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from bassym._checks import Array
+from bassym._edges import counted
 from bassym.errors import Choice, InputError
 from bassym.readers.series import calendars
 from bassym.readers.series.spellings import READINGS, is_period, respelt, time_of_day, value_of
@@ -91,9 +92,8 @@ class Timeline(ABC):
             return
         steps = self.steps
         label, after = self._around(self.faults[steps[self.faults].argmax()])
-        only_gaps = not (steps % steps.min()).any() and 2 * np.sum(steps == steps.min()) >= len(
-            steps
-        )
+        shortest = steps.min()
+        only_gaps = not (steps % shortest).any() and 2 * np.sum(steps == shortest) >= len(steps)
         if only_gaps and not plainly_totals(values):
             raise InputError(
                 f"{place(after)} leaves a gap after {label!r}. If nothing was sold in it, add a "
@@ -115,9 +115,7 @@ class Spelt(Timeline):
     def period_text(self) -> str:
         if READINGS[self.reading][0] == 1:
             return f"a step of {self.step:,} in the labels"
-        return calendars.counted(
-            self.step, self.reading.replace("half", "half year").removeprefix("coded ")
-        )
+        return counted(self.step, self.reading.replace("half", "half year").removeprefix("coded "))
 
     def index(self, more: int = 0) -> pd.Index:
         labels = [self.labels[n] for n in self.order]

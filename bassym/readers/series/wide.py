@@ -41,7 +41,7 @@ def _period_columns(header: list[str], below: list[list[str]]) -> list[int] | No
     is_short = len(below) < len(header) - 1
     # "Month, 2019, 2020, …" above rows for Jan and Feb has its periods down the side.
     upright = heads_periods(header[0]) and is_period(f"2000 {below[0][0]}") and not is_short
-    enough = len(longest) >= _FEWEST_PERIODS - (longest[0] > 0)
+    enough = len(longest) >= (_FEWEST_PERIODS if longest[0] == 0 else _FEWEST_PERIODS - 1)
     if enough and not upright and _plainly_periods([labels[n] for n in longest]):
         return longest
     if is_short and len(header) > _FEWEST_PERIODS and names_periods("", labels[1:]):
@@ -80,7 +80,8 @@ def turned(table: Table, where: groups.Where) -> Turned | None:
     rows = groups.select(table, header, rows, where)
     rows = [n for n in rows if any(is_value(cell_at(table.rows[n], c)) for c in across)]
     if not rows:
-        raise InputError(f"The {'chosen ' * bool(where)}rows have no numbers under the periods.")
+        which = "chosen rows" if where else "rows"
+        raise InputError(f"The {which} have no numbers under the periods.")
     keys = {c: [cell_at(table.rows[n], c) for n in rows] for c in range(across[0])}
     key = groups.grouping_column(keys, [""] * len(rows))
     if key is None:  # The longest description says what was counted.

@@ -108,9 +108,11 @@ def _of_curve(curve: Curve) -> Description:
 
 def _of_simulation(runs: Simulation) -> Description:
     links = runs.links
-    ties = "weighted " * (links.weights is not None) + "directed " * bool(links.directed)
+    kind = "directed graph" if links.directed else "graph"
+    if links.weights is not None:
+        kind = f"weighted {kind}"
     settings = {
-        "network": Trait(f"{ties}graph of {len(runs.nodes):,} nodes"),
+        "network": Trait(f"{kind} of {len(runs.nodes):,} nodes"),
         "method": Trait("simulation"),
         **_parameters({"p": runs.p, "q": runs.q}, "by person"),
         "start": number(100 * np.mean(runs.times[0] == 0), "{}% at the start"),

@@ -144,7 +144,7 @@ class Panel(widgets.VBox):
     def _lay_out(self, charts: int, lines_above: int) -> list[Axes]:
         # Fixed margins, in pixels: an automatic layout would cost more than the drawing.
         columns = min(charts, 2)
-        rows = -(-charts // columns)
+        rows = math.ceil(charts / columns)
         room = _TALLEST_PANEL - _READOUT_HEIGHT - _LINE_HEIGHT * lines_above
         tallest = _TALLEST_LONE_ROW if rows == 1 else _TALLEST_ROW
         height = rows * min(max(room // rows, _LOWEST_ROW), tallest)

@@ -87,7 +87,9 @@ class SalesPanel(FilePanel[pd.Series]):
 
         self._true_peak = None if true_peak is None else _checks.positive("true_peak", true_peak)
         # A mix, and a market that came with a series, say nothing about another series.
-        left_behind = {"mix", "cumulative", *["market"] * (series is not None)}
+        left_behind = {"mix", "cumulative"}
+        if series is not None:
+            left_behind.add("market")
         self._file_options = {n: value for n, value in options.items() if n not in left_behind}
         if series is None:
             self._use(_EXAMPLE.cumsum() if is_total else _EXAMPLE, seen, options)
@@ -129,8 +131,9 @@ class SalesPanel(FilePanel[pd.Series]):
         self._set_caption(name, self._sales.span_text + kept)
 
     def _reworded(self, note: str) -> str:
-        for advice in ("pass uneven=True", "pass cumulative=True") if self._file else ():
-            note = note.replace(advice, f"tick “{_TOTALS}”")
+        if self._file:
+            for advice in ("pass uneven=True", "pass cumulative=True"):
+                note = note.replace(advice, f"tick “{_TOTALS}”")
         return note
 
     def _seen(self) -> pd.Series:
@@ -214,10 +217,12 @@ class _Fitter(SalesPanel):
         intervals = self.fit.intervals()
         min_degree = self._options.get("min_degree")
         is_marked = bool(min_degree or self._true_peak)
-        peaks = [intervals["estimate"]["peak_time"]] * (is_marked and not self.fit.market_at_bound)
-        self._show(self.fit, data, self._periods_ahead(data, *peaks))
-        for peak in peaks:
+        if is_marked and not self.fit.market_at_bound:
+            peak = intervals["estimate"]["peak_time"]
+            self._show(self.fit, data, self._periods_ahead(data, peak))
             self._mark(peak, min_degree)
+        else:
+            self._show(self.fit, data, self._periods_ahead(data))
         truth = self._finish_marks() if is_marked else []
 
         unknown = f"<b>{NOT_IDENTIFIED}</b>"

@@ -21,10 +21,10 @@ _RUNS = 4000
 
 
 def head_start() -> Number:
-    def share_for(years: float, q: float = Q) -> float:
-        return brentq(lambda share: peak_time(classic(0, q, adopted=share)) - years, 1e-6, 0.4)
+    def peak_with(share: float) -> float:
+        return peak_time(classic(0, Q, adopted=share))
 
-    right = share_for(8)
+    right = brentq(lambda share: peak_with(share) - 8, 1e-6, 0.4)
     return Number(
         right,
         "Write the peak time as a function of `adopted`, with p = 0, and find where it is 8.",
@@ -32,9 +32,7 @@ def head_start() -> Number:
             Mistake(right / (1 - right), "That is the ratio of seeds to others. Give their share."),
             Mistake(1 - right, "That is the share of those who are not seeded."),
             Mistake(
-                np.interp(
-                    8, [peak_time(classic(0, Q, adopted=s)) for s in (0.1, 0.01)], [0.1, 0.01]
-                ),
+                np.interp(8, [peak_with(0.1), peak_with(0.01)], [0.1, 0.01]),
                 "The peak time is not a straight line in the share, so do not interpolate.",
             ),
         ],
