@@ -19,12 +19,12 @@ Rates = float | Array  # One rate for everyone, or one for each class.
 SMALLEST_RATE, LARGEST_RATE = 1e-60, 1e60
 RULE_FOR_RATES = f"a rate must be 0 or lie between {SMALLEST_RATE} and {LARGEST_RATE}"
 
-_LONGEST_NAME = 60  # A message cuts a name off here.
-_LONGEST_LIST = 160  # In letters. More names than fit in this are not all listed.
+_LONGEST_NAME = 60  # Messages truncate names to this many characters.
+_LONGEST_LIST = 160  # Characters. A message lists only examples of a longer list of names.
 _NAMES_AS_EXAMPLES = 6
 _NAMES_SUGGESTED = 3
-_MOST_COMPARED = 20_000  # By their spelling, which takes a fraction of a second for this many.
-_SHORTEST_PART = 3  # Fewer letters are part of many a name by chance.
+_MOST_COMPARED = 20_000  # Fuzzy matching takes a fraction of a second for this many names.
+_SHORTEST_PART = 3  # A shorter substring occurs in many names by chance.
 _LONGEST_PATH = 200
 
 brief = reprlib.repr
@@ -128,9 +128,10 @@ def did_you_mean(value: object, names: Iterable[Any]) -> str:
 
 
 def wrong_name(name: str, value: object, names: Sequence[Any], plural: str = "") -> InputError:
-    """Return the error for a `value` that is not among `names`, which are the `plural`.
+    """Return the error for a `value` that is not among `names`.
 
-    It offers the nearest names, and lists them all only if that is short.
+    `plural` says what the names are, such as "columns". The message suggests the nearest names, and
+    lists all of them if the list is short.
     """
     fault = f"{name} is {brief(value)}"
     hint = did_you_mean(value, names)

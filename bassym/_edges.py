@@ -19,7 +19,7 @@ GraphLike: TypeAlias = "nx.Graph | sparse.sparray | sparse.spmatrix"
 
 MAX_NODES = MAX_EDGES = 5_000_000
 LARGEST_WEIGHT = 1e100  # Sums of these are still far from overflowing.
-_ROUNDING = 1e-9  # A matrix that is symmetric but for this much was meant to be.
+_ROUNDING = 1e-9  # The relative tolerance within which a matrix counts as symmetric.
 
 
 def check_size(nodes: int, edges: int = 0) -> None:
@@ -113,13 +113,13 @@ def from_entries(
 ) -> Links:
     """Take the non-zero entries of an adjacency matrix. A symmetric one is undirected."""
     kept = np.flatnonzero(values)
-    forth, back = pairs[kept] @ [len(nodes), 1], pairs[kept] @ [1, len(nodes)]
-    by_row, by_column = forth.argsort(kind="stable"), back.argsort(kind="stable")
-    symmetric = np.array_equal(forth[by_row], back[by_column]) and np.allclose(
+    forward_keys, reverse_keys = pairs[kept] @ [len(nodes), 1], pairs[kept] @ [1, len(nodes)]
+    by_row, by_column = forward_keys.argsort(kind="stable"), reverse_keys.argsort(kind="stable")
+    symmetric = np.array_equal(forward_keys[by_row], reverse_keys[by_column]) and np.allclose(
         values[kept[by_row]], values[kept[by_column]], rtol=_ROUNDING, atol=0, equal_nan=True
     )
     if symmetric:
-        kept = kept[forth <= back]
+        kept = kept[forward_keys <= reverse_keys]
     rows = None if rows is None else rows[kept]
     return Links(nodes, pairs[kept], not symmetric, values[kept], rows=rows)
 
@@ -152,6 +152,7 @@ def _order_key(label: Any) -> tuple[Any, ...]:
 
 
 def _in_order(nodes: Sequence[Any]) -> list[int]:
+    """Return the positions of the nodes, in the order of their labels."""
     keys = nodes if set(map(type, nodes)) in ({int}, {str}) else [*map(_order_key, nodes)]
     return sorted(range(len(nodes)), key=keys.__getitem__)
 
@@ -162,6 +163,7 @@ def counted(count: float, what: str) -> str:
 
 
 def _change(count: int, what: str, verb: str) -> Iterable[str]:
+    """Return a phrase such as "dropped 3 self-loops", or nothing if `count` is 0."""
     return [f"{verb} {counted(count, what)}"] if count else []
 
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from bassym.errors import InputError
 
-_UPLOAD_SETTINGS = {"websocket_max_message_size": 250_000_000}  # Above the readers' own limits.
+_UPLOAD_SETTINGS = {"websocket_max_message_size": 250_000_000}  # Above the readers' size limits.
 _SOLUTION_TAG = "solution"
 _SOLUTION_FOLD = "<summary>Solution</summary>"
 
@@ -42,7 +42,7 @@ def lessons() -> list[Path]:
 
 
 def _is_solution(cell: dict[str, Any]) -> bool:
-    # The fold gives away a solution that has no tag, in an older copy or in a pasted cell.
+    # An older copy or a pasted cell may lack the tag, so look for the solution's heading too.
     is_tagged = _SOLUTION_TAG in cell["metadata"].get("tags", ())
     return is_tagged or _SOLUTION_FOLD in "".join(cell["source"])
 
@@ -59,7 +59,8 @@ def _holds_solutions(path: Path) -> bool:
         return False
     try:
         return any(map(_is_solution, json.loads(path.read_bytes())["cells"]))
-    except (ValueError, KeyError, TypeError, AttributeError):  # Damaged, but still legible.
+    # A damaged notebook may still show solutions as text.
+    except (ValueError, KeyError, TypeError, AttributeError):
         return _SOLUTION_FOLD.encode() in path.read_bytes()
 
 
@@ -103,7 +104,7 @@ def open_lab(notebook: Path, options: list[str]) -> int:
         # By default Jupyter drops an upload above 10 MB, and tells nobody.
         command.insert(3, f"--ServerApp.tornado_settings={_UPLOAD_SETTINGS}")
     if os.name == "posix":
-        # Becoming Jupyter leaves Ctrl-C and its shutdown prompt to it.
+        # Replace this process, so that Jupyter itself handles Ctrl-C and its shutdown prompt.
         sys.stdout.flush()
         os.execv(sys.executable, command)
     return subprocess.call(command)

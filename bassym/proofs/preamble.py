@@ -70,7 +70,7 @@ def _free(claim: Any) -> set[sp.Symbol]:
 def _meaning(use: Defined) -> sp.Expr:
     try:
         return unfold(use)
-    except InputError:  # It is outside the language, and the verdict says so.
+    except InputError:  # The body is outside the checker's language, which the verdict reports.
         return use.body
 
 

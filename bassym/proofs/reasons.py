@@ -65,7 +65,7 @@ def _by_rule(step: Step, rests_on: tuple[int, ...]) -> Reason:
             difference = sp.Add(A(index), -A(index - 1))
             return Reason(["telescoping"], ["Each term is ", difference, ", where ", named, "."])
         case "derivative", (function, x, low, high):
-            return Reason(["the sign of a derivative"], _monotony(function, x, low, high))
+            return Reason(["the sign of a derivative"], _monotonicity(function, x, low, high))
         case "instance", (values,) if step.using:
             return Reason([f"({step.using[0]})", *_at(values)], [])
         case "lemma", (theorem, values):
@@ -93,11 +93,11 @@ def _at(values: dict[sp.Symbol, sp.Expr]) -> Sentence:
     return sentence
 
 
-def _monotony(function: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr) -> Sentence:
+def _monotonicity(function: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr) -> Sentence:
     g = sp.Function("g")(x)
     try:
         slope = sp.powsimp(slope_of(function, x), combine="exp")
-    except InputError:  # It has no derivative, and the verdict says so.
+    except InputError:  # The function has no derivative, which the verdict reports.
         return []
     slope = min(slope, sp.factor_terms(slope), key=sp.count_ops)
     return [

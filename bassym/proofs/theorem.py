@@ -47,11 +47,12 @@ class Theorem(WrittenTheorem):
         reason = checker.verdict(self).reason
         objection = self._review.objection
         if reason is not None:
-            is_news = objection is not None and self.counterexample is None
-            # Outside the language, as with a sum to infinity, "undefined" would mislead.
+            is_informative = objection is not None and self.counterexample is None
+            # For a theorem outside the language, such as an infinite sum, "undefined" would
+            # mislead.
             if objection and objection.truth is evaluator.Truth.UNDEFINED:
-                is_news = is_news and checker.is_well_formed(self)
-            return f"{reason}; in fact {objection}" if is_news else reason
+                is_informative = is_informative and checker.is_well_formed(self)
+            return f"{reason}; in fact {objection}" if is_informative else reason
         if objection is not None:
             return f"the checker accepts this, but the evaluator finds that {objection}"
         if self._review.witness is None:

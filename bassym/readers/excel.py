@@ -14,11 +14,13 @@ from bassym.readers.tables import NUMBER, Table, from_text, plain_name, tidy
 
 Rows = Callable[[], Iterable[Sequence[Any]]]
 
-_COVER = re.compile(
+_COVER_SHEET_NAME = re.compile(
     r"overview|übersicht|cover\w*|contents?|structure|notes?|readme|about|info\w*|\w*metadata\w*"
 )
 _ROWS_SAMPLED = 200
-_RUN = 3  # A cover sheet has a date or an id here and there, but not this many numbers in a line.
+_SHORTEST_RUN = (
+    3  # This many numbers in a line mark a data sheet. A cover sheet has only stray ones.
+)
 
 
 class Typed(str):
@@ -50,7 +52,7 @@ def _sheets(data: bytes) -> Iterator[tuple[str, Rows]]:
     else:
         import pandas as pd
 
-        quiet = {"logfile": StringIO()}  # xlrd prints its doubts otherwise.
+        quiet = {"logfile": StringIO()}  # Otherwise xlrd prints its warnings.
         frames = pd.read_excel(
             BytesIO(data), None, header=None, dtype=object, na_filter=False, engine_kwargs=quiet
         )
@@ -58,7 +60,7 @@ def _sheets(data: bytes) -> Iterator[tuple[str, Rows]]:
             yield name, frame.to_numpy().tolist
 
 
-def _filled(row: Sequence[Any]) -> Sequence[Any]:
+def _trimmed(row: Sequence[Any]) -> Sequence[Any]:
     """Cut off the empty cells on the right, of which formatting can leave thousands."""
     left = len(row) - row.count(None)
     for width, cell in enumerate(row):
@@ -70,7 +72,7 @@ def _filled(row: Sequence[Any]) -> Sequence[Any]:
 
 
 def _top_rows(rows: Rows) -> list[list[str]]:
-    return [[*filter(None, map(_text, _filled(row)))] for row in islice(rows(), _ROWS_SAMPLED)]
+    return [[*filter(None, map(_text, _trimmed(row)))] for row in islice(rows(), _ROWS_SAMPLED)]
 
 
 def _looks_like_a_table(rows: list[list[str]]) -> bool:
@@ -79,8 +81,8 @@ def _looks_like_a_table(rows: list[list[str]]) -> bool:
 
 def _has_a_run_of_numbers(rows: list[list[str]]) -> bool:
     counts = [sum(bool(NUMBER.fullmatch(cell)) for cell in row) for row in rows]
-    down = "x" * _RUN in "".join("x" if count else " " for count in counts)
-    return down or max(counts, default=0) > _RUN
+    down = "x" * _SHORTEST_RUN in "".join("x" if count else " " for count in counts)
+    return down or max(counts, default=0) > _SHORTEST_RUN
 
 
 def _only_data_sheet(sheets: dict[str, Rows], usual: Collection[str], numeric: bool) -> str:
@@ -89,7 +91,7 @@ def _only_data_sheet(sheets: dict[str, Rows], usual: Collection[str], numeric: b
     preferences: list[Callable[[str], bool]] = [
         lambda name: plain_name(name) in usual,
         lambda name: not numeric or _has_a_run_of_numbers(tops[name]),
-        lambda name: not _COVER.fullmatch(plain_name(name)),
+        lambda name: not _COVER_SHEET_NAME.fullmatch(plain_name(name)),
     ]
     for preferred in preferences:
         names = [*filter(preferred, names)] or names
@@ -132,6 +134,6 @@ def from_excel(
         sheet = _only_data_sheet(sheets, usual, numeric) if sheet is None else sheet
         rows = sheets[choice("sheet", sheet, sheets, "sheets")]()
         table = Table()
-        texts = ([*map(_text, _filled(row))] for row in rows)
+        texts = ([*map(_text, _trimmed(row))] for row in rows)
         table.extend(enumerate(texts, 1), most_rows)
     return _split_if_one_column(table, most_rows)

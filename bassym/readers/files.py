@@ -32,18 +32,18 @@ _USUAL_ENCODINGS = Choice.among(
         ("old Mac", "mac-roman"),
     ],
 )
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
-_DAMAGE = (EOFError, OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
-# Excel's markup takes many times the room of the text in its cells, and empty cells have it too.
+_CORRUPTION_ERRORS = (EOFError, OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+# An Excel file's XML is many times larger than the text in its cells, so it has its own limit.
 MAX_EXCEL_MARKUP = 200_000_000
 CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
-_CONTROL_SHARE_OF_BINARY = 0.02  # Random bytes have 0.1, and pasted text a stray one.
+_CONTROL_SHARE_OF_BINARY = 0.02  # Random bytes have a share of 0.1, and text has almost none.
 
 
 @contextmanager
@@ -71,7 +71,7 @@ def parsing(form: str) -> Iterator[None]:
         raise
     except Exception as error:
         cause = " ".join(str(error).split())[:200] or type(error).__name__
-        if isinstance(error, (*_DAMAGE, ParseError)):
+        if isinstance(error, (*_CORRUPTION_ERRORS, ParseError)):
             raise InputError(f"The {form} file is cut short or damaged ({cause}).") from None
         raise InputError(f"This cannot be read as {form} ({cause}). Save it as CSV.") from None
 
@@ -118,7 +118,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
         data = _unpacked(_unpacked(data, limit), limit)
     except InputError:
         raise
-    except (*_DAMAGE, ValueError) as error:
+    except (*_CORRUPTION_ERRORS, ValueError) as error:
         raise InputError(f"The compressed data is cut short or damaged ({error}).") from None
     except RuntimeError as error:  # A password, or a method of compression that Python lacks.
         raise InputError(f"The archive cannot be opened ({error}). Unpack it.") from None
@@ -127,7 +127,8 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 
 def _likely_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS.items():
+    """Detect the encoding from a byte-order mark, UTF-16's zero bytes or an XML declaration."""
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
         if data.startswith(mark):
             return encoding
     even, odd = data[:2000:2].count(0), data[1:2000:2].count(0)

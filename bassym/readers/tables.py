@@ -93,7 +93,7 @@ def check_table_size(rows: int, cells: int, most_rows: int) -> None:
 
 
 def tidy(text: str) -> str:
-    """Give text that looks the same the same characters."""
+    """Normalise Unicode, so that labels that look the same compare equal."""
     if text.isascii():
         return text
     return unicodedata.normalize("NFC", text).translate(_INVISIBLE).replace("\xa0", " ")

@@ -38,8 +38,8 @@ def hub_advertising(network: Network, p: float = 0.03) -> Array:
     _checks.someone_starts(p)
     rule = numeric(model.hub_advertising, symbols.p, symbols.N, model.share)
     rates = np.zeros(len(shares))
-    peopled = shares > 0
-    rates[peopled] = rule(p, peopled.sum(), shares[peopled])
+    populated = shares > 0
+    rates[populated] = rule(p, populated.sum(), shares[populated])
     return rates
 
 

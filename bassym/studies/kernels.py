@@ -54,7 +54,7 @@ class KernelCheck:
         return f"<Kernel {self.status} only, in exact arithmetic: {closure}, {sums}, {trend}>"
 
 
-def _in_our_symbols(name: str, formula: Any, size: int) -> sp.Expr:
+def _with_package_symbols(name: str, formula: Any, size: int) -> sp.Expr:
     if isinstance(formula, sp.Lambda) and len(formula.variables) == 2:
         formula = formula(h, k)
     if isinstance(formula, int | float):
@@ -114,11 +114,11 @@ def check_kernel(
     """
     size = explicit.exact_size(max_degree, smallest=2)
     base = power_law(gamma, size)
-    kernel = _in_our_symbols("kernel", kernel, size)
+    kernel = _with_package_symbols("kernel", kernel, size)
     if diagonal is None:
         diagonal = kernel.subs(h, k)
         diagonal = sp.S.One if diagonal.has(sp.zoo, sp.oo, -sp.oo, sp.nan) else diagonal
-    recipe = mixing.Recipe(kernel, _in_our_symbols("diagonal", diagonal, size).subs(h, k))
+    recipe = mixing.Recipe(kernel, _with_package_symbols("diagonal", diagonal, size).subs(h, k))
     exponent = {symbols.gamma: explicit.exactly("gamma", gamma)}
     scaled, total = explicit.topped_up(recipe, size, exponent)
     for row, column in np.ndindex(size, size):

@@ -3,7 +3,7 @@
 At the optimum, every class that is advertised to has the same marginal gain per unit of cost, and
 no other class has more. Two moves alternate until that holds. Water-filling takes each class's gain
 to fall exponentially with its own rate, and levels them all in one step. L-BFGS-B then learns how
-the classes stand in for each other, which that picture leaves out.
+the classes substitute for each other, which water-filling leaves out.
 """
 
 from dataclasses import replace
@@ -26,14 +26,15 @@ _MOST_ROUNDS = 10
 _FILLS_PER_ROUND = 2
 _QUASI_NEWTON_LIMITS = {"maxfun": 100, "maxls": 10, "gtol": 0}
 
-# A change in adoption is negligible near the solver's accuracy, which is relative to the smaller
-# of the shares that have and have not adopted.
+# Changes in adoption below the solver's accuracy are ignored. That accuracy is relative to the
+# smaller of the shares that have and have not adopted.
 _RELATIVE_ACCURACY, _ABSOLUTE_ACCURACY = 1e-8, 1e-11
-_STALLED_ROUND = 10  # A round that gains fewer negligible amounts than this is the last.
-_STALLED_STEP = 0.03  # Likewise for a step of L-BFGS-B, of which many small ones add up.
+_STALLED_ROUND = 10  # The search stops after a round that gains less than this many tolerances.
+_STALLED_STEP = 0.03  # L-BFGS-B stops at a far smaller gain per step, since its small steps add up.
 
 _SMALLEST_RELATIVE_GAIN = 1e-30  # Keeps the logarithm of a saturated class's gain finite.
-# A gain falls at most as fast as exp(−p × deadline). This is the least fraction of that to assume.
+# A gain falls at most as fast as exp(−p × deadline). Its decay is taken to be at least this
+# fraction of that.
 _SLOWEST_DECAY = 1e-3
 
 
@@ -57,7 +58,7 @@ class _Plan(NamedTuple):
     decays: Array
 
     @property
-    def negligible(self) -> float:
+    def tolerance(self) -> float:
         return _RELATIVE_ACCURACY * min(self.adopted, 1 - self.adopted) + _ABSOLUTE_ACCURACY
 
 
@@ -84,7 +85,7 @@ class _Problem(NamedTuple):
         """Return the marginal gain where the budget is now spent."""
         return (self.shares * plan.rates) @ plan.gains / self.budget
 
-    def most_left_to_gain(self, plan: _Plan) -> float:
+    def optimality_gap(self, plan: _Plan) -> float:
         """Bound the improvement, by concavity: move the whole budget to the best class."""
         return self.budget * (plan.gains[self.shares > 0].max() - self.mean_gain(plan))
 
@@ -104,16 +105,16 @@ def _water_fill(levels: Array, decays: Array, shares: Array, budget: float) -> A
     return rates * budget / (rates @ shares)
 
 
-def _level_the_gains(problem: _Problem, plan: _Plan) -> _Plan:
+def _equalise_gains(problem: _Problem, plan: _Plan) -> _Plan:
     """Move each class to where its gain, falling exponentially, would equal the others'."""
-    peopled = problem.shares > 0
+    populated = problem.shares > 0
     for _ in range(_FILLS_PER_ROUND):
         log_gains_at_zero = np.log(plan.gains) + plan.decays * plan.rates
-        rates = np.zeros(len(peopled))
-        rates[peopled] = _water_fill(
-            log_gains_at_zero[peopled],
-            plan.decays[peopled],
-            problem.shares[peopled],
+        rates = np.zeros(len(populated))
+        rates[populated] = _water_fill(
+            log_gains_at_zero[populated],
+            plan.decays[populated],
+            problem.shares[populated],
             problem.budget,
         )
         trial = problem.assess(rates)
@@ -123,13 +124,13 @@ def _level_the_gains(problem: _Problem, plan: _Plan) -> _Plan:
     return plan
 
 
-def _quasi_newton(problem: _Problem, plan: _Plan, negligible: float) -> _Plan:
+def _quasi_newton(problem: _Problem, plan: _Plan, tolerance: float) -> _Plan:
     """Run L-BFGS-B. It takes only bounds, so any rates are scaled to the budget before use."""
     shares = problem.shares
-    peopled = problem.shares > 0
+    populated = problem.shares > 0
     # In these units every class has about the same curvature, however rare it is.
     units = np.sqrt(shares * plan.gains * plan.decays / plan.adopted)
-    units = np.where(peopled, units + 1e-150, np.inf)
+    units = np.where(populated, units + 1e-150, np.inf)
     records = [plan]  # SciPy returns its last point, which need not be its best.
 
     def loss_and_slopes(point: Array) -> tuple[float, Array]:
@@ -143,8 +144,8 @@ def _quasi_newton(problem: _Problem, plan: _Plan, negligible: float) -> _Plan:
         slopes = shares * (trial.gains - problem.mean_gain(trial)) / overspend
         return -trial.adopted / plan.adopted, -slopes / units / plan.adopted
 
-    start = plan.rates * np.where(peopled, units, 0)
-    options = {"ftol": _STALLED_STEP * negligible / plan.adopted, **_QUASI_NEWTON_LIMITS}
+    start = plan.rates * np.where(populated, units, 0)
+    options = {"ftol": _STALLED_STEP * tolerance / plan.adopted, **_QUASI_NEWTON_LIMITS}
     minimize(
         loss_and_slopes,
         start,
@@ -159,11 +160,11 @@ def _quasi_newton(problem: _Problem, plan: _Plan, negligible: float) -> _Plan:
 def _improved(problem: _Problem, plan: _Plan) -> _Plan:
     for _ in range(_MOST_ROUNDS):
         before = plan
-        plan = _best(plan, _level_the_gains(problem, plan))
-        if problem.most_left_to_gain(plan) < before.negligible:
+        plan = _best(plan, _equalise_gains(problem, plan))
+        if problem.optimality_gap(plan) < before.tolerance:
             return plan
-        plan = _quasi_newton(problem, plan, before.negligible)
-        if plan.adopted - before.adopted < _STALLED_ROUND * before.negligible:
+        plan = _quasi_newton(problem, plan, before.tolerance)
+        if plan.adopted - before.adopted < _STALLED_ROUND * before.tolerance:
             return plan
     warn("The search was still improving when it stopped, so a slightly better plan may exist.")
     return plan

@@ -51,8 +51,8 @@ def _find(name: object) -> Callable[[], Question]:
 
 @cache
 def question(name: str) -> Question:
-    """Work an exercise out, once."""
-    with collected_warnings():  # Working out a mistake may well earn a warning.
+    """Compute an exercise's right answer and typical mistakes."""
+    with collected_warnings():  # Computing the typical wrong answers may raise warnings.
         return _find(name)()
 
 

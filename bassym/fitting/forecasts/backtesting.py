@@ -19,11 +19,11 @@ from bassym.fitting.sales import SeriesLike, check_season, clean_sales
 METHODS = ("forecast", "least squares", "last value")
 COLUMNS = ("error", "coverage", "score", "mean_miss", "forecasts")
 
-_STOPS = 8
+_STOPS = 8  # The number of forecast origins, at which the series is cut.
 _FIRST_STOP = 5
 _LEFT_AT_THE_LAST_STOP = 2
 
-# From the sales so far and a number of periods, to a row of forecast, lower and upper for each.
+# A method takes the sales so far and a horizon, and returns (forecast, lower, upper) per period.
 Method = Callable[[Array, int], Array]
 
 
@@ -80,14 +80,14 @@ def trials(
 
 
 def record(table: pd.DataFrame, level: float = 0.95) -> dict[str, float]:
-    """Sum up `trials` by the `COLUMNS`."""
+    """Summarise a table from `trials`, with a figure for each of the `COLUMNS`."""
     table = table.dropna()
     actual, lower, upper = table["actual"], table["lower"], table["upper"]
     misses = (table["forecast"] - actual).abs()
     outside = (lower - actual).clip(lower=0) + (actual - upper).clip(lower=0)
     score = (upper - lower + 2 / (1 - level) * outside).sum()
-    yardstick = (table["last"] - actual).abs().sum() or np.nan
-    figures = misses.sum() / yardstick, (outside == 0).mean(), score / yardstick, misses.mean()
+    naive_miss = (table["last"] - actual).abs().sum() or np.nan
+    figures = misses.sum() / naive_miss, (outside == 0).mean(), score / naive_miss, misses.mean()
     return dict(zip(COLUMNS, [*figures, len(table)], strict=True))
 
 
@@ -136,7 +136,7 @@ def backtest(
             f"A backtest needs more than {first_stop} periods from the first sale on, but there "
             f"are {len(sales.values)}."
         )
-    priors_for(like, market, sales.values.sum(), sales.times[-1])  # Refuses what is bad in them.
+    priors_for(like, market, sales.values.sum(), sales.times[-1])  # Validates like and market.
     rows = {}
     with progress("Backtesting", "methods", len(METHODS)) as counter:
         for name, method in methods(level, cumulative, season, seed, like, market).items():

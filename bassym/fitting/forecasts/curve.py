@@ -9,7 +9,7 @@ from bassym.symbolic.symbols import p, q, t
 _log_ratio = sp.Symbol("r", real=True)
 _RATES = {p: 1 / (1 + sp.exp(_log_ratio)), q: 1 / (1 + sp.exp(-_log_ratio))}
 
-# Each takes ln(q/p) as its last argument.
+# These functions all take ln(q/p) as their last argument.
 rates = numeric(tuple(_RATES.values()), _log_ratio)
 adopted_at = numeric(bass.adopted.xreplace(_RATES), t, _log_ratio)
 clock_at = numeric(bass.time_to.xreplace(_RATES), bass.F, _log_ratio)

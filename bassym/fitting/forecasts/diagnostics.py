@@ -1,4 +1,4 @@
-"""Reasons to doubt a forecast, in words for its user."""
+"""The warnings that a forecast may give."""
 
 from collections.abc import Iterator
 
@@ -12,15 +12,16 @@ from bassym.fitting.forecasts.priors import Priors
 from bassym.fitting.sales import label_text
 from bassym.fitting.summaries import number_text
 
-# With fewer periods or a smaller margin, noisy rising sales often pass for a total.
+# Limits for the test of whether sales look like a running total. With fewer periods or a smaller
+# margin, noisy rising sales are often mistaken for one.
 _FEWEST_TO_LEVEL_OFF = 5
 _MARGIN = 1.3
-_DEEP_FALL = 0.8  # Of a running total's height. Errors of measurement seldom take it lower.
+_DEEP_FALL = 0.8  # Measurement errors seldom take a running total below this share of its maximum.
 _CONFLICT = 3.5  # In standard deviations, between the p + q of `like` and that of the sales alone.
 
 
 def about_the_sales(sales: pd.Series, data: Observations, cumulative: bool) -> Iterator[str]:
-    """Yield a warning wherever the series may not be what it was taken for."""
+    """Yield warnings if sales and totals seem to be confused, or if sales stop suddenly."""
     can_tell = not cumulative and len(sales) >= _FEWEST_TO_LEVEL_OFF
     if can_tell and looks_like_a_running_total(sales, _MARGIN):
         yield LIKE_A_TOTAL

@@ -134,19 +134,20 @@ def forecast(
     data = observe(sales, season, is_stock) if sales else NOTHING_YET
     priors = priors_for(like, market, data.sold, data.now)
     draws = posterior.sample(data, priors, random)
-    if sales and season:  # A curve's own bends no longer pass for seasons, once it is known.
+    if sales and season:
+        # Measure the seasons again around the fitted curve, whose bends could be taken for them.
         data = observe(sales, season, is_stock, _bass_shape(data, sales.times, draws))
         draws = posterior.sample(data, priors, random)
     futures = Futures(data, draws, priors, random)
     result = Forecast(sales, data, priors, draws, futures, periods, level)
 
-    doubts = [*diagnostics.about_the_draws(draws)]
+    messages = [*diagnostics.about_the_draws(draws)]
     if sales:
-        doubts += diagnostics.about_the_sales(result.sales, data, cumulative)
+        messages += diagnostics.about_the_sales(result.sales, data, cumulative)
     if like is not None and len(data.amounts) >= FEWEST_PERIODS:
         alone = posterior.sample(data, priors_for(None, market, data.sold, data.now), random)
-        doubts += diagnostics.about_the_analogies(priors, alone)
-    result.warnings = tuple(doubts)
-    for message in doubts:
+        messages += diagnostics.about_the_analogies(priors, alone)
+    result.warnings = tuple(messages)
+    for message in messages:
         warn(message)
     return result

@@ -1,4 +1,4 @@
-"""What each draw from the posterior goes on to sell."""
+"""Simulate future sales for each draw from the posterior."""
 
 from collections.abc import Iterator
 
@@ -18,11 +18,11 @@ STRETCH = 4.0
 DRIFT = 0.4
 
 _FASTEST_LOG_SPEED = 10  # The whole market then buys in one period.
-_LONGEST_WALK = 1.0  # The wander moves the time to a peak by at most this spread of its logarithm.
-_FAR_BELOW = 0.25  # Of the best period's sales, which noise alone seldom lifts that far.
-# A faded product sells on for at least this multiple of its age, and n times as long with a chance
-# of 1/n.
-_LEAST_LIFE = 2
+_LONGEST_WALK = 1.0  # The largest standard deviation of the log of the time left to the peak.
+_FAR_BELOW = 0.25  # Sales under this share of the best period's are lower than noise explains.
+# The remaining life of a faded product, as a multiple of its age, is Pareto distributed: it is at
+# least this, and n times as long with probability 1/n.
+_SHORTEST_LIFE = 2
 
 
 class Futures:
@@ -35,13 +35,14 @@ class Futures:
         self._draws = draws
         self._random = random
         self._market_is_given = priors.market is not None
-        # What the user knows is of whole lives, so it needs no correction.
+        # A given market or analogy already describes a product's whole life, so it is not
+        # stretched.
         self._is_stretched = not self._market_is_given and priors.log_speed is None
         self._clock = draws.clocks[-1] if len(draws.clocks) else np.zeros(len(draws.market))
         self._stretch = np.exp((STRETCH if self._is_stretched else 0) * draws.wander)
-        self._left = draws.market - data.sold
-        self._curve_market = self._left + data.sold * data.amounts.sum()  # Without seasons.
-        self._goes_on = random.random(len(self._clock)) >= data.zeros.chance_of_the_end
+        self._remaining = draws.market - data.sold
+        self._curve_market = self._remaining + data.sold * data.amounts.sum()  # Without seasons.
+        self._continues = random.random(len(self._clock)) >= data.zeros.chance_of_the_end
 
     def _normal(self, spread: Array | float) -> Array:
         return spread * self._random.standard_normal(len(self._clock))
@@ -62,30 +63,30 @@ class Futures:
         return {"p": p, "q": q, "market": self._markets(), "peak_time": self._peak_times()}
 
     def _gain_from_seasons(self) -> Array:
-        """Return what seasons add to the sales that are left: much, if the high season is next."""
+        """Return the seasons' net effect on the remaining sales: a gain if the high one is next."""
         seasons = self._data.seasons
         now = round(self._data.now)
         coming = seasons.at(now + np.arange(len(seasons.factors)))
         return np.cumsum(coming - 1).mean() * self._rate_at(self._clock)
 
     def _markets(self) -> Array:
-        left = self._left * self._stretch
+        remaining = self._remaining * self._stretch
         if not self._market_is_given:
-            left = np.maximum(left + self._gain_from_seasons(), 0)
+            remaining = np.maximum(remaining + self._gain_from_seasons(), 0)
         if not self._is_stretched:
-            return self._data.sold + left * self._goes_on
+            return self._data.sold + remaining * self._continues
         # A slow clock would let a faded product sell on for ages. Its age bounds its life instead.
-        life = _LEAST_LIFE * self._data.now / (1 - self._random.random(len(left)))
-        bounded = np.minimum(left, self._rate_at(self._clock) * life)
+        life = _SHORTEST_LIFE * self._data.now / (1 - self._random.random(len(remaining)))
+        bounded = np.minimum(remaining, self._rate_at(self._clock) * life)
         has_faded = self._is_far_below_the_best(self._clock)
-        return self._data.sold + np.where(has_faded, bounded, left) * self._goes_on
+        return self._data.sold + np.where(has_faded, bounded, remaining) * self._continues
 
     def _peak_times(self) -> Array:
         data, draws = self._data, self._draws
         peak = np.maximum(curve.peak_clock(draws.log_ratio), 0)
         wait = np.maximum(peak - self._clock, 0) * self._stretch / np.exp(draws.log_speed)
         wait *= np.exp(self._normal(np.minimum(draws.wander * np.sqrt(wait / 3), _LONGEST_WALK)))
-        # Each stretch counts for the part of it that passed before the clock reached the peak.
+        # Add up the part of each span that passed before the clock reached the peak.
         starts = np.vstack([np.zeros_like(peak), draws.clocks])[:-1]
         passed = np.clip((peak - starts) / np.maximum(draws.clocks - starts, 1e-300), 0, 1)
         times = data.lengths @ passed + wait
@@ -96,8 +97,8 @@ class Futures:
         best = data.rates.argmax()
         of_the_best = data.ends[best] - data.lengths[best] * self._random.random(len(times))
         is_no_peak = self._is_far_below_the_best(peak) & (times > data.ends[best])
-        times = np.where(is_no_peak | (~self._goes_on & (wait > 0)), of_the_best, times)
-        if data.starts_with_a_stock:  # The first stretch began long before the time 0.
+        times = np.where(is_no_peak | (~self._continues & (wait > 0)), of_the_best, times)
+        if data.starts_with_a_stock:  # The first span began long before t = 0.
             earlier = data.ends[0] - (draws.clocks[0] - peak) / draws.mean_speed
             return np.where(peak < draws.clocks[0], earlier, times)
         return times
@@ -108,11 +109,11 @@ class Futures:
         clock = self._clock
         log_speed = draws.log_speed
         adopted = curve.adopted_at(clock, draws.log_ratio)
-        doubt = np.sqrt(min(YEARLY_PERIODS / data.now, 1)) if data.now else 0
-        drift = self._normal(DRIFT * doubt * draws.wander)
+        drift_scale = np.sqrt(min(YEARLY_PERIODS / data.now, 1)) if data.now else 0
+        drift = self._normal(DRIFT * drift_scale * draws.wander)
         own_spread = np.hypot(draws.scatter, data.seasons.error)
         one_sale = draws.counting**2 * data.best_rate * data.sold
-        market = self._curve_market * self._stretch * self._goes_on
+        market = self._curve_market * self._stretch * self._continues
         for factor in data.seasons.at(seen + np.arange(periods)):
             log_speed = log_speed + drift + self._normal(draws.wander)
             speed = np.exp(np.minimum(log_speed + self._normal(own_spread), _FASTEST_LOG_SPEED))

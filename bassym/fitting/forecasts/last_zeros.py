@@ -6,10 +6,10 @@ import numpy as np
 
 from bassym._checks import Array
 
-_SUDDEN = 4  # A fall to zero is sudden if the periods before had this many of the smallest sales.
-_SALES_BEFORE = 3  # How many earlier periods with sales show the level from which they fell.
-# The chances, in any period, that a product ends and that its report is late. A report that is
-# late by one more period is `_LATER_STILL` times as likely.
+_SUDDEN = 4  # A drop to zero is sudden if earlier periods sold this many times the smallest sale.
+_SALES_BEFORE = 3  # The level before the drop is averaged over this many periods with sales.
+# The prior probabilities, per period, that a product ends and that a report is late. Each further
+# period of delay multiplies the latter by `_LATER_STILL`.
 _ENDS = 0.01
 _IS_LATE = 0.02
 _LATER_STILL = 0.25
@@ -23,16 +23,16 @@ class LastZeros(NamedTuple):
     periods : ndarray
         Which they are, counted from 0.
     is_sudden : bool
-        Whether the earlier sales were too high to lead to them. They then say nothing of the curve.
-    doubt : float
-        Otherwise, the variance of the logarithm of what each sold unseen.
+        Whether earlier sales were too high for the zeros to be chance. The curve then ignores them.
+    log_variance : float
+        If they are not sudden, the variance of the log of the small sales that each zero hides.
     chance_of_the_end : float
-        That nothing will be sold again.
+        The probability that nothing will be sold again.
     """
 
     periods: Array
     is_sudden: bool = False
-    doubt: float = 0.0
+    log_variance: float = 0.0
     chance_of_the_end: float = 0.0
 
 
@@ -40,19 +40,19 @@ NO_ZEROS = LastZeros(np.empty(0, int))
 
 
 def last_zeros(sales: Array, smallest: float) -> LastZeros:
-    """Weigh the last zeros of data that show no sale below `smallest`. NaN is out of season."""
+    """Assess the trailing zeros. `smallest` is the least detectable sale; NaN is out of season."""
     in_season = np.flatnonzero(~np.isnan(sales))
     sales = sales[in_season]
-    busy = np.flatnonzero(sales)
-    if not len(busy) or not (count := len(sales) - 1 - busy[-1]):
+    with_sales = np.flatnonzero(sales)
+    if not len(with_sales) or not (count := len(sales) - 1 - with_sales[-1]):
         return NO_ZEROS
-    start = busy[-_SALES_BEFORE - 1] + 1 if len(busy) > _SALES_BEFORE else 0
-    level = min(sales[start : busy[-1] + 1].mean(), sales[busy[-1]]) / smallest
+    start = with_sales[-_SALES_BEFORE - 1] + 1 if len(with_sales) > _SALES_BEFORE else 0
+    level = min(sales[start : with_sales[-1] + 1].mean(), sales[with_sales[-1]]) / smallest
     by_chance, by_delay = np.exp(-level * count), _IS_LATE * _LATER_STILL ** (count - 1)
-    fall = np.log(2 * count * sales[busy[-1]] / smallest)
+    fall = np.log(2 * count * sales[with_sales[-1]] / smallest)
     return LastZeros(
         in_season[-count:],
         is_sudden=bool(level >= _SUDDEN),
-        doubt=1 + (fall / count) ** 2,
+        log_variance=1 + (fall / count) ** 2,
         chance_of_the_end=_ENDS / (_ENDS + by_chance + by_delay),
     )

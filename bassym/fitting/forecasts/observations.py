@@ -1,4 +1,4 @@
-"""Sales as stretches of time in each of which something was sold."""
+"""Sales as spans: runs of consecutive periods, merged so that each has a positive amount."""
 
 from typing import NamedTuple
 
@@ -10,10 +10,11 @@ from bassym.fitting.forecasts.last_zeros import NO_ZEROS, LastZeros, last_zeros
 from bassym.fitting.forecasts.seasons import NO_SEASONS, Seasons, measure_seasons
 from bassym.fitting.sales import Sales
 
-# In stretches. Earlier periods are pooled, which keeps the cost fixed.
+# The latest spans are kept as they are. Earlier ones are pooled, so that the filter's cost is
+# bounded.
 _RECENT = 60
 _MOST_EARLIER = 40
-_UNKNOWN = 1e4  # The variance of a logarithm about which nothing is known.
+_DIFFUSE_VARIANCE = 1e4  # The variance of a logarithm about which nothing is known.
 _OFF_SEASON = 0.1  # A period with a smaller factor sells too little to show the curve's course.
 _ROUNDING = 1e-12
 
@@ -24,15 +25,15 @@ class Observations(NamedTuple):
     Attributes
     ----------
     amounts, ends : ndarray
-        What each stretch would have sold without seasons, and when it ended.
+        What each span would have sold without seasons, and when it ended.
     factors : ndarray
-        Its mean seasonal factor.
-    doubts : ndarray
-        Extra variance of the logarithm of an amount that was not really seen.
+        Each span's mean seasonal factor.
+    extra_variances : ndarray
+        Added to the variance of each log amount. It is 0 unless the amount was imputed.
     sold : float
     seasons : Seasons
     smallest_sale : float
-        If the data have zeros, the least that they show; otherwise 0.
+        The smallest positive sale if the data have zeros, and otherwise 0.
     starts_with_a_stock : bool
         Whether the first amount adds up an unknown time before the data.
     zeros : LastZeros
@@ -41,7 +42,7 @@ class Observations(NamedTuple):
     amounts: Array
     ends: Array
     factors: Array
-    doubts: Array
+    extra_variances: Array
     sold: float
     seasons: Seasons = NO_SEASONS
     smallest_sale: float = 0.0
@@ -58,12 +59,12 @@ class Observations(NamedTuple):
 
     @property
     def is_seen(self) -> Array:
-        """Which stretches tell the pace of sales."""
-        return self.doubts < _UNKNOWN
+        """Which spans carry information on the rate of sales."""
+        return self.extra_variances < _DIFFUSE_VARIANCE
 
     @property
     def rates(self) -> Array:
-        """What each stretch sold in a period. A stock counts as 0."""
+        """Each span's sales per period. An initial stock counts as 0."""
         is_own = np.arange(len(self.amounts)) >= self.starts_with_a_stock
         return self.amounts / self.lengths * is_own
 
@@ -84,6 +85,7 @@ def shares_of_all(values: Array) -> Array:
 
 
 def _pooled(last_periods: Array) -> Array:
+    """Return the last period of each span, after merging early spans if there are too many."""
     earlier = last_periods[:-_RECENT]
     if len(earlier) <= _MOST_EARLIER:
         return last_periods
@@ -116,36 +118,43 @@ def _without_seasons(
 def observe(
     sales: Sales, season: int | None, is_stock: bool, shape: Array | float = 1.0
 ) -> Observations:
-    """Join each period without sales to the next that has some. `shape` is for the seasons."""
+    """Merge each period without sales into the next one that has some.
+
+    `shape` is the expected course of the sales, against which the seasons are measured.
+    """
     shares = shares_of_all(sales.values)
     sold = float(sales.values.sum())
     (values, factors, is_seen), seasons = _without_seasons(shares, season, is_stock, shape)
     smallest = shares[shares > 0].min()
-    doubts = np.where(is_seen, 0, _UNKNOWN)
+    extra_variances = np.where(is_seen, 0, _DIFFUSE_VARIANCE)
     if is_stock:
-        doubts[0] += _UNKNOWN
+        extra_variances[0] += _DIFFUSE_VARIANCE
 
     dips = -sales.values[sales.values < 0] / sold
-    hidden = max(smallest, np.median(dips) if len(dips) else 0)
-    zeros = last_zeros(np.where(is_seen, shares, np.nan), hidden)
-    # They sold less than the data can show, or than their dips hide.
+    detection_limit = max(smallest, np.median(dips) if len(dips) else 0)
+    zeros = last_zeros(np.where(is_seen, shares, np.nan), detection_limit)
+    # Impute the trailing zeros: together they hide half of the least detectable sale.
     if count := len(zeros.periods):
-        values[zeros.periods] = hidden / 2 / count
-        doubts[zeros.periods] = _UNKNOWN if zeros.is_sudden else zeros.doubt
+        values[zeros.periods] = detection_limit / 2 / count
+        extra_variances[zeros.periods] = (
+            _DIFFUSE_VARIANCE if zeros.is_sudden else zeros.log_variance
+        )
 
     last_periods = _pooled(np.flatnonzero(values))
 
-    def by_stretch(by_period: Array) -> Array:
+    def by_span(by_period: Array) -> Array:
         return np.add.reduceat(by_period, np.append(0, last_periods[:-1] + 1))
 
-    amounts = by_stretch(values)
-    # A pooled stretch is as sure as the part of it that was seen.
-    stretch_doubts = np.where(by_stretch(values * (doubts == 0)) > 0, 0, doubts[last_periods])
+    amounts = by_span(values)
+    # A span has no extra variance if any of its sales were observed rather than imputed.
+    span_variances = np.where(
+        by_span(values * (extra_variances == 0)) > 0, 0, extra_variances[last_periods]
+    )
     return Observations(
         amounts,
         sales.times[last_periods],
-        by_stretch(values * factors) / amounts,
-        stretch_doubts,
+        by_span(values * factors) / amounts,
+        span_variances,
         sold,
         seasons,
         smallest_sale=0.0 if shares.all() else smallest,

@@ -15,9 +15,11 @@ from bassym.fitting.sales import Sales, label_text
 from bassym.fitting.summaries import Summarised, Summary, number_text
 
 _INNER_LEVEL = 0.5
-# The priors decide the market if moving their centre would move the estimate by this share of it.
+# The priors decide the market if the log of its estimate moves by more than this for each unit by
+# which the prior's mean moves.
 _PRIORS_DECIDE = 0.2
-_WIDE_MARKET = 4  # The ratio of the ends of an interval that says little.
+# An interval for the market is wide if its upper end is this many times its lower.
+_WIDE_MARKET = 4
 _PERIODS_IN_A_SUMMARY = 12
 _FARTHEST_LABEL = 10_000
 
@@ -85,14 +87,18 @@ class Forecast(Summarised):
         self.inner_band = pd.DataFrame(bands[:, 3:], labels[seen:], ["lower", "upper"])
 
     def _rests_on_the_priors(self, markets: Array) -> bool:
-        # A normal prior's centre moves a posterior mean by their covariance over its variance.
-        room = np.log(markets / self._data.sold - 1)
-        follows = np.cov(np.log(markets), room)[0, 1] > _PRIORS_DECIDE * ROOM.spread**2
-        # That misses data which only say "at least", and so hold the market in the prior's tail.
+        # The slope of a posterior mean in a normal prior's mean is their posterior covariance
+        # divided by the prior's variance.
+        log_remaining = np.log(markets / self._data.sold - 1)
+        follows_the_prior = (
+            np.cov(np.log(markets), log_remaining)[0, 1] > _PRIORS_DECIDE * ROOM.spread**2
+        )
+        # The slope is small when the data give only a lower bound on the market, far out in the
+        # prior's tail. So before the peak, a wide interval is enough by itself.
         _, low, high = self.intervals(0.95).loc["market"]
         if self.peak_time > self._data.now:
-            return bool(follows or high > _WIDE_MARKET * low)
-        return bool(follows and high > _WIDE_MARKET * low)
+            return bool(follows_the_prior or high > _WIDE_MARKET * low)
+        return bool(follows_the_prior and high > _WIDE_MARKET * low)
 
     @property
     def per_period(self) -> pd.DataFrame:
@@ -148,10 +154,10 @@ class Forecast(Summarised):
 
     def _summary(self) -> Summary:
         data = self._sales.span_text if self._sales else "Before the launch"
-        course = (
+        behaviour = (
             f"wander by about {self.wander:.0%} a period" if self.wander else "keep to the curve"
         )
-        heading = [f"Bayesian Bass forecast of {self.sales.name}", f"{data}; sales {course}"]
+        heading = [f"Bayesian Bass forecast of {self.sales.name}", f"{data}; sales {behaviour}"]
         coming = self.table.iloc[:_PERIODS_IN_A_SUMMARY].rename(index=label_text)
         columns = ["median", f"{100 * self.level:g}% from", "to"]
         table = pd.concat([part.set_axis(columns, axis=1) for part in (self.intervals(), coming)])

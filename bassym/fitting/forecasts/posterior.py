@@ -13,18 +13,19 @@ from bassym._checks import Array
 from bassym.fitting.forecasts import curve
 from bassym.fitting.forecasts.clock_filter import mean_speed, run_filter, shares_adopted
 from bassym.fitting.forecasts.observations import Observations
-from bassym.fitting.forecasts.priors import LEAST_ROOM, MOST_ROOM, Priors
+from bassym.fitting.forecasts.priors import MAX_LOG_REMAINING, MIN_LOG_REMAINING, Priors
 
 DRAWS = 4000
 
 _CURVES_A_ROUND = 300
 _FEWEST_ROUNDS = 4
 _MOST_ROUNDS = 24
-_ENOUGH_CURVES = 400  # The effective number, which allows for unequal weights.
-_FEWEST_TO_ADAPT_TO = 20
-_FEWEST_TO_TRUST = 50
-_TAILS = 4  # The proposals' degrees of freedom.
-_LOG_RATIOS = (-15, 45)  # Beyond these, floating point gives out.
+_ENOUGH_CURVES = 400  # The effective sample size at which sampling stops.
+_FEWEST_TO_ADAPT_TO = 20  # Below this effective sample size, a proposal ignores the weights.
+_FEWEST_TO_TRUST = 50  # Below this effective sample size, the forecast warns.
+_DEGREES_OF_FREEDOM = 4  # Of the Student t proposals.
+# Beyond these values of ln(q/p), the curve loses floating-point precision.
+_LOG_RATIO_RANGE = (-15, 45)
 
 
 class Draws(NamedTuple):
@@ -37,15 +38,15 @@ class Draws(NamedTuple):
     market : ndarray
         In the unit of the sales, before any stretching.
     clocks : ndarray
-        Where the clock stood at the end of each stretch, indexed [stretch, draw].
+        Where the clock stood at the end of each span, indexed [span, draw].
     log_speed : ndarray
-        Of the clock, now.
+        The log of the clock's present speed.
     mean_speed : ndarray
         p + q over the data.
     wander, scatter, counting : ndarray
         As in `Noises`.
     is_settled : bool
-        Whether enough different curves count for their quantiles to mean something.
+        Whether the effective sample size is large enough for the quantiles to be reliable.
     """
 
     log_ratio: Array
@@ -61,29 +62,37 @@ class Draws(NamedTuple):
 
 class _StudentT(NamedTuple):
     centre: Array
-    shape: Array  # The lower triangular root of its scale.
+    scale_root: Array  # The Cholesky factor of the scale matrix.
 
     def draw(self, random: np.random.Generator) -> Array:
-        normal = random.standard_normal((_CURVES_A_ROUND, len(self.centre))) @ self.shape.T
-        return self.centre + normal / np.sqrt(random.chisquare(_TAILS, (len(normal), 1)) / _TAILS)
+        normal = random.standard_normal((_CURVES_A_ROUND, len(self.centre))) @ self.scale_root.T
+        return self.centre + normal / np.sqrt(
+            random.chisquare(_DEGREES_OF_FREEDOM, (len(normal), 1)) / _DEGREES_OF_FREEDOM
+        )
 
     def log_density(self, points: Array) -> Array:
         size = len(self.centre)
-        standard = (points - self.centre) @ np.linalg.inv(self.shape).T
+        standard = (points - self.centre) @ np.linalg.inv(self.scale_root).T
         constant = (
-            gammaln((_TAILS + size) / 2) - gammaln(_TAILS / 2) - size / 2 * np.log(_TAILS * np.pi)
+            gammaln((_DEGREES_OF_FREEDOM + size) / 2)
+            - gammaln(_DEGREES_OF_FREEDOM / 2)
+            - size / 2 * np.log(_DEGREES_OF_FREEDOM * np.pi)
         )
-        falling = (_TAILS + size) / 2 * np.log1p((standard**2).sum(axis=1) / _TAILS)
-        return constant - np.log(self.shape.diagonal()).sum() - falling
+        decay = (
+            (_DEGREES_OF_FREEDOM + size)
+            / 2
+            * np.log1p((standard**2).sum(axis=1) / _DEGREES_OF_FREEDOM)
+        )
+        return constant - np.log(self.scale_root.diagonal()).sum() - decay
 
 
-def _effective_number(log_weights: Array) -> float:
+def _effective_sample_size(log_weights: Array) -> float:
     return float(1 / np.sum(softmax(log_weights) ** 2))
 
 
 def _fitted_to(points: Array, log_weights: Array) -> _StudentT:
-    """Centre a proposal on weighted points. If only a few count, the best ones count equally."""
-    if _effective_number(log_weights) < _FEWEST_TO_ADAPT_TO:
+    """Fit a proposal to weighted points, or to the best few if the weights are too uneven."""
+    if _effective_sample_size(log_weights) < _FEWEST_TO_ADAPT_TO:
         points = points[log_weights.argsort()[-_FEWEST_TO_ADAPT_TO:]]
         log_weights = np.zeros(len(points))
     weights = softmax(log_weights)
@@ -92,36 +101,53 @@ def _fitted_to(points: Array, log_weights: Array) -> _StudentT:
     return _StudentT(centre, np.linalg.cholesky(scale + 1e-12 * np.eye(len(centre))))
 
 
-class _Space:
-    """The coordinates that are sampled: the growth so far and, unless it is known, the room.
+class _Coordinates:
+    """The coordinates in which curves are sampled.
 
-    Early sales fix ln(q/p) only together with the market. The growth so far, ln(qF/p), they fix
-    alone, so the posterior has no slanting ridge in these coordinates.
+    The first is the growth so far, ln(qF/p). The second, unless the market is known, is
+    ln(remaining market / sales so far). Early sales determine the growth by itself, but ln(q/p)
+    only together with the market, so this choice avoids a slanting ridge in the posterior.
     """
 
     def __init__(self, priors: Priors, random: np.random.Generator) -> None:
         self._priors = priors
         self._random = random
-        self._known_room = priors.draw_room(random, 1) if priors.market_is_exact else None
+        self._known_remaining = (
+            priors.draw_log_remaining(random, 1) if priors.market_is_exact else None
+        )
 
     def draw_from_the_prior(self) -> Array:
-        room = self._priors.draw_room(self._random, _CURVES_A_ROUND)
-        growth = self._priors.log_ratio.draw(self._random, len(room)) - np.logaddexp(0, room)
-        return np.column_stack([growth, room] if self._known_room is None else [growth])
+        log_remaining = self._priors.draw_log_remaining(self._random, _CURVES_A_ROUND)
+        growth = self._priors.log_ratio.draw(self._random, len(log_remaining)) - np.logaddexp(
+            0, log_remaining
+        )
+        return np.column_stack(
+            [growth, log_remaining] if self._known_remaining is None else [growth]
+        )
 
-    def _curves(self, points: Array) -> tuple[Array, Array]:
-        room = points[:, 1] if self._known_room is None else self._known_room.repeat(len(points))
-        return points[:, 0] + np.logaddexp(0, room), room
+    def _unclipped(self, points: Array) -> tuple[Array, Array]:
+        log_remaining = (
+            points[:, 1]
+            if self._known_remaining is None
+            else self._known_remaining.repeat(len(points))
+        )
+        return points[:, 0] + np.logaddexp(0, log_remaining), log_remaining
 
     def curves(self, points: Array) -> tuple[Array, Array]:
-        """Return ln(q/p) and the room. Points that the prior rules out still get finite ones."""
-        log_ratio, room = self._curves(points)
-        return log_ratio.clip(*_LOG_RATIOS), room.clip(LEAST_ROOM, MOST_ROOM + 5)
+        """Return ln(q/p) and the log remaining market, clipped so that the filter stays finite."""
+        log_ratio, log_remaining = self._unclipped(points)
+        return log_ratio.clip(*_LOG_RATIO_RANGE), log_remaining.clip(
+            MIN_LOG_REMAINING, MAX_LOG_REMAINING + 5
+        )
 
     def log_prior(self, points: Array) -> Array:
-        log_ratio, room = self._curves(points)
-        of_room = self._priors.room_log_density(room) if self._known_room is None else 0
-        return self._priors.log_ratio.log_density(log_ratio) + of_room
+        log_ratio, log_remaining = self._unclipped(points)
+        of_remaining = (
+            self._priors.remaining_log_density(log_remaining)
+            if self._known_remaining is None
+            else 0
+        )
+        return self._priors.log_ratio.log_density(log_ratio) + of_remaining
 
 
 def _before_the_launch(priors: Priors, random: np.random.Generator) -> Draws:
@@ -141,43 +167,46 @@ def sample(data: Observations, priors: Priors, random: np.random.Generator) -> D
     """Draw from the posterior."""
     if not len(data.amounts):
         return _before_the_launch(priors, random)
-    space = _Space(priors, random)
+    coordinates = _Coordinates(priors, random)
     noises = priors.noises
-    new = space.draw_from_the_prior()
+    new = coordinates.draw_from_the_prior()
     proposals = list[_StudentT]()
     points = new[:0]
     log_joint, levels = np.empty((2, len(noises.wander), 0))
     for rounds in range(1, _MOST_ROUNDS + 1):
-        filtered = run_filter(data, noises, *space.curves(new))
-        belief = noises.log_chance[:, None] + space.log_prior(new)
+        filtered = run_filter(data, noises, *coordinates.curves(new))
+        prior = noises.log_chance[:, None] + coordinates.log_prior(new)
         if priors.log_speed is not None:
-            belief = belief + priors.log_speed.log_density(np.log(filtered.mean_speed))
-        log_joint = np.hstack([log_joint, filtered.log_likelihood + belief])
+            prior = prior + priors.log_speed.log_density(np.log(filtered.mean_speed))
+        log_joint = np.hstack([log_joint, filtered.log_likelihood + prior])
         points = np.vstack([points, new])
         levels = np.hstack([levels, filtered.level])
 
-        densities = [space.log_prior(points), *(each.log_density(points) for each in proposals)]
+        densities = [
+            coordinates.log_prior(points),
+            *(each.log_density(points) for each in proposals),
+        ]
         log_mixture = logsumexp(densities, axis=0)
         log_weights = logsumexp(log_joint, axis=0) - log_mixture
-        if rounds >= _FEWEST_ROUNDS and _effective_number(log_weights) >= _ENOUGH_CURVES:
+        if rounds >= _FEWEST_ROUNDS and _effective_sample_size(log_weights) >= _ENOUGH_CURVES:
             break
         proposals.append(_fitted_to(points, log_weights))
         new = proposals[-1].draw(random)
 
-    # Evenly spaced quantiles of the weights add less noise than independent picks.
+    # Systematic resampling, which adds less noise than independent picks.
     totals = softmax(log_joint - log_mixture).cumsum()
     picks = totals.searchsorted((np.arange(DRAWS) + random.random()) / DRAWS * totals[-1])
     noise, chosen = np.divmod(picks, len(points))
-    log_ratio, room = space.curves(points[chosen])
-    clocks = curve.clock_at(shares_adopted(data, room), log_ratio)
+    log_ratio, log_remaining = coordinates.curves(points[chosen])
+    clocks = curve.clock_at(shares_adopted(data, log_remaining), log_ratio)
     return Draws(
         log_ratio,
-        data.sold * (1 + np.exp(room)),
+        data.sold * (1 + np.exp(log_remaining)),
         clocks,
         random.normal(levels[noise, chosen], np.sqrt(filtered.level_variance[noise])),
         mean_speed(data, clocks),
         noises.wander[noise],
         noises.scatter[noise],
         noises.counting[noise],
-        is_settled=_effective_number(log_weights) >= _FEWEST_TO_TRUST,
+        is_settled=_effective_sample_size(log_weights) >= _FEWEST_TO_TRUST,
     )

@@ -1,4 +1,4 @@
-"""What is believed before the sales are seen."""
+"""The priors of a forecast."""
 
 from typing import Any, NamedTuple, TypeAlias
 
@@ -28,31 +28,34 @@ class Normal(NamedTuple):
 
 
 LOG_RATIO = Normal(4, 2.5)  # ln(q/p)
-# The "room" is the logarithm of the market that is left, as a multiple of the sales so far.
+# The prior of `log_remaining`, which is ln(remaining market / sales so far).
 ROOM = Normal(1.5, 1.5)
-_ROOM_WITH_ANALOGIES = Normal(3, 4)  # Their p and q say how far along the product is.
-# With this chance, the market lies evenly between the sales so far and twice as much. A heavier
-# tail would make every last sale look like the market's last.
+# Wider, since the analogies' p and q already show how far along the product is.
+_REMAINING_WITH_ANALOGIES = Normal(3, 4)
+# With this prior probability the market is nearly exhausted: it is uniform between the sales so far
+# and twice as much. With more weight there, any series would seem to end at its last sale.
 _NEARLY_OVER = 0.02
-LEAST_ROOM, MOST_ROOM = -14, 25
+MIN_LOG_REMAINING, MAX_LOG_REMAINING = -14, 25
 
 # A product differs at least this much from those like it, in ln(q/p) and in ln(p + q).
-_UNLIKENESS = np.array([0.5, 0.2])
-_LOG_RATIOS = (-5, 30)
+_SPREAD_BETWEEN_PRODUCTS = np.array([0.5, 0.2])
+_LOG_RATIO_RANGE = (-5, 30)
 
-# The walk of the logarithm of the clock's speed has steps of one of these sizes, or none.
+# The wander is the standard deviation of a step in the random walk of the clock's log speed. It is
+# 0, or one of these.
 _WANDERS = np.array([0.02, 0.05, 0.1, 0.18, 0.3, 0.5, 0.8])
 _USUAL_WANDER = 0.3  # The median step for yearly data.
 _NO_WANDER = 0.12  # The prior probability that sales keep to the curve.
 _YEARLY_SPEED = 0.4  # The usual p + q per year. A slower series is taken to have shorter periods.
 YEARLY_PERIODS = 25  # A series longer than this is taken to have periods shorter than a year.
-# Each period also has noise of its own: in proportion to its sales, or to their root, as counts do.
+# Each period also has independent noise. Scatter is in proportion to the sales, and counting noise
+# to their square root.
 _SCATTERS = np.array([0.07, 0.15, 0.35])
 _COUNTING = np.geomspace(0.002, 0.6, 9)  # As a share of the best period's sales.
 
 
 class Noises(NamedTuple):
-    """Ways in which sales may leave the curve, side by side."""
+    """A grid of noise levels, with the log prior probability of each combination."""
 
     wander: Array
     scatter: Array
@@ -99,19 +102,19 @@ class Priors(NamedTuple):
     noises: Noises
 
     @property
-    def room(self) -> Normal:
-        return ROOM if self.log_speed is None else _ROOM_WITH_ANALOGIES
+    def remaining_prior(self) -> Normal:
+        return ROOM if self.log_speed is None else _REMAINING_WITH_ANALOGIES
 
     @property
     def market_is_exact(self) -> bool:
-        return self.market is not None and bool(np.ptp(self._room_between()) < 1e-9)
+        return self.market is not None and bool(np.ptp(self._log_remaining_range()) < 1e-9)
 
-    def _room_between(self) -> Array:
+    def _log_remaining_range(self) -> Array:
         assert self.market is not None
-        return self._room_of(np.array(self.market))
+        return self._log_remaining_of(np.array(self.market))
 
-    def _room_of(self, markets: Array) -> Array:
-        return np.log(np.maximum(markets / self.sold - 1, np.exp(LEAST_ROOM)))
+    def _log_remaining_of(self, markets: Array) -> Array:
+        return np.log(np.maximum(markets / self.sold - 1, np.exp(MIN_LOG_REMAINING)))
 
     def draw_markets(self, random: np.random.Generator, count: int) -> Array:
         """Draw from a given range, evenly in the logarithm."""
@@ -119,25 +122,31 @@ class Priors(NamedTuple):
         low, high = self.market
         return low * (high / low) ** random.random(count)
 
-    def draw_room(self, random: np.random.Generator, count: int) -> Array:
+    def draw_log_remaining(self, random: np.random.Generator, count: int) -> Array:
         if self.market is not None:
-            return self._room_of(self.draw_markets(random, count))
+            return self._log_remaining_of(self.draw_markets(random, count))
         nearly_over = random.random(count) < _NEARLY_OVER
         return np.where(
-            nearly_over, -random.standard_exponential(count), self.room.draw(random, count)
+            nearly_over,
+            -random.standard_exponential(count),
+            self.remaining_prior.draw(random, count),
         )
 
-    def room_log_density(self, room: Array) -> Array:
+    def remaining_log_density(self, log_remaining: Array) -> Array:
         if self.market is not None:
-            low, high = self._room_between()
+            low, high = self._log_remaining_range()
             width = np.logaddexp(0, high) - np.logaddexp(0, low)
             return np.where(
-                (room >= low) & (room <= high), log_expit(room) - np.log(width), -np.inf
+                (log_remaining >= low) & (log_remaining <= high),
+                log_expit(log_remaining) - np.log(width),
+                -np.inf,
             )
-        usual = np.log(1 - _NEARLY_OVER) + self.room.log_density(room)
-        nearly_over = np.where(room < 0, np.log(_NEARLY_OVER) + room, -np.inf)
+        usual = np.log(1 - _NEARLY_OVER) + self.remaining_prior.log_density(log_remaining)
+        nearly_over = np.where(log_remaining < 0, np.log(_NEARLY_OVER) + log_remaining, -np.inf)
         return np.where(
-            (room >= LEAST_ROOM) & (room <= MOST_ROOM), np.logaddexp(usual, nearly_over), -np.inf
+            (log_remaining >= MIN_LOG_REMAINING) & (log_remaining <= MAX_LOG_REMAINING),
+            np.logaddexp(usual, nearly_over),
+            -np.inf,
         )
 
 
@@ -162,7 +171,7 @@ def _rates_of(name: str, product: Any) -> tuple[float, float]:
     p, q = (_checks.rate(f"The {rate} of {name}", x) for rate, x in zip("pq", pair, strict=True))
     _checks.positive(f"The p of {name}", p)
     with np.errstate(divide="ignore"):
-        return np.clip(np.log(q / p), *_LOG_RATIOS), np.log(p + q)
+        return np.clip(np.log(q / p), *_LOG_RATIO_RANGE), np.log(p + q)
 
 
 def _from_analogies(like: Analogies) -> tuple[Normal, Normal]:
@@ -176,7 +185,9 @@ def _from_analogies(like: Analogies) -> tuple[Normal, Normal]:
     values = np.array([_rates_of(f"like[{n}]", each) for n, each in enumerate(products)])
     count = len(values)
     variances = values.var(axis=0, ddof=1) * (1 + 1 / count) if count > 1 else 0
-    log_ratio, log_speed = map(Normal, values.mean(axis=0), np.sqrt(variances + _UNLIKENESS**2))
+    log_ratio, log_speed = map(
+        Normal, values.mean(axis=0), np.sqrt(variances + _SPREAD_BETWEEN_PRODUCTS**2)
+    )
     return log_ratio, log_speed
 
 
@@ -195,12 +206,12 @@ def _market_range(market: Market, sold: float) -> tuple[float, float] | None:
             "unit for both, and count everyone who will ever buy."
         )
     if sold:
-        known_log_market(high, sold)  # It refuses another unit.
+        known_log_market(high, sold)  # Raises if the market seems to be in another unit.
     return max(low, sold), max(high, sold)
 
 
 def priors_for(like: Analogies, market: Market, sold: float, duration: float) -> Priors:
-    """Check what the user knows, and put it with what is usual."""
+    """Validate `like` and `market`, and combine them with the default priors."""
     log_ratio, log_speed = (LOG_RATIO, None) if like is None else _from_analogies(like)
     years_a_period = YEARLY_PERIODS / max(duration, 1)
     if log_speed is not None:

@@ -2,18 +2,18 @@
 
 To audit it, read the files in this order:
 
-    language    terms and claims as inert trees, when they are defined, and substitution
-    door        from SymPy to that language, refusing whatever is outside it
-    proof       a whole theorem through the door, with every rule's arguments validated
-    calculus    derivatives
-    constants   the sign of a constant, by interval arithmetic
-    algebra     rational functions, and names for the values that are not
-    linear      whether linear inequalities contradict each other
-    signs       the sign of a rational function, from what is known
-    arithmetic  from a term to a rational function, after showing that it is defined
-    rules       each kind of step, reduced to claims that arithmetic decides
-    examples    exact values, for counterexamples
-    verdicts    the walk through the steps
+    language      terms and claims as inert trees, when they are defined, and substitution
+    translation   from SymPy to that language, refusing whatever is outside it
+    proof         the translation of a whole theorem, with every rule's arguments validated
+    calculus      derivatives
+    constants     the sign of a constant, by interval arithmetic
+    algebra       rational functions, and names for the values that are not
+    linear        whether linear inequalities contradict each other
+    signs         the sign of a rational function, from what is known
+    arithmetic    from a term to a rational function, after showing that it is defined
+    rules         each kind of step, reduced to claims that arithmetic decides
+    examples      exact values, for counterexamples
+    verdicts      the walk through the steps
 
 No verdict rests on `refusal` and `spelling`, which word the messages, or on `aids`, which helps to
 write and print proofs.

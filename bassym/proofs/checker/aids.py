@@ -82,7 +82,7 @@ def slope_of(function: sp.Expr, x: sp.Symbol) -> sp.Expr:
 
 
 def is_well_formed(theorem: WrittenTheorem) -> bool:
-    """Say whether a theorem gets through the door, so that each rule has arguments of its kind."""
+    """Say whether a theorem can be translated, so that each rule has arguments of its kind."""
     try:
         read_proof(theorem)
     except (Unjustified, RecursionError):
@@ -104,7 +104,8 @@ def steps_used(theorem: WrittenTheorem) -> list[tuple[int, ...]]:
         optional = sorted(known.keys() - set(step.using))
         if optional and _follows(proof, number, start, known, kept - set(optional)):
             kept -= set(optional)
-        # The oldest go first, so that a step is credited to a result and not to its ingredients.
+        # Try dropping the oldest steps first, so that a step cites a result rather than its
+        # premises.
         for earlier in optional:
             if earlier in kept and _follows(proof, number, start, known, kept - {earlier}):
                 kept.remove(earlier)
@@ -118,6 +119,7 @@ def steps_used(theorem: WrittenTheorem) -> list[tuple[int, ...]]:
 def _follows(
     proof: Proof, number: int, start: Facts, known: dict[int, tuple], kept: set[int]
 ) -> bool:
+    """Say whether step `number` is still accepted when only the steps in `kept` are known."""
     step = proof.steps[number - 1]
     knowledge = start.knowledge
     for earlier in sorted(kept & known.keys()):

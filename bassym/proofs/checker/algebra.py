@@ -16,7 +16,7 @@ from sympy.core.function import UndefinedFunction
 
 from bassym.proofs.checker.refusal import need
 
-# Multiplying out and factorising take minutes beyond these.
+# Beyond these limits, multiplying out and factorising take minutes.
 MAX_POWER = 50
 MAX_TERMS = 20_000
 
@@ -39,7 +39,7 @@ class FunctionValue:
 
 
 @dataclass(frozen=True)
-class Choice:
+class Conditional:
     """`then` if `test` compares with 0 as `operator` says, and `otherwise` if not."""
 
     test: sp.Expr
@@ -49,7 +49,7 @@ class Choice:
 
 
 @dataclass(frozen=True)
-class Series:
+class Summation:
     """The sum of `term` over `count` values of `index`, from `first` upwards."""
 
     index: sp.Symbol
@@ -58,7 +58,7 @@ class Series:
     count: sp.Expr
 
 
-Meaning = Exponential | Logarithm | FunctionValue | Choice | Series
+Meaning = Exponential | Logarithm | FunctionValue | Conditional | Summation
 
 MEANINGS: dict[sp.Expr, Meaning] = {}
 _CONSTANTS: dict[sp.Symbol, sp.Expr] = {}  # Such as e and ln 2.
@@ -66,7 +66,7 @@ _CONSTANTS: dict[sp.Symbol, sp.Expr] = {}  # Such as e and ln 2.
 
 @cache
 def atom_for(meaning: Meaning) -> sp.Symbol:
-    """Return the name of a value."""
+    """Return the atom that stands for a value."""
     atom = sp.Dummy(f"a{len(MEANINGS)}", real=True)
     MEANINGS[atom] = meaning
     match meaning:

@@ -37,7 +37,7 @@ from bassym.proofs.checker.signs import Knowledge
 
 # A sum of this many terms or fewer is written out.
 MAX_WRITTEN_OUT = 5
-# Each level multiplies the work of writing out.
+# Each level of nesting multiplies the work of writing sums out.
 MAX_NESTED_SUMS = 5
 # The logarithm of a fraction is split over its prime factors up to this one.
 LARGEST_PRIME = 10_000
@@ -54,8 +54,8 @@ class Facts:
 
     def __init__(self, knowledge: Knowledge | None = None) -> None:
         self.knowledge = knowledge or Knowledge()
-        self._depth = 0  # How many sums this point is inside,
-        self._outside: Facts | None = None  # and what is known outside all of them.
+        self._depth = 0  # The number of sums that enclose this point.
+        self._outside: Facts | None = None  # What is known outside all of those sums.
         self._normal_forms: dict[Term, sp.Expr] = {}
 
     def plus(self, *claims: Comparison) -> "Facts":
@@ -198,12 +198,14 @@ class Facts:
         then = lowest_terms(if_so.normal(term.then))
         otherwise = lowest_terms(if_not.normal(term.otherwise))
         left, right = self.sides(condition)
-        meaning = algebra.Choice(lowest_terms(left - right), condition.operator, then, otherwise)
+        meaning = algebra.Conditional(
+            lowest_terms(left - right), condition.operator, then, otherwise
+        )
         return self._atom(meaning, if_so.knowledge.signs(then) | if_not.knowledge.signs(otherwise))
 
     def _sum(self, total: Sum) -> sp.Expr:
         if self._outside and variables(total).isdisjoint(map(_index_at, range(self._depth))):
-            # It mentions no outer index, so it keeps the atom that it has outside.
+            # A sum that mentions no enclosing index gets the same atom as it would outside.
             value = self._outside.normal(total)
             for atom in value.free_symbols & self._outside.knowledge.noted.keys():
                 self.knowledge.note(atom, self._outside.knowledge.noted[atom])
@@ -216,8 +218,8 @@ class Facts:
             places = (add(total.low, Number(Fraction(n))) for n in range(count))
             return sp.Add(*(self.normal(opened(total.body, place)) for place in places))
 
-        # The ends are in normal form before the index is constrained, since a sum in one of them
-        # has the same index.
+        # Normalise the limits before constraining the index: a sum inside a limit uses the same
+        # index variable.
         index = _index_at(self._depth)
         inside = Facts(
             self.knowledge.given(index.symbol, ">=", first).given(index.symbol, "<=", last)
@@ -232,4 +234,4 @@ class Facts:
             signs |= SIGNS["=="]
         if SIGNS["!="] <= signs:
             signs = ANY_SIGN  # Terms of both signs may cancel.
-        return self._atom(algebra.Series(index.symbol, lowest_terms(term), first, count), signs)
+        return self._atom(algebra.Summation(index.symbol, lowest_terms(term), first, count), signs)

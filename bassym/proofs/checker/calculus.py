@@ -71,10 +71,12 @@ def _slope(term: Term, x: Variable) -> Term:
             return add(*(times(_partial(term, n), _slope(a, x)) for n, a in enumerate(arguments)))
         case Abbreviation(_, arguments):
             for argument in arguments:
-                _slope(argument, x)  # One that the body does not use must be smooth all the same.
+                # Every argument must be smooth, even one that the body does not use.
+                _slope(argument, x)
             return _slope(unfolded(term), x)
         case Derivative(body=body, point=point):
-            _slope(opened(body, point), x)  # Its formula may have lost a part that is not smooth.
+            # Check the body too, since its derivative may have lost a part that is not smooth.
+            _slope(opened(body, point), x)
             _slope(point, x)
             return _slope(worked_out(term), x)
         case If(condition, then, otherwise):

@@ -74,7 +74,7 @@ def rows_for(value: sp.Expr, operator: str) -> frozenset[Row]:
     return frozenset(rows)
 
 
-def _is_absurd(row: Row) -> bool:
+def _is_contradiction(row: Row) -> bool:
     return not row.terms and (row.constant < 0 or (row.constant == 0 and row.strict))
 
 
@@ -94,14 +94,14 @@ def contradictory(rows: frozenset[Row]) -> bool:
     """Return True only if no real values satisfy all the rows."""
     table = set(rows)
     new = set(rows)
-    while not any(map(_is_absurd, new)):
+    while not any(map(_is_contradiction, new)):
         lower: dict[int, list[Row]] = defaultdict(list)
         upper: dict[int, list[Row]] = defaultdict(list)
         for row in table:
             for unknown, coefficient in row.terms:
                 (lower if coefficient > 0 else upper)[unknown].append(row)
         if one_sided := lower.keys() ^ upper.keys():
-            # Such an unknown can be made large enough to satisfy all of its rows.
+            # An unknown that is bounded on one side only can always satisfy all of its rows.
             table.difference_update(*(lower[each] + upper[each] for each in one_sided))
             continue
         if not lower:

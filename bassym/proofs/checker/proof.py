@@ -1,4 +1,4 @@
-"""A whole theorem through the door. After this, a rule may rely on the kinds of its arguments."""
+"""Translate a whole theorem. After this, a rule may rely on the kinds of its arguments."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager

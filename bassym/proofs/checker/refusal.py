@@ -1,4 +1,4 @@
-"""How the checker says no."""
+"""The exception with which the checker rejects a claim, and the wording of its reason."""
 
 from bassym.errors import InputError
 from bassym.proofs.checker.language import Node

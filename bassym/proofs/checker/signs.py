@@ -13,11 +13,11 @@ from typing import NamedTuple
 import sympy as sp
 
 from bassym.proofs.checker import algebra, linear
-from bassym.proofs.checker.algebra import MEANINGS, Choice, Exponential
+from bassym.proofs.checker.algebra import MEANINGS, Conditional, Exponential
 from bassym.proofs.checker.constants import ANY_SIGN, SIGNS, Signs, constant_signs
 from bassym.proofs.checker.language import NEGATION
 
-# Each split doubles the work.
+# Each case split on a conditional doubles the work.
 MAX_SPLITS = 5
 # The discriminant of a longer polynomial is rarely any simpler than the polynomial.
 MAX_QUADRATIC_TERMS = 10
@@ -32,7 +32,7 @@ class Knowledge:
         self.rows: frozenset[linear.Row] = frozenset()
         self.equations: tuple[tuple[sp.Symbol, sp.Expr], ...] = ()  # Solved for the symbol.
         self.noted: dict[sp.Expr, Signs] = {}  # The signs of atoms, and of factors that are not 0.
-        self.mentioned: frozenset[sp.Symbol] = frozenset()  # By the comparisons.
+        self.mentioned: frozenset[sp.Symbol] = frozenset()  # The symbols in the comparisons.
         self._found: dict[tuple[str, sp.Expr], Signs] = {}
 
     @property
@@ -65,7 +65,7 @@ class Knowledge:
         return more
 
     def _without_signed_factors(self, value: sp.Expr) -> sp.Expr:
-        """Return something of the same sign, with its sign for each factor that has just one."""
+        """Replace each factor whose sign is known by that sign. The product's sign is unchanged."""
         result = sp.S.One
         for base, exponent in algebra.factors(value):
             signs = self._linear_signs(base)
@@ -77,7 +77,7 @@ class Knowledge:
     ) -> tuple[tuple[sp.Symbol, sp.Expr], ...]:
         """Solve value = 0 for a symbol in which it is linear, with a slope that is not 0."""
         zero, _ = algebra.lowest_terms(self._rewritten(value)).as_numer_denom()
-        # Atoms in the order in which this proof met them, whatever other proofs did before.
+        # Order the atoms as this proof met them, so that other proofs cannot affect the result.
         atoms = [atom for atom in self.noted if atom in MEANINGS and zero.has(atom)]
         symbols = atoms + sorted(zero.free_symbols - set(atoms), key=lambda symbol: symbol.name)
         for symbol in sorted(symbols, key=lambda symbol: symbol not in preferred):
@@ -111,7 +111,7 @@ class Knowledge:
         if atom is None or len(tests) == MAX_SPLITS:
             return False
         choice = MEANINGS[atom]
-        assert isinstance(choice, Choice)
+        assert isinstance(choice, Conditional)
         tests += (choice.test,)
         return all(
             case.impossible or case.implies(value.xreplace({atom: branch}), operator, tests)
@@ -120,13 +120,13 @@ class Knowledge:
 
     def _open_choice(self, value: sp.Expr) -> sp.Symbol | None:
         """Find a choice that the value mentions, or else one that a comparison does."""
-        choices = [atom for atom in self.noted if isinstance(MEANINGS.get(atom), Choice)]
+        choices = [atom for atom in self.noted if isinstance(MEANINGS.get(atom), Conditional)]
         solved = {symbol for symbol, _ in self.equations}
         in_value = [atom for atom in choices if value.has(atom)]
         elsewhere = [atom for atom in choices if atom in self.mentioned - solved]
         return next(iter(in_value + elsewhere), None)
 
-    def _branches(self, atom: sp.Symbol, choice: Choice) -> list[tuple["Knowledge", sp.Expr]]:
+    def _branches(self, atom: sp.Symbol, choice: Conditional) -> list[tuple["Knowledge", sp.Expr]]:
         branches = []
         for operator, branch in (
             (choice.operator, choice.then),

@@ -1,6 +1,6 @@
 """From the checker's language back to SymPy, for people to read.
 
-SymPy simplifies what is built here, so a result has to pass the door again before it counts.
+SymPy simplifies what is built here, so a result has to be translated again before it counts.
 """
 
 from typing import Any

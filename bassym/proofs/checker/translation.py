@@ -1,4 +1,4 @@
-"""The door: the one place where SymPy objects become terms and claims of the checker's language.
+"""The one place where SymPy objects become terms and claims of the checker's language.
 
 What SymPy did to an expression before it came here is no concern of the checker: the claim is the
 tree that arrives, and that tree is what is printed.

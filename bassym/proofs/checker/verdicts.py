@@ -64,7 +64,10 @@ def assumed(proof: Proof) -> Facts:
 
 
 def stays_known(step: Inference) -> bool:
-    """Later steps know an unconditional inequality. Equations they must cite, to stay small."""
+    """Say whether later steps know this one without citing it.
+
+    Unconditional inequalities stay known. Equations must be cited, which keeps the facts few.
+    """
     return not step.given and step.claim.operator != "=="
 
 

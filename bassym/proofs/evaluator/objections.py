@@ -13,7 +13,7 @@ from bassym.proofs.evaluator.series import plain
 from bassym.proofs.evaluator.syntax import MALFORMED, free_symbols, has_unknown_function
 from bassym.proofs.evaluator.walk import CLAIM_EFFORT, Budget, Case, Truth, Walk
 
-# A few seconds at worst, and many times what the longest of the paper's proofs needs.
+# This effort takes a few seconds at worst, and is many times what the paper's longest proof needs.
 REVIEW_EFFORT = 2 * SEARCH_EFFORT
 # Steps with conditions of their own need a search of their own, so they get fewer points.
 STEP_POINTS = POINTS // 3

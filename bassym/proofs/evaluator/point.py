@@ -22,8 +22,8 @@ POSITIVE_SAMPLES = tuple(Fraction(n, 4) for n in (1, 2, 3, 4, 6, 8, 10, 12, 20))
 # A hundred of these sum to less than 1, so that changing one of them makes a distribution.
 SMALL_SAMPLES = tuple(Fraction(1, n) for n in (100, 200, 250, 500, 1000))
 SIGNED_SAMPLES = tuple(Fraction(n, 2) for n in (-6, -4, -2, -1, 0, 1, 2, 3, 4, 6, 10))
-SAMPLES = (SMALL_SAMPLES, POSITIVE_SAMPLES, SIGNED_SAMPLES)  # Seeds take them in turn.
-# What still reads well in a sentence.
+SAMPLES = (SMALL_SAMPLES, POSITIVE_SAMPLES, SIGNED_SAMPLES)  # A point's seed selects one of these.
+# Limits on what a message shows of a point.
 LONGEST_FRACTION_BITS = 24
 DIGITS_SHOWN = 10
 ENTRIES_SHOWN = 12

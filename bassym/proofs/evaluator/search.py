@@ -1,4 +1,4 @@
-"""Points that meet some conditions, found by mending one failed condition at a time.
+"""Points that meet some conditions, found by repairing one failed condition at a time.
 
 A move changes one *slot*, which is a symbol or an entry in the table of an unknown function, to
 where the two sides of the failed condition meet, or to just beyond.
@@ -21,22 +21,25 @@ from bassym.proofs.evaluator.values import Exact, Number, Undefined, Unsure
 from bassym.proofs.evaluator.walk import CLAIM_EFFORT, COMPARISONS, Budget, Case, Truth, Walk
 
 POINTS = 32
-# Limits on effort, as walk.py counts it. A search can check a few of the costliest conditions. A
-# probe is one of the dozens that a move makes. An edge is optional, and often out of reach.
+# Limits on effort, in the units of walk.py: for a whole search, for one evaluation within a move,
+# and for an attempt to reach an edge, which is optional and often fails.
 SEARCH_EFFORT = 3 * CLAIM_EFFORT
 PROBE_EFFORT = 4000
 EDGE_EFFORT = 700
 # What it costs to set up a probe, however short its condition.
 PROBE_OVERHEAD = 10
-# Once there is one point, a start may cost this or twice what that one did, and all the further
-# starts together a few times as much. It keeps the search from large systems of equations.
+# After the first point is found, each further start may cost START_EFFORT or twice what the first
+# did, whichever is more, and all of them together FULL_STARTS times that. This bounds the time
+# spent on large systems of equations.
 START_EFFORT = 4000
 FULL_STARTS = 6
-# Moves that mend one condition and break another: enough to pass along a chain a < b < c < ….
+# A sideways move repairs one condition and breaks another. This many can pass along a chain a < b <
+# c < ….
 SIDEWAYS_MOVES = 8
-# Curves are costly: a move tries only a few, and seldom if a straight line offers a sideways move.
-CHANCE_OF_CURVES = 1 / 4
-MOST_CURVES = 4
+# Solving a nonlinear condition is costly. A move tries it along a few paths only, and only with
+# this probability if a linear condition already offers a sideways move.
+CHANCE_OF_NONLINEAR = 1 / 4
+MOST_NONLINEAR = 4
 # After this many starts in a row with no new point, there is probably none.
 FRUITLESS_STARTS = 10
 
@@ -53,7 +56,7 @@ OPPOSITES = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "!=": "=="}
 Failures: TypeAlias = list[tuple[Case, Truth]]
 
 
-class Path(NamedTuple):
+class SearchPath(NamedTuple):
     """`at` gives the point at which `slot` has some value, or None if it cannot have it."""
 
     slot: Slot
@@ -84,7 +87,7 @@ class Search:
         self.random = random.Random(seed)
         self._seeds = itertools.count(len(SAMPLES) * self.random.getrandbits(32))
         self.budget = budget
-        self._roots: dict[Slot, list[Any]] = {}  # Those met since the last start.
+        self._roots: dict[Slot, list[Any]] = {}  # The roots found since the last start.
 
     def points(self, count: int) -> Iterator[Point]:
         """Yield different points, of which up to two thirds are on a boundary."""
@@ -97,16 +100,16 @@ class Search:
                 return
 
     def _in_order(self, count: int) -> Iterator[Point]:
-        mended = self._from_starts(count)
-        first_two = list(itertools.islice(mended, 2))
+        repaired = self._from_starts(count)
+        first_two = list(itertools.islice(repaired, 2))
         yield from first_two[:1]
         if first_two:
             yield from itertools.islice(self._boundary(first_two[-1], count), 2 * count // 3)
         yield from first_two[1:]
-        yield from mended
+        yield from repaired
 
     def _from_starts(self, count: int) -> Iterator[Point]:
-        """Mend the point nearest to zero, which ends in a corner, and then seeded points."""
+        """Repair the start nearest to zero, which ends in a corner, and then random starts."""
         found: list[Point] = []
         budget = self.budget
         effort = self.budget.left // 2
@@ -115,7 +118,7 @@ class Search:
         distance = Fraction(0)
         while fruitless < FRUITLESS_STARTS and budget.left > 0:
             before = budget.left
-            point = self._mended(start, distance, Budget(effort, budget))
+            point = self._repaired(start, distance, Budget(effort, budget))
             fruitless += 1
             if point is not None and point not in found:
                 if not found:
@@ -143,7 +146,7 @@ class Search:
         walk = Walk(point, budget)
         return [failure for each in self.conditions for failure in walk.failures(each, {})]
 
-    def _mended(self, point: Point, distance: Exact, budget: Budget) -> Point | None:
+    def _repaired(self, point: Point, distance: Exact, budget: Budget) -> Point | None:
         """Move until every condition holds, or give up."""
         if not all(admits(symbol, value) for symbol, value in point.values.items()):
             return None
@@ -156,7 +159,7 @@ class Search:
             before = len(failures)
             if move is not None:
                 last_slot, point, failures = move
-            elif before == 1:  # Otherwise mending another failure first may open a way.
+            elif before == 1:  # With several failures, repairing another one first may still help.
                 return None
             if len(failures) >= before:
                 sideways_left -= 1
@@ -172,30 +175,33 @@ class Search:
         distance: Exact,
         budget: Budget,
     ) -> tuple[Slot, Point, Failures] | None:
-        """Mend one of the failures. Curves are tried only if no straight line will do."""
-        # What is undefined often has a value once what is false has been mended.
+        """Repair one of the failures. Nonlinear roots are tried only if no linear one helps."""
+        # Repair false conditions first, since that often makes the undefined ones defined.
         false = [failure for failure in failures if failure[1] is Truth.FALSE]
         case, _ = self.random.choice(false or failures)
         was_unsure = any(outcome is Truth.UNSURE for _, outcome in failures)
         sideways = []
-        for is_straight in (True, False):
+        for is_linear in (True, False):
             paths = self._paths(point, case, budget)
-            for path in paths if is_straight else itertools.islice(paths, MOST_CURVES):
-                for moved in self._meeting(case, path, is_straight, distance, budget):
+            for path in paths if is_linear else itertools.islice(paths, MOST_NONLINEAR):
+                for moved in self._satisfying(case, path, is_linear, distance, budget):
                     left = self._failures(moved, budget)
                     if any(outcome is Truth.UNSURE for _, outcome in left) and not was_unsure:
-                        continue  # One range that is too long to check is no progress.
+                        continue  # A move that makes a range too long to check is no progress.
                     if len(left) < len(failures):
                         return path.slot, moved, left
                     sideways.append((path.slot, moved, left))
             is_stuck = all(slot == last_slot for slot, _, _ in sideways)
-            if not is_stuck and self.random.random() > CHANCE_OF_CURVES:
+            if not is_stuck and self.random.random() > CHANCE_OF_NONLINEAR:
                 break
         # Moving the same slot again would most likely undo the last move.
         return min(sideways, key=lambda move: (move[0] == last_slot, len(move[2])), default=None)
 
     def _slots(self, point: Point, case: Case, budget: Budget) -> list[Slot]:
-        """Return what a case reads, the freest first: from highest derivatives to whole symbols."""
+        """Return the slots that a case reads, least constrained first.
+
+        Function entries come first, from the highest derivative down, then real and whole symbols.
+        """
         walk = Walk(point, budget)
         if self.has_table:
             walk.truth(*case)
@@ -204,13 +210,13 @@ class Search:
         entries = sorted(self._shuffled(walk.entries), key=lambda entry: -sum(entry.orders))
         return [*entries, *sorted(symbols, key=_is_whole)]
 
-    def _paths(self, point: Point, case: Case, budget: Budget) -> Iterator[Path]:
+    def _paths(self, point: Point, case: Case, budget: Budget) -> Iterator[SearchPath]:
         """Move one slot alone, and then with a second that keeps one of the equations true."""
         if not isinstance(case.claim, sp.Rel):
             return
         slots = self._slots(point, case, budget)
         for slot in slots:
-            yield Path(slot, partial(_moved, point, slot))
+            yield SearchPath(slot, partial(_moved, point, slot))
         for equation in filter(_is_equation, self.conditions):
             if equation is case.claim:
                 continue
@@ -218,45 +224,48 @@ class Search:
             linked = self._slots(point, kept, budget)
             for slot, follower in itertools.permutations(linked, 2):
                 if slot in slots and budget.left > 0:
-                    yield Path(slot, partial(self._followed, point, slot, kept, follower, budget))
+                    yield SearchPath(
+                        slot, partial(self._followed, point, slot, kept, follower, budget)
+                    )
 
     def _followed(
         self, point: Point, slot: Slot, kept: Case, follower: Slot, budget: Budget, value: Any
     ) -> Point | None:
+        """Move `slot` to `value`, and then move `follower` so that the equation `kept` holds."""
         if (moved := _moved(point, slot, value)) is None:
             return None
-        path = Path(follower, partial(_moved, moved, follower))
-        root = roots.straight_root(partial(_gap, kept, path, budget), 1)
+        path = SearchPath(follower, partial(_moved, moved, follower))
+        root = roots.linear_root(partial(_gap, kept, path, budget), 1)
         return None if root is None else path.at(root)
 
-    def _meeting(
-        self, case: Case, path: Path, is_straight: bool, distance: Exact, budget: Budget
+    def _satisfying(
+        self, case: Case, path: SearchPath, is_linear: bool, distance: Exact, budget: Budget
     ) -> Iterator[Point]:
         """Yield points on the path at which the case holds."""
-        for value in self._guesses(case, path, is_straight, distance, budget):
+        for value in self._guesses(case, path, is_linear, distance, budget):
             point = path.at(value)
             if point is not None and Walk(point, budget).truth(*case) is Truth.TRUE:
                 yield point
 
     def _guesses(
-        self, case: Case, path: Path, is_straight: bool, distance: Exact, budget: Budget
+        self, case: Case, path: SearchPath, is_linear: bool, distance: Exact, budget: Budget
     ) -> Iterator[Any]:
-        curve = partial(_gap, case, path, budget)
+        function = partial(_gap, case, path, budget)
         is_whole = _is_whole(path.slot)
         heights: dict[Exact, Any] = {}
-        root = roots.straight_root(curve, 1)
+        root = roots.linear_root(function, 1)
         found: Iterable[Any] = []
-        if is_straight and root is not None:
+        if is_linear and root is not None:
             found = [root]
-        elif not is_straight and root is None and budget.left > 0:
+        elif not is_linear and root is None and budget.left > 0:
             typed = (n for n in syntax.parts([case.claim]) if isinstance(n, sp.Rational))
-            heights = roots.scan(curve, (Fraction(n.p, n.q) for n in typed), is_whole)
-            found = roots.crossings(curve, heights, is_whole)
+            heights = roots.scan(function, (Fraction(n.p, n.q) for n in typed), is_whole)
+            found = roots.crossings(function, heights, is_whole)
         distances = [0] if _is_equation(case.claim) else dict.fromkeys((distance, 0, 1, CLOSE))
         for root in found:
             for each in distances:
                 yield from roots.beside(root, each, is_whole)
-            # A narrow domain lies between this bound and one that was mended before it.
+            # Try between this root and an earlier one too, in case the domain is a narrow interval.
             earlier = self._roots.setdefault(path.slot, [])
             if not _is_equation(case.claim):
                 yield from roots.between(root, earlier)
@@ -268,12 +277,12 @@ class Search:
     def _boundary(self, start: Point, count: int) -> Iterator[Point]:
         """Move from a point to the ends of its ranges, and to where the claims may break."""
         for edge in self._edges(self.conditions):
-            yield from self._onto(edge, start)
+            yield from self._reach_edge(edge, start)
         for claim in self.claims[:count]:
             if isinstance(claim, sp.Rel) and claim.rel_op in OPPOSITES:
-                yield from self._against(claim, start)
+                yield from self._violate(claim, start)
         for edge in self._shuffled(self._edges(self.claims))[:count]:
-            yield from self._onto(edge, start)
+            yield from self._reach_edge(edge, start)
 
     def _edges(self, claims: Iterable[Any]) -> list[sp.Rel]:
         return [
@@ -282,28 +291,28 @@ class Search:
             if (symbols := syntax.free_symbols(edge)) and set(symbols) <= set(self.symbols)
         ]
 
-    def _onto(self, edge: sp.Rel, start: Point) -> list[Point]:
+    def _reach_edge(self, edge: sp.Rel, start: Point) -> list[Point]:
         """Reach an edge in one move, or come close if the conditions exclude it."""
         case = Case(edge, {})
         budget = Budget(EDGE_EFFORT, self.budget)
 
         def guesses() -> Iterator[Point | None]:
             for path in self._paths(start, case, budget):
-                root = roots.straight_root(partial(_gap, case, path, budget), 1)
+                root = roots.linear_root(partial(_gap, case, path, budget), 1)
                 for distance in () if root is None else (0, CLOSE):
                     yield from map(path.at, roots.beside(root, distance, _is_whole(path.slot)))
 
         return self._first_allowed(guesses())
 
-    def _against(self, claim: sp.Rel, start: Point) -> list[Point]:
+    def _violate(self, claim: sp.Rel, start: Point) -> list[Point]:
         """Reach, in one move, a point at which an inequality fails."""
         case = Case(sp.Rel(*claim.args, OPPOSITES[claim.rel_op], evaluate=False), {})
         budget = Budget(EDGE_EFFORT, self.budget)
         return self._first_allowed(
             point
-            for is_straight in (True, False)
+            for is_linear in (True, False)
             for path in self._paths(start, case, budget)
-            for point in self._meeting(case, path, is_straight, 0, budget)
+            for point in self._satisfying(case, path, is_linear, 0, budget)
         )
 
     def _first_allowed(self, guesses: Iterable[Point | None]) -> list[Point]:
@@ -311,7 +320,7 @@ class Search:
         return list(itertools.islice(allowed, 1))
 
 
-def _gap(case: Case, path: Path, budget: Budget, value: Any) -> "Number | None":
+def _gap(case: Case, path: SearchPath, budget: Budget, value: Any) -> "Number | None":
     if budget.left <= 0 or (point := path.at(value)) is None:
         return None
     try:

@@ -94,7 +94,7 @@ def power(base: Value, exponent: Value) -> Value:
         if values.sign(plain(base)) > 0:
             return exp(exponent * log(base))
         values.power(plain(base), plain(exponent))
-        raise Unsure  # It is defined here, but perhaps not nearby.
+        raise Unsure  # The power is defined at this point, but perhaps not near it.
     if not isinstance(base, Series):
         return values.power(base, exponent)
     if exponent == 0:

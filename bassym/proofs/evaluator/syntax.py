@@ -9,7 +9,7 @@ from sympy.core.function import AppliedUndef
 
 from bassym.proofs.claims import Defined, Every, relate
 
-# What reading a record of the wrong shape, or a tree that is too deep, raises.
+# The exceptions that a malformed record, or too deep a tree, can raise.
 MALFORMED = (AttributeError, IndexError, RecursionError, TypeError, ValueError)
 
 

@@ -77,7 +77,7 @@ class Budget:
     def __init__(self, effort: int, within: "Budget | None" = None) -> None:
         self.left: int = min(effort, within.left) if within else effort
         self.within = within
-        # Sums and abbreviations that have been paid for, and read no unknown function.
+        # Cached values of sums and abbreviations that involve no unknown function.
         self.known: dict[Any, Any] = within.known if within else {}
 
     def spend(self, effort: int) -> None:
@@ -104,7 +104,7 @@ class Walk:
     def __init__(self, point: Point, budget: Budget) -> None:
         self.point = point
         self.budget = budget
-        self.entries: dict[Entry, Any] = {}  # Those that have been read.
+        self.entries: dict[Entry, Any] = {}  # The function values that this walk has read.
         self._symbols: Scope = {}
         self._known_here: dict[Any, Any] = {}
         self._level = 0
@@ -141,9 +141,9 @@ class Walk:
             return scope[node] if node in scope else self._symbol(node)
         if isinstance(node, sp.Rational):
             return node.p if node.q == 1 else Fraction(node.p, node.q)
-        return self._paid(self._compound(node, scope))
+        return self._charged(self._compound(node, scope))
 
-    def _paid(self, value: Value) -> Value:
+    def _charged(self, value: Value) -> Value:
         self.budget.spend(_effort(value))
         return value
 
@@ -203,7 +203,7 @@ class Walk:
                 combine = operator.add if isinstance(node, sp.Add) else operator.mul
                 result = self.value(node.args[0], scope)
                 for part in node.args[1:]:
-                    result = self._paid(combine(result, self.value(part, scope)))
+                    result = self._charged(combine(result, self.value(part, scope)))
                 return result
             case sp.Pow():
                 return series.power(*self._all(node.args, scope))
@@ -211,7 +211,7 @@ class Walk:
                 return self._unfolded(node, self._all(node.args, scope))
             case sp.Sum():
                 inputs = (id(node), *self._all(free_in(node), scope))
-                return self._once(inputs, node, lambda: self._sum(node.args, scope))
+                return self._memoised(inputs, node, lambda: self._sum(node.args, scope))
             case sp.Piecewise():
                 for branch, condition in node.args:
                     if self._applies(condition, scope):
@@ -243,7 +243,7 @@ class Walk:
     def _all(self, nodes: Sequence[Any], scope: Scope) -> list[Value]:
         return [self.value(node, scope) for node in nodes]
 
-    def _once(self, inputs: tuple[Any, ...], node: Any, compute: Any) -> Value:
+    def _memoised(self, inputs: tuple[Any, ...], node: Any, compute: Any) -> Value:
         """Remember a value. Keeping `node` with it stops Python from reusing the node's id."""
         found = self.budget.known.get(inputs) or self._known_here.get(inputs)
         if found is None:
@@ -261,7 +261,7 @@ class Walk:
                 raise Unsure
             return self.value(node.body, scope)
 
-        return self._once((id(type(node)), *arguments), node, compute)
+        return self._memoised((id(type(node)), *arguments), node, compute)
 
     def _sum(self, term_and_ranges: Sequence[Any], scope: Scope) -> Value:
         if len(term_and_ranges) == 1:
@@ -272,7 +272,7 @@ class Walk:
             raise Undefined
         total: Value = 0
         for value in range(low, high + 1):
-            total = self._paid(total + self._sum(inner, {**scope, index: value}))
+            total = self._charged(total + self._sum(inner, {**scope, index: value}))
         return total
 
     def _extreme(self, direction: int, nodes: Sequence[Any], scope: Scope) -> Value:
@@ -294,7 +294,7 @@ class Walk:
 
             def partial(i: int, arguments: list[Value]) -> Value:
                 higher = (*orders[:i], orders[i] + 1, *orders[i + 1 :])
-                return self._paid(self._unknown(function, higher, arguments))
+                return self._charged(self._unknown(function, higher, arguments))
 
             return series.chain_rule(at, lambda *u: self._unknown(function, orders, u), partial)
         entry = Entry(*function, orders, tuple(on_grid(series.plain(argument)) for argument in at))

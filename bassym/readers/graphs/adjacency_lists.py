@@ -21,7 +21,7 @@ _MOST_TITLE_ROWS = 10
 
 
 def _is_header(row: list[str], labels: set[str]) -> bool | None:
-    """Judge a row by the labels below it. None means that it could be a header or a node."""
+    """Say whether a row is a header, given the labels below it. Return None if that is unclear."""
     if not row[0]:
         return True
     if labels.intersection(row) or all(map(is_number, row)):
@@ -49,7 +49,7 @@ def _start(rows: Rows, header: bool | None) -> tuple[int, list[str]]:
     first_wide = next((n for n, row in enumerate(rows[:_MOST_TITLE_ROWS]) if len(row) > 1), 0)
     labels = {cell for row in rows[first_wide + 1 :] for cell in row if cell}
     if any(row[0] in labels or is_number(row[0]) for row in rows[:first_wide]):
-        return int(bool(header)), []  # These are people with no contacts, not titles.
+        return int(bool(header)), []  # The one-cell rows at the top are isolated nodes, not titles.
     verdict = header or _is_header(rows[first_wide], labels)
     if verdict is None:
         first = rows[first_wide][0][:40]

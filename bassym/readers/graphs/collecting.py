@@ -15,7 +15,7 @@ from bassym.readers.graphs.weights import WEIGHT_NAMES, weight_from
 from bassym.readers.tables import plain_name, tidy
 
 _EDGES_SEARCHED_FOR_OTHER_NUMBERS = 100
-_UNSTATED = -1  # Beside 1 for an edge that runs one way, and 0 for one that runs both.
+_UNSTATED = -1  # An edge's direction is stored as 1 for one way, 0 for both ways, or this.
 
 
 class Wanted(NamedTuple):
@@ -69,7 +69,7 @@ def whole_number(word: str) -> int | None:
 
 
 def names_for(ids: Sequence[str], labels: Sequence[str | None]) -> list[str]:
-    """Name the nodes by their labels if all have one of their own, and otherwise by their ids."""
+    """Name the nodes by their labels if every node has a unique one, and otherwise by their ids."""
     names = [tidy(label) for label in labels if label is not None]
     return names if len(set(names)) == len(ids) else list(ids)
 
@@ -127,11 +127,11 @@ class Collector:
         self._labels[position] = label
 
     def add_lone_node(self, node: str) -> None:
-        """Add a node in a format that has no list of them, so that it may come up again."""
+        """Add a node without declaring it, so that a later mention is not counted as a repeat."""
         self._position(node)
 
     def mark_group(self, node: str) -> None:
-        """Say that a node holds others. It is a person only if an edge ends on it."""
+        """Mark a node as a container of others. It is kept only if an edge ends on it."""
         self._groups.add(self._position(node))
 
     def add_edge(

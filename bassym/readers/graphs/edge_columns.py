@@ -18,7 +18,7 @@ _NEVER_A_WEIGHT = re.compile(r"type|time|timestamp|date|year|id|edgeid|index|key
 _ATTRIBUTE = re.compile(
     rf"|{'|'.join(WEIGHT_NAMES)}|count|notes?|comments?|{_NEVER_A_WEIGHT.pattern}"
 )
-# Two headings with one of these describe people or periods. They do not pair people off.
+# These headings belong to a table of people or periods, not to the ends of an edge.
 _NEVER_AN_END = re.compile(r"year|quarter|month|week|date|period|time|sales|age|gender|sex|degree")
 _NODE_TABLE = ({"id", "label"}, {"id", "name"}, {"node", "label"}, {"node", "name"})
 _SYNTAX = re.compile(r"[-=<>:|]{1,3}|[\[\]{}();]|.*[\[{(=]")
@@ -34,13 +34,13 @@ def _kind(cells: Sequence[str]) -> str:
     return "whole" if all(weight_from(cell).is_integer() for cell in cells) else "decimal"
 
 
-def _before_any_remark(row: list[str]) -> list[str]:
+def _without_comment(row: list[str]) -> list[str]:
     return row[: next((n for n, cell in enumerate(row) if n > 1 and cell[:1] == "#"), None)]
 
 
 def _is_adjacency_list(body: Rows) -> bool:
     """Say whether each node has one row, and the cells after the second are nodes too."""
-    rows = [_before_any_remark(row) for row in body]
+    rows = [_without_comment(row) for row in body]
     firsts = {row[0] for row in rows}
     widths = {*map(len, rows)}
     if len(firsts) < len(rows) or max(widths, default=0) < 3:
@@ -112,9 +112,9 @@ def guessed_ends(names: list[str], body: Rows) -> list[int]:
     return [0, 1]
 
 
-def reason_to_doubt(names: list[str], body: Rows, ends: list[int], separator: str | None) -> str:
+def reason_to_refuse(names: list[str], body: Rows, ends: list[int], separator: str | None) -> str:
     """Say why a table whose ends were guessed is no edge list, or return an empty string."""
-    sample = [_before_any_remark(row) for row in body[:_ROWS_SAMPLED]]
+    sample = [_without_comment(row) for row in body[:_ROWS_SAMPLED]]
     columns = [[cell_at(row, end) for row in sample] for end in ends]
     headings = {plain_name(names[end]) for end in ends}
     if headings in _NODE_TABLE or any(map(_NEVER_AN_END.fullmatch, headings)):
@@ -140,7 +140,7 @@ def _holds_numbers(cells: list[str]) -> bool:
 
 
 def weight_column(names: list[str], body: Rows, ends: list[int], wanted: Wanted) -> int | None:
-    """Return the column of the weights. A doubt is an error only if they are to be kept."""
+    """Return the column of the weights. An ambiguity is an error only if weights are wanted."""
     if wanted.weight_name is not None:
         column = find_column("weights", wanted.weight_name, names)
         if column in ends:

@@ -55,7 +55,7 @@ def shape_of(label: str) -> str:
     return re.sub(r"\d+", "0", label) if len(label) > 1 else "single"
 
 
-class _Top:
+class _TopRows:
     """Judges the first rows of a table by the rows below them."""
 
     def __init__(self, table: Table) -> None:
@@ -63,12 +63,13 @@ class _Top:
         self.width = table.usual_width()
 
     def _below(self, index: int) -> list[list[str]]:
+        """Return a sample of later rows, away from any titles and from a final total."""
         rest = self.table.rows[index + 1 : index + 500]
         return rest[min(len(rest) // 2, _TOP_ROWS) : -1] or rest
 
     @cached_property
     def _later_labels(self) -> set[str]:
-        """The labels below any titles, but for those of a header that is printed again."""
+        """The labels too far down to be titles, leaving out any repeats of the header."""
         top = {tuple(row) for row in self.table.rows[:_MOST_TITLE_ROWS]}
         rest = self.table.rows[_MOST_TITLE_ROWS:]
         return {cell for row in rest if tuple(row) not in top for cell in row[:2]}
@@ -101,6 +102,7 @@ class _Top:
         return {*map(shape_of, cells)} - {*map(shape_of, labels)} <= self._later_shapes
 
     def is_text_over_numbers(self, index: int) -> bool:
+        """Whether the row has words above columns of numbers, as a header or a title does."""
         row = self.table.rows[index]
         below = self._below(index)
         numeric = [
@@ -133,7 +135,7 @@ class _Top:
 
 def layout(table: Table, header: bool | None, wanted: Sequence[Any]) -> Layout:
     """Skip titles and find the header, which has the `wanted` headings if any are given."""
-    top = _Top(table)
+    top = _TopRows(table)
     rows = table.rows
     names = {plain_name(name) for name in wanted if isinstance(name, str) and not name.isdecimal()}
     if header is not False:
@@ -141,7 +143,7 @@ def layout(table: Table, header: bool | None, wanted: Sequence[Any]) -> Layout:
             if names and names <= {*map(plain_name, row)}:
                 return Layout(index + 1, row)
             sentence = table.separator == " " and len(row) > top.width
-            # "n1, n2" heads columns only if something follows it.
+            # A last row with labels as short as "n1, n2" is an edge, not a header.
             last_edge = index + 1 == len(rows) and max(map(len, row[:2])) <= len("n1")
             if (
                 named_ends(row)

@@ -24,12 +24,12 @@ from bassym.readers.tables import (
 )
 
 _BETWEEN_NAMES = re.compile(r"[,;|\n]")
-_FEWEST_TO_DOUBT = 6  # Fewer edges than this fit any pattern by chance.
-_MORE_PEOPLE_THAN_KINDS = 2
+_FEWEST_EDGES_TO_JUDGE = 6  # Fewer edges than this fit any pattern by chance.
+_NODES_PER_KIND_OF_TIE = 2
 
 
 class Columns(NamedTuple):
-    """What the user has said about a table. If it is `certain`, it is taken to hold edges."""
+    """The user's arguments about a table. `certain` turns off the tests that it holds edges."""
 
     source: Any
     target: Any
@@ -43,7 +43,7 @@ def between(sources: list[str], targets: list[str], more: Sequence[str] = ()) ->
     return Links(labels.tolist(), codes[: 2 * len(sources)].reshape(2, -1).T)
 
 
-def _is_remark(row: list[str], names: list[str], width: int, numeric: bool) -> bool:
+def _is_comment_or_header(row: list[str], names: list[str], width: int, numeric: bool) -> bool:
     """Whether a row among the data is a comment, or the header over again."""
     if SPREADSHEET_ERROR.fullmatch(row[0]):
         return False
@@ -58,7 +58,7 @@ def _edge_rows(table: Table, start: int, names: list[str]) -> tuple[list[int], l
     kept = [
         n
         for n in range(start, len(table.rows))
-        if not _is_remark(table.rows[n], names, width, numeric)
+        if not _is_comment_or_header(table.rows[n], names, width, numeric)
     ]
     if not kept:
         return kept, []
@@ -87,10 +87,10 @@ def _end_labels(table: Table, kept: list[int], end: int) -> list[str]:
 
 def _one_way(table: Table, names: list[str], body: list[list[str]], wanted: Wanted) -> bool | Array:
     """Return the direction that KONECT's, SNAP's or Gephi's conventions state, if any."""
-    remarks = " ".join(table.comments)
-    if remarks.startswith(("% asym", "# Directed")):
+    preamble = " ".join(table.comments)
+    if preamble.startswith(("% asym", "# Directed")):
         return True
-    if remarks.startswith(("% sym", "% bip", "# Undirected")):
+    if preamble.startswith(("% sym", "% bip", "# Undirected")):
         return False
     plain = [*map(plain_name, names)]
     if wanted.directed and "type" in plain:
@@ -109,7 +109,10 @@ def _list_of_people(nodes: Sequence[Hashable]) -> str | None:
     return None
 
 
-def _doubts(table: Table, body: list[list[str]], links: Links, guessed: bool) -> Iterator[str]:
+def _warning_notes(
+    table: Table, body: list[list[str]], links: Links, guessed: bool
+) -> Iterator[str]:
+    """Yield a note for each sign that the table was cut short or misread."""
     declared = re.search(
         r"Edges: (\d{1,12})|^% (\d{1,12}) \d+ \d+$", "\n".join(table.comments), re.MULTILINE
     )
@@ -120,7 +123,7 @@ def _doubts(table: Table, body: list[list[str]], links: Links, guessed: bool) ->
             f"took {brief(group)} for one person, though it lists others (if a cell holds several "
             "contacts, give each a row of its own)"
         )
-    if not guessed or len(body) < _FEWEST_TO_DOUBT:
+    if not guessed or len(body) < _FEWEST_EDGES_TO_JUDGE:
         return
     counts = [*map(whole_number, body[0])]
     if counts[-1] == len(body) - 1 and counts[0] in [len(links.nodes) - n for n in range(3)]:
@@ -129,7 +132,7 @@ def _doubts(table: Table, body: list[list[str]], links: Links, guessed: bool) ->
     if len(sources) == len(body) and sources.isdisjoint(targets):
         yield "found each label of the first column only once, as in a table of people, not of ties"
     thirds = {cell for row in body for cell in row[2:3] if not is_number(cell)}
-    if sources.isdisjoint(targets) and len(thirds) > _MORE_PEOPLE_THAN_KINDS * len(targets):
+    if sources.isdisjoint(targets) and len(thirds) > _NODES_PER_KIND_OF_TIE * len(targets):
         yield "took the second column for nodes (if it holds kinds of ties, pass format='sif')"
 
 
@@ -161,7 +164,7 @@ def edge_list(table: Table, given: Columns, wanted: Wanted) -> Links:
     if ends[0] == ends[1]:
         raise InputError("source and target are the same column; an edge needs two.")
     guessed = not given.certain and not named_ends(names)
-    if guessed and (reason := edge_columns.reason_to_doubt(names, body, ends, table.separator)):
+    if guessed and (reason := edge_columns.reason_to_refuse(names, body, ends, table.separator)):
         raise InputError(f"{NOT_AN_EDGE_LIST}: {reason}. If it is one, pass format='edges'.")
     sources, targets = (_end_labels(table, kept, end) for end in ends)
     if " ".join(table.comments).startswith("% bip"):  # KONECT numbers each side from 1.
@@ -169,17 +172,17 @@ def edge_list(table: Table, given: Columns, wanted: Wanted) -> Links:
     links = between(sources, targets)
 
     names += [""] * (min(max(map(len, body), default=0), len(names) + 1) - len(names))
-    weighty = edge_columns.weight_column(names, body, ends, wanted)
-    if weighty is not None:
-        cells = [cell_at(row, weighty) for row in body]
+    weights_at = edge_columns.weight_column(names, body, ends, wanted)
+    if weights_at is not None:
+        cells = [cell_at(row, weights_at) for row in body]
         weights = weights_in_cells(cells, table.separator, must_know=wanted.weights is not False)
-        links = links._replace(weights=weights, weight_column=names[weighty] or weighty)
-    used = [*ends, weighty]
+        links = links._replace(weights=weights, weight_column=names[weights_at] or weights_at)
+    used = [*ends, weights_at]
     if extra := [name or n for n, name in enumerate(names) if n not in used]:
         notes.append(f"ignored the data in column {listed(extra)}")
     return links._replace(
         directed=_one_way(table, names, body, wanted),
-        notes=(*notes, *_doubts(table, body, links, guessed)),
+        notes=(*notes, *_warning_notes(table, body, links, guessed)),
         rows=np.array([table.lines[n] for n in kept], dtype=np.int64),
     )
 
@@ -195,7 +198,7 @@ def without_attribute_dicts(text: str) -> tuple[str, dict[int, str]]:
             lines[n], dicts[n + 1] = line[: start.start()], line[start.end() :]
     filled = sum(bool(line) and line[0] != "#" for line in lines)
     if 2 * len(dicts) <= filled and not any(":" in each for each in dicts.values()):
-        return text, {}  # Braces on a few rows, with no key in them, are part of a label.
+        return text, {}  # Braces on a few rows, with no key in them, belong to labels.
     return "\n".join(lines), dicts
 
 

@@ -10,8 +10,8 @@ from bassym.errors import InputError
 from bassym.readers.files import end_of
 from bassym.readers.graphs.collecting import Collector, Offered, Wanted
 
-# Some programs leave quotation marks inside a string. So a mark closes one only if the line ends
-# there, or a bracket or another key with its value follows.
+# Some programs do not escape quotation marks inside a string. So a mark closes a string only if it
+# is followed by the end of the line, a bracket, or another key with its value.
 _AFTER_A_STRING = r"[ \t]*+(?:[\n\]#]|\Z|[A-Za-z_][\w.-]*+(?:\s++\S|\[))"
 _TOKEN = re.compile(
     rf"""(?P<bracket>[\[\]])
@@ -46,23 +46,23 @@ def _character(entity: re.Match[str]) -> str:
 
 
 def _closed_lists(text: str) -> Iterator[tuple[_List, list[_List]]]:
-    """Yield each list as it closes, with those that hold it."""
+    """Yield each list as it closes, with the lists that enclose it."""
     open_lists = [_List("", 0)]
     key = None
     end = 0
     row = 1
-    counted = 0
+    counted_up_to = 0
     while token := _TOKEN.search(text, end):
         on_a_new_line = text.find("\n", end, token.start()) >= 0
         end = token.end()
         word = token["word"]
         if token["bracket"] == "[":
-            row = row + text.count("\n", counted, end)
-            counted = end
+            row = row + text.count("\n", counted_up_to, end)
+            counted_up_to = end
             open_lists.append(_List((key or "").lower(), row))
         elif token["bracket"] == "]":
             if len(open_lists) == 1:
-                row += text.count("\n", counted, end)
+                row += text.count("\n", counted_up_to, end)
                 raise InputError(f"The GML is damaged: a ] in row {row} closes nothing.")
             yield open_lists.pop(), open_lists
         elif word is None:
@@ -102,9 +102,9 @@ def read(text: str, wanted: Wanted) -> list[Offered]:
     """Read GML. Nodes take their labels if those are unique."""
     networks = []
     collector = Collector(wanted)
-    for entry, holders in _closed_lists(text):
-        in_a_graph = len(holders) == 2 and holders[-1].key == "graph"
-        if entry.key == "graph" and len(holders) == 1:
+    for entry, parents in _closed_lists(text):
+        in_a_graph = len(parents) == 2 and parents[-1].key == "graph"
+        if entry.key == "graph" and len(parents) == 1:
             # `directed` may follow the edges, so it is settled only now.
             collector.settle_direction(_is_set(entry, "directed"))
             name = entry.values.get("name") or entry.values.get("label", "")
@@ -120,6 +120,6 @@ def read(text: str, wanted: Wanted) -> list[Offered]:
             one_way = _is_set(entry, "directed") if "directed" in entry.values else None
             entry.values.pop("directed", None)
             collector.add_edge(*ends, one_way, entry.values, entry.row)
-        elif entry.key in ("node", "edge") and holders[-1].key in ("node", "edge"):
-            raise InputError(f"The GML is damaged: the list in row {holders[-1].row} lacks its ].")
+        elif entry.key in ("node", "edge") and parents[-1].key in ("node", "edge"):
+            raise InputError(f"The GML is damaged: the list in row {parents[-1].row} lacks its ].")
     return networks

@@ -12,7 +12,7 @@ from bassym.readers.graphs.weights import weights_in_cells
 from bassym.readers.tables import NUMBER, Table
 
 _TOP_ROWS = 10
-_SURELY_A_MATRIX = 6  # No edge list has this many rows, and as many columns of numbers.
+_SURELY_A_MATRIX = 6  # A square table of numbers of this size or more is not an edge list.
 
 
 def numbers_in_rows(
@@ -30,14 +30,14 @@ def numbers_in_rows(
 
 
 def _links(
-    table: Table, wanted: Wanted, start: int, labels: list[str], sides: list[str] | None = None
+    table: Table, wanted: Wanted, start: int, labels: list[str], row_labels: list[str] | None = None
 ) -> Links:
-    """Read the rows from `start`. If they have `sides` as labels, those are their first cells."""
+    """Read the rows from `start`. If `row_labels` are given, they are the rows' first cells."""
     position = {label: n for n, label in enumerate(labels)}
     pairs = []
     cells = []
     for n, row in enumerate(table.rows[start:]):
-        source, entries = (position[sides[n]], row[1:]) if sides else (n, row)
+        source, entries = (position[row_labels[n]], row[1:]) if row_labels else (n, row)
         if len(entries) > len(labels):
             place = table.place(start + n)
             raise InputError(f"{place} should hold {len(labels)} numbers of an adjacency matrix.")
@@ -58,20 +58,21 @@ def _labelled(table: Table, wanted: Wanted) -> Links | None:
     """Read a matrix with the labels above its columns, and perhaps beside its rows."""
     for index, header in enumerate(table.rows[:_TOP_ROWS]):
         if index and len(above := table.rows[index - 1]) > 1 and all(map(NUMBER.fullmatch, above)):
-            break  # That row is an edge and not a title, so only the end of a list is left.
+            # The row above is all numbers, so this is inside an edge list, not below a title.
+            break
         body = table.rows[index + 1 :] if len(table.rows) - index - 1 <= len(header) else []
         size = len(body)
         labels = header[-size:]
-        sides = [row[0] for row in body]
+        row_labels = [row[0] for row in body]
         if size < 2 or len(header) > size + 1 or len(set(labels)) != size:
             continue
         widest = max(map(len, body))
         has_corner = len(header) > size and not NUMBER.fullmatch(header[0])
-        if set(sides) != set(labels):
-            spelling = {side.casefold(): side for side in sides}
+        if set(row_labels) != set(labels):
+            spelling = {side.casefold(): side for side in row_labels}
             labels = [spelling.get(label.casefold(), label) for label in labels]
-        if set(sides) == set(labels) and (has_corner or widest > len(header)):
-            return _links(table, wanted, index + 1, labels, sides)
+        if set(row_labels) == set(labels) and (has_corner or widest > len(header)):
+            return _links(table, wanted, index + 1, labels, row_labels)
         if len(header) == size == widest > 2 and all(map(_is_numeric, body)):
             binary = {cell for row in body for cell in row} <= {"0", "1", ""}
             if size >= _SURELY_A_MATRIX or (binary and not {*header} <= {"0", "1"}):

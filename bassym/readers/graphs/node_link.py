@@ -18,7 +18,7 @@ _NOT_NODE_LINK = 'This JSON is not a node-link graph, which has "nodes", and "li
 
 
 def _flat(record: Record) -> Record:
-    """Bring up the values that some programs put a level down."""
+    """Flatten a record whose values are nested under "attributes", "metadata" or "data"."""
     inner = [record.get(key) for key in ("attributes", "metadata", "data")]
     return {k: v for part in (*inner, record) if isinstance(part, dict) for k, v in part.items()}
 

@@ -68,8 +68,12 @@ class _Vertices:
         check_size(count)
         ids = sorted(labels, key=int) if len(labels) == count else [*map(str, range(1, count + 1))]
         self._positions = {number: position for position, number in enumerate(ids)}
-        if stranger := next((number for number in labels if number not in self._positions), None):
-            raise InputError(f"Row {section.row} gives {count} vertices, but one is {stranger}.")
+        if out_of_range := next(
+            (number for number in labels if number not in self._positions), None
+        ):
+            raise InputError(
+                f"Row {section.row} gives {count} vertices, but one is {out_of_range}."
+            )
         self.first_mode = first_mode[0] if first_mode and 0 < first_mode[0] < count else 0
         self.names = names_for(ids, [*map(labels.get, ids)])
         for position, name in enumerate(self.names):  # Some programs write edges between labels.

@@ -27,7 +27,7 @@ _WITH_UNNAMED_WEIGHTS = ("matrix-market", "pajek", "dl")
 
 
 def _lookalikes(labels: Sequence[str]) -> Iterator[str]:
-    """Point out labels that may be slips of the hand. They are kept as they are."""
+    """Yield notes on labels that may be typing errors. The labels are not changed."""
     seen: dict[Any, str] = {}
     words = []
     for label in labels:
@@ -43,7 +43,7 @@ def _lookalikes(labels: Sequence[str]) -> Iterator[str]:
         yield f"kept {words[0]!r} as a node, though most labels are numbers"
 
 
-def _typed(links: Links) -> Links:
+def _with_integer_labels(links: Links) -> Links:
     whole = re.compile(r"0|-?[1-9][0-9]{0,39}")
     if all(map(whole.fullmatch, links.nodes)):
         return links._replace(nodes=[*map(int, links.nodes)])
@@ -98,7 +98,7 @@ def _without_fence(text: str) -> str:
 
 
 def _format_by_name(path: Path, text: str, given: Columns) -> str | None:
-    """SIF has no mark of its own, so its ending counts, unless the rows are bare pairs."""
+    """Recognise SIF, which has no signature, by the file's extension, unless the rows are pairs."""
     if given.certain or ".sif" not in [suffix.lower() for suffix in path.suffixes[-2:]]:
         return None
     widest = max(len(line.split()) for line in text[:100_000].split("\n"))
@@ -190,9 +190,9 @@ def read_graph(
             else:
                 networks = [Offered("", partial(_from_text, text, separator, form, given, wanted))]
         links = choose(networks, network)
-    del networks  # They hold on to the file's text, and the graph needs the room.
+    del networks  # Free the file's text before the graph is built.
     if nodes is not None:
         links = with_nodes(links, nodes, encoding, MAX_BYTES)
     with files.reading(path):
-        links = _typed(links if weighted else without_weights(links))
+        links = _with_integer_labels(links if weighted else without_weights(links))
         return _edges.to_networkx(_edges.simplify(links, weighted, wanted.directed))

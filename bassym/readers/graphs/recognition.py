@@ -20,8 +20,8 @@ READERS: dict[str, Callable[[str, Wanted], list[Offered]]] = {
 }
 
 _OPENING_LENGTH = 20_000
-# These are searched for in the opening, from which comments, blank lines and indents have gone.
-_SIGNS = {
+# Each format's signature is sought in the file's opening, without comments, blank lines or indents.
+_SIGNATURES = {
     "json": r'\A(?:\{\s*+(?:["{}]|\Z)|\[\s*+[{\[\]])',
     "gdf": r"\A(?:node|edge)def\s*+>",
     "dl": r"\Adl(?:\s*+\Z|[\s,]++(?:n[rcm]?\s*+=|format\s*+=|title\b|n\s++\d++[\s,]++[a-z]{2}))",
@@ -54,7 +54,7 @@ def _opening(text: str) -> str:
 
 
 def _is_trivial_graph_format(text: str) -> bool:
-    """Whether a lone # parts a list of labelled nodes from the edges between them."""
+    """Whether a line with only # separates a list of labelled nodes from their edges."""
     nodes, _, edges = text.partition("\n#\n")
     listed = [line.split(None, 1)[0] for line in nodes.split("\n") if line.strip()]
     if not edges or not listed or listed[0][0] in "#%" or len(set(listed)) < len(listed):
@@ -78,16 +78,16 @@ def recognise(text: str) -> str | None:
     if root and root[1].lower() in ("graphml", "gexf"):
         return root[1].lower()
     opening = _opening(text)
-    # A label may be in angle brackets too, but then no tag closes.
+    # A node's label may be in angle brackets too, so require another sign of XML.
     if root and re.search(r"\A<[?!]|</|/>|xmlns", opening):
         raise _not_read(f"XML or HTML that starts with <{root[1][:30]}>")
     if opening.startswith(("<?", "<!")):
         raise InputError("The XML has no first tag: the file is cut short or damaged.")
-    for name, sign in _SIGNS.items():
-        if re.search(sign, opening, _FLAGS):
+    for name, signature in _SIGNATURES.items():
+        if re.search(signature, opening, _FLAGS):
             return name
-    for name, sign in _NOT_READ.items():
-        if re.search(sign, opening, _FLAGS):
+    for name, signature in _NOT_READ.items():
+        if re.search(signature, opening, _FLAGS):
             raise _not_read(name)
     if _is_trivial_graph_format(text):
         raise _not_read("TGF")

@@ -36,8 +36,8 @@ def looks_like_sif(table: Table) -> bool:
     if {*map(plain_name, kinds)} <= _USUAL_KINDS:
         return True
     if ({*map(shape_of, kinds)} & {*map(shape_of, sources)}) - kinds - {"single"}:
-        return False  # Such as n7 beside n12.
-    # Numbered people, named clubs and small whole weights would also share the outer columns.
+        return False  # The second column's labels are built like the first's, as n7 and n12 are.
+    # In rows such as "3, chess club, 1", the weights can coincide with the people's numbers.
     is_sif_separator = table.separator in ("\t", " ")
     if all(map(NUMBER.fullmatch, targets)) and (len(kinds) > 1 or not is_sif_separator):
         return False

@@ -140,32 +140,35 @@ def _matrix(header: _Header, words: list[tuple[int, str]]) -> Links:
     height = header.size("row")
     width = header.size("col")
     stream = iter(words)
-    above = [next(stream)[1] for _ in range(width)] if "col" in header.embedded else []
-    beside = []
+    column_labels = [next(stream)[1] for _ in range(width)] if "col" in header.embedded else []
+    row_labels = []
     cells = []
     pairs = []
     for row in range(height):
         if "row" in header.embedded:
-            beside.append(next(stream)[1])
+            row_labels.append(next(stream)[1])
         for column in _columns_of_row(header, row):
             cells.append(next(stream))
             pairs.append((row, column))
-    beside, above = beside or header.labels("row"), above or header.labels("col")
+    row_labels, column_labels = (
+        row_labels or header.labels("row"),
+        column_labels or header.labels("col"),
+    )
     values, rows = numbers_in_rows(cells)
     missing = values >= _MISSING_FROM
     ends = np.reshape(pairs, (-1, 2)).astype(int)
     values[missing] = 0
 
-    disjoint = bool(beside and above) and set(beside).isdisjoint(above)
+    disjoint = bool(row_labels and column_labels) and set(row_labels).isdisjoint(column_labels)
     two_mode = header.two_mode or ("nr" in header.counts and disjoint)
     if two_mode:
-        nodes = collecting.two_sides(_names(beside, height), _names(above, width))
+        nodes = collecting.two_sides(_names(row_labels, height), _names(column_labels, width))
         ends[:, 1] += height
     else:
-        nodes = _names(beside or above, height)
-        if nodes == beside and sorted(above) == sorted(beside):
-            position = {label: n for n, label in enumerate(beside)}
-            ends[:, 1] = np.array([position[label] for label in above])[ends[:, 1]]
+        nodes = _names(row_labels or column_labels, height)
+        if nodes == row_labels and sorted(column_labels) == sorted(row_labels):
+            position = {label: n for n, label in enumerate(row_labels)}
+            ends[:, 1] = np.array([position[label] for label in column_labels])[ends[:, 1]]
     links = from_entries(nodes, ends, values, rows)
     notes = (f"took {missing.sum():,} missing values for no edge",) if missing.any() else ()
     both_ways = two_mode or header.form.endswith("half")
@@ -177,7 +180,8 @@ def _matrices(header: _Header, lines: list[Line]) -> Iterator[partial[Links]]:
     each = _words_in_a_matrix(header)
     count = header.size("level")
     if len(words) < each * count and all(len(word) == header.size("col") for _, word in words):
-        words = [(row, digit) for row, word in words for digit in word]  # As in 0110.
+        # Rows of digits with no spaces, such as 0110.
+        words = [(row, digit) for row, word in words for digit in word]
     if len(words) != each * count or not each:
         cause = "the file is cut short" if len(words) < each * count else "check N, NM and FORMAT"
         raise InputError(
@@ -188,7 +192,7 @@ def _matrices(header: _Header, lines: list[Line]) -> Iterator[partial[Links]]:
 
 
 class _Side:
-    """The nodes that one end of a listed edge may name. Embedded labels ignore case."""
+    """The nodes that one end of a listed edge may name. Labels are matched ignoring case."""
 
     def __init__(self, header: _Header, side: str) -> None:
         self._size = header.size(side)
@@ -222,7 +226,7 @@ def _listed(header: _Header, blocks: list[list[Line]], chosen: int, wanted: Want
     left = _Side(header, "row")
     right = _Side(header, "col") if header.two_mode else left
     edges = []
-    for number, block in enumerate(blocks):  # All of them, as any may bring in a label.
+    for number, block in enumerate(blocks):  # Read every network, since any may introduce a label.
         for row, (first, *rest) in block:
             source = left.position(first, row)
             weight = 1.0

@@ -12,7 +12,7 @@ from bassym._edges import Links, counted
 from bassym.errors import InputError
 from bassym.readers.excel import Typed
 
-# What files call the strength of a tie, the surest first.
+# The names that files give to an edge's weight, the most likely first.
 WEIGHT_NAMES = ("weight", "weights", "edgeweight", "value", "strength", "tiestrength", "tie", "w")
 _TIE_OR_NONE = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
 _GROUPED = {

@@ -49,26 +49,26 @@ def _required(element: Element, attribute: str) -> str:
     return value
 
 
-class _GrowingPieces(BytesIO):
-    """A stream whose pieces double in size until `pending` is reset.
+class _GrowingChunks(BytesIO):
+    """A stream whose chunks double in size until `pending` is reset.
 
-    Before version 2.6, expat starts on an unfinished tag or comment again with each piece, so
-    pieces of a fixed size would take quadratic time over a very long one.
+    Before version 2.6, expat starts on an unfinished tag or comment again with each chunk, so
+    chunks of a fixed size would take quadratic time over a very long one.
     """
 
     pending = 0  # Bytes read since the parser last found something.
 
     def read(self, size: int | None = -1) -> bytes:
-        piece = super().read(size if size is None or size < 0 else max(size, self.pending))
-        self.pending += len(piece)
-        return piece
+        chunk = super().read(size if size is None or size < 0 else max(size, self.pending))
+        self.pending += len(chunk)
+        return chunk
 
 
 def _events(data: bytes) -> Iterator[tuple[bool, Element, list[Element]]]:
     """Yield whether an element starts or ends, the element, and its ancestors."""
     ancestors: list[Element] = []
     parser = XMLParser(encoding="utf-8")  # Whatever it declares, the text has been decoded.
-    stream = _GrowingPieces(data)
+    stream = _GrowingChunks(data)
     for event, element in iterparse(stream, ("start", "end"), parser):
         stream.pending = 0
         if event == "start":
@@ -78,7 +78,7 @@ def _events(data: bytes) -> Iterator[tuple[bool, Element, list[Element]]]:
             ancestors.pop()
             yield False, element, ancestors
             if ancestors and _name(element.tag) in ("node", "edge"):
-                del ancestors[-1][:]  # Or the whole tree would stay in memory.
+                del ancestors[-1][:]  # Otherwise the whole tree would stay in memory.
 
 
 def _graphml(data: bytes, wanted: Wanted) -> list[Offered]:
@@ -119,9 +119,11 @@ def _graphml(data: bytes, wanted: Wanted) -> list[Offered]:
             for value in _children(element, "data"):
                 key = value.get("key", "")
                 attributes[names.get(key, key)] = value.text or ""
-            usually = _one_way(open_graphs[-1].get("edgedefault"), None)
+            default_direction = _one_way(open_graphs[-1].get("edgedefault"), None)
             ends = _required(element, "source"), _required(element, "target")
-            collector.add_edge(*ends, _one_way(element.get("directed"), usually), attributes)
+            collector.add_edge(
+                *ends, _one_way(element.get("directed"), default_direction), attributes
+            )
         elif name == "hyperedge" and in_graph:
             raise InputError("The graph has hyperedges. Export it with two ends to each edge.")
     return networks
@@ -135,7 +137,7 @@ def _gexf_attributes(edge: Element, titles: dict[str, str]) -> dict[str, float]:
             key = value.get("for") or value.get("id", "")
             spells[titles.get(key, key)].append(weight_from(value.get("value")))
     attributes = {name: sum(numbers) / len(numbers) for name, numbers in spells.items()}
-    if weight := edge.get("weight") or edge.get("cardinal"):  # The latter in version 1.0.
+    if weight := edge.get("weight") or edge.get("cardinal"):  # GEXF 1.0 calls it "cardinal".
         attributes["weight"] = weight_from(weight)
     return attributes
 
@@ -144,13 +146,13 @@ def _gexf(data: bytes, wanted: Wanted) -> list[Offered]:
     networks = []
     titles = {}
     collector = Collector(wanted)
-    usually = None
+    default_direction = None
     open_nodes: list[str] = []
     for starts, element, ancestors in _events(data):
         name = _name(element.tag)
         if name == "graph" and starts and len(ancestors) == 1:
             collector = Collector(wanted)
-            usually = _one_way(element.get("defaultedgetype"), None)
+            default_direction = _one_way(element.get("defaultedgetype"), None)
             title = element.get("name") or element.get("timestamp", "")
             networks.append(Offered(title, collector.links))
             if element.get("mode") == "dynamic":
@@ -168,7 +170,7 @@ def _gexf(data: bytes, wanted: Wanted) -> list[Offered]:
             titles[element.get("id", "")] = element.get("title") or element.get("id", "")
         elif name == "edge":
             ends = _required(element, "source"), _required(element, "target")
-            one_way = _one_way(element.get("type"), usually)
+            one_way = _one_way(element.get("type"), default_direction)
             collector.add_edge(*ends, one_way, _gexf_attributes(element, titles))
     return networks
 
@@ -187,7 +189,8 @@ def _with_prefixes_declared(text: str) -> str:
 def _parsed(
     read: Callable[[bytes, Wanted], list[Offered]], text: str, wanted: Wanted
 ) -> list[Offered]:
-    text = CONTROL.sub(" ", text).lstrip()  # They come with pasted text, and XML forbids them.
+    # XML forbids control characters, which come with pasted text.
+    text = CONTROL.sub(" ", text).lstrip()
     root_tag(text)  # Refuses entities, also when format= has skipped the recognition.
     try:
         try:

@@ -1,4 +1,4 @@
-"""How dates step on: by months, by a fixed time, or by a rule that pandas knows."""
+"""The spacing of dates: by months, by a fixed time, or by a rule that pandas knows."""
 
 import datetime
 from contextlib import suppress
@@ -15,7 +15,7 @@ from bassym.errors import silenced
 _SECONDS = {"day": 86_400, "hour": 3600, "minute": 60, "second": 1}
 DAYS_IN_A_MONTH = 365.2425 / 12
 _SHORTEST_MONTH = 28
-_LAST_DAY = 31  # Any month that is shorter ends sooner.
+_LAST_DAY = 31  # Stands for the end of any month, since the day is clipped to the month's length.
 _FISCAL_DRIFT = 10  # Days. Quarters of 13 weeks, and now and then 14, stay this near to 3 months.
 
 
@@ -29,7 +29,7 @@ def offset_from_utc(zone: str) -> datetime.timedelta:
 
 @dataclass(frozen=True, eq=False)
 class Calendar:
-    """The places of some dates, and the way from the last of them to the next.
+    """The positions of some dates on a time axis, and the rule that continues them.
 
     Attributes
     ----------
@@ -75,7 +75,7 @@ class Calendar:
             )
         else:
             later = self._later(last, more)
-        # Nanoseconds run out in 2262.
+        # Timestamps in nanoseconds overflow in 2262.
         return (
             moments.as_unit("us").append(later)
             if later[-1].year > 2261
@@ -120,7 +120,8 @@ def _by_rule(moments: pd.DatetimeIndex) -> Calendar | None:
     clock = moments.tz_localize(None).sort_values()
     with suppress(pd.errors.OutOfBoundsDatetime):
         clock = clock.as_unit("ns")  # pandas 2.2 finds no rule in dates of another resolution.
-    with silenced(DeprecationWarning):  # The result will become an offset, which suits us too.
+    # pandas will return an offset instead of text, and to_offset takes either.
+    with silenced(DeprecationWarning):
         rule = given or pd.infer_freq(clock)
     if rule is None:
         return None
@@ -141,7 +142,7 @@ def _within_days(moments: pd.DatetimeIndex) -> Calendar:
 
 
 def _roughly_by_months(days: Array, months: Array, last_day: int) -> Calendar | None:
-    """Read dates that wander about a monthly or a quarterly rhythm, as reporting dates do."""
+    """Read dates that are only roughly monthly or quarterly, as reporting dates are."""
     steps = _steps(days)
     if np.median(steps) <= _SHORTEST_MONTH or _common_step(days) == steps.min():
         return None
@@ -154,7 +155,7 @@ def _roughly_by_months(days: Array, months: Array, last_day: int) -> Calendar | 
 
 
 def _unevenly(days: Array, last_day: int) -> Calendar:
-    """Choose as the period the longest usual one that the typical step holds."""
+    """For uneven dates, take a day, week, month or year as the period, by the median step."""
     common = _common_step(days)
     typical = np.median(_steps(days))
     if typical < _SHORTEST_MONTH or common == _steps(days).min() > 1:
@@ -165,7 +166,7 @@ def _unevenly(days: Array, last_day: int) -> Calendar:
 
 
 def calendar_of(moments: pd.DatetimeIndex) -> Calendar:
-    """Find how dates, which may be in any order, step on."""
+    """Find the spacing of dates, which may be in any order."""
     if len(moments) == 1 and moments.freq is not None:
         return Calendar(np.zeros(1, int), 1, f"a step of {moments.freqstr}", offset=moments.freq)
     local = pd.DatetimeIndex(moments.tz_localize(None).to_numpy())  # Without any frequency.

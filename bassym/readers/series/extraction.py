@@ -25,7 +25,7 @@ _CELLS_SAMPLED = 200
 _FOR_TOTALS = "If these are running totals, pass uneven=True."
 
 
-class Request(NamedTuple):
+class SeriesRequest(NamedTuple):
     """The arguments of `read_series` that say which series to take, and how."""
 
     column: str | int | None
@@ -82,7 +82,7 @@ def _check_for_groups(
                 warn(f"All rows were joined into one series. {groups.advice(names[n] or n, cells)}")
                 break
         return
-    # A column with something new in every row explains one stray repeat only by chance.
+    # A column of unique values would explain a stray repeat by chance, so it needs many repeats.
     most_values = len(labels) if 2 * repeats >= len(labels) else len(labels) // 2
     candidates = {
         n: cells
@@ -159,12 +159,12 @@ def _ends_in_its_total(values: list[float]) -> bool:
     return len(parts) > 3 and last > 2.5 * max(parts) and bool(np.isclose(last, sum(parts)))
 
 
-def extract(table: Table, request: Request) -> pd.Series:
+def extract(table: Table, request: SeriesRequest) -> pd.Series:
     """Return the series that the request describes, oldest first."""
     advice = ""
     group = None
-    if turned := wide.turned(table, request.where):
-        table, advice, group = turned
+    if transposed := wide.transposed(table, request.where):
+        table, advice, group = transposed
         request = request._replace(where={})
     names, rows = layout.find_layout(table)
     if request.where:  # It may name a column that has no heading, by its position.
@@ -200,9 +200,9 @@ def extract(table: Table, request: Request) -> pd.Series:
         rows, values, labels = rows[:-1], values[:-1], labels and labels[:-1]
     if totals and not labels and width > 1:
         warn(f"{table.place(min(totals))} was left out as a total.")
-    openings = Counter(table.rows[n][0] for n in totals).most_common(1)
-    if labels and openings and openings[0][0] and openings[0][1] >= len(rows):
-        warn(f"Left out the rows of {openings[0][0]!r} as totals. To read them, pass where=.")
+    first_cells = Counter(table.rows[n][0] for n in totals).most_common(1)
+    if labels and first_cells and first_cells[0][0] and first_cells[0][1] >= len(rows):
+        warn(f"Left out the rows of {first_cells[0][0]!r} as totals. To read them, pass where=.")
     name = names[chosen] or None
     if labels is None:
         if not request.where:

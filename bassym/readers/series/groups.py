@@ -16,7 +16,7 @@ _LONGEST_VALUE = 300
 
 
 def _spellings_of(value: Any, present: Sequence[str]) -> set[str]:
-    """Return the cells that mean `value`: itself, or else the same in another case or as 7.0."""
+    """Return the cells that match `value` exactly, or else ignoring case and a final ".0"."""
     text = tidy(str(value)).strip()
     if text in present:
         return {text}

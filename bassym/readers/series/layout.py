@@ -10,7 +10,7 @@ import numpy as np
 
 from bassym.errors import InputError
 from bassym.readers import tables
-from bassym.readers.series.numerals import is_number, is_value
+from bassym.readers.series.numerals import is_numeral, is_value
 from bassym.readers.series.period_columns import bare_label, heads_periods
 from bassym.readers.series.spellings import is_period
 from bassym.readers.tables import Table, cell_at
@@ -18,7 +18,7 @@ from bassym.readers.tables import Table, cell_at
 _SUMMARY = re.compile(
     r"(?i)\b((grand |sub-?)?totals?|sum|summe|gesamt|totale|average|mean|all years)\b"
 )
-_SPOILT_VALUE = re.compile(
+_UNREADABLE_VALUE = re.compile(
     r"(?i)n/?a|nan|null|-?inf|\W+|#\S+|[\d., ]+[k*?+]|"
     r"(about|approx\.?|ca?\.|over|under|[~<>≈]) ?[\d., ]+"
 )
@@ -35,8 +35,8 @@ def likely_separator(sample: Sequence[str]) -> str:
     for line in sample[:TOP_ROWS]:
         if separator == "," and line.count(",") == 1 and any(map(heads_periods, line.split(","))):
             return separator
-    top = next((n for n, line in enumerate(sample) if is_number(line)), len(sample))
-    body = [line for line in sample[top:] if is_number(line)]
+    top = next((n for n, line in enumerate(sample) if is_numeral(line)), len(sample))
+    body = [line for line in sample[top:] if is_numeral(line)]
     if separator not in (",", tables.SPACES) or 2 * len(body) <= len(sample) - min(top, 3):
         return separator if separator != tables.SPACES or len(body) < 2 else tables.ONE_COLUMN
     cells = [line.split(separator) for line in body]
@@ -85,19 +85,19 @@ def _is_note(row: list[str]) -> bool:
 
 
 def _first_data_row(rows: list[list[str]], width: int) -> int:
-    """Skip titles, and any preamble of facts such as 'Updated, 2024-05-06' above the header."""
+    """Skip titles, and any metadata such as 'Updated, 2024-05-06' above the header."""
     data = [n for n, row in enumerate(rows[:TOP_ROWS]) if _is_data(row, width)]
     if not data:
         raise InputError("There are no rows of numbers.")
     for before, n in pairwise(data):
-        if _kind(rows[before][0]) != "text":  # A fact starts with its name.
+        if _kind(rows[before][0]) != "text":  # A row of metadata starts with text.
             break
         is_headed = any(len(row) >= min(len(rows[n]), width) for row in rows[before + 1 : n])
         if is_headed and [*map(_kind, rows[before])] != [*map(_kind, rows[n])]:
             return n
-    # With no header, a fact is a row that starts with text and has no number.
-    is_fact = [_kind(rows[n][0]) == "text" and not any(map(is_value, rows[n])) for n in data]
-    first = data[is_fact.index(False)] if not all(is_fact) else data[0]
+    # With no header, metadata is a row that starts with text and has no number.
+    is_metadata = [_kind(rows[n][0]) == "text" and not any(map(is_value, rows[n])) for n in data]
+    first = data[is_metadata.index(False)] if not all(is_metadata) else data[0]
     return first if _kind(rows[first][0]) != "text" else data[0]
 
 
@@ -110,7 +110,7 @@ def find_layout(table: Table) -> Layout:
         start -= 1
     above = [row for row in rows[:start] if len(row) > 1 or width == 1]
     headed = [row for row in above if any(map(heads_periods, row))]
-    # A line of units may follow the header, and a fact such as 'Date, 2024-05-06' come before it.
+    # A line of units may follow the header, and metadata such as 'Date, 2024-05-06' precede it.
     headed = [row for row in headed if len(row) >= len(above[-1]) and _kind(row[-1]) == "text"]
     names = (headed or above or [[]])[-1]
     if not names and len(commented := table.commented_header()) == width:
@@ -121,7 +121,7 @@ def find_layout(table: Table) -> Layout:
         names = []
     if names == _UNNAMED or (width > 1 and _is_data(names, width)):
         names = []
-    if width == 1 and names and _SPOILT_VALUE.fullmatch(names[0]):
+    if width == 1 and names and _UNREADABLE_VALUE.fullmatch(names[0]):
         start = start - 1
         names = []
     end = len(rows)
@@ -132,16 +132,16 @@ def find_layout(table: Table) -> Layout:
 
 def total_rows(table: Table, rows: list[int]) -> list[int]:
     """Return those of the rows that sum up the others."""
-    openings = [next(filter(None, table.rows[n])) for n in rows]
-    is_summary = {opening: bool(_SUMMARY.search(opening)) for opening in set(openings)}
-    totals = [n for n, opening in zip(rows, openings, strict=True) if is_summary[opening]]
+    first_cells = [next(filter(None, table.rows[n])) for n in rows]
+    is_summary = {cell_text: bool(_SUMMARY.search(cell_text)) for cell_text in set(first_cells)}
+    totals = [n for n, cell_text in zip(rows, first_cells, strict=True) if is_summary[cell_text]]
     if table.usual_width() == 1:  # In a bare column, the total stands below its label.
         if len(rows) > 1 and rows[-2] in totals and rows[-1] not in totals:
             totals.append(rows[-1])
         return totals
-    usual, count = Counter(openings).most_common(1)[0]
+    usual, count = Counter(first_cells).most_common(1)[0]
     if is_summary[usual] and count > max(len(rows) - len(totals), 1):
         # "Total" is the name of the group that the series describes.
-        own = {n for n, opening in zip(rows, openings, strict=True) if opening == usual}
+        own = {n for n, cell_text in zip(rows, first_cells, strict=True) if cell_text == usual}
         return [n for n in totals if n not in own or _SUMMARY.search(cell_at(table.rows[n], 1))]
     return totals

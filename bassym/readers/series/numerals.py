@@ -9,9 +9,9 @@ import numpy as np
 from bassym.errors import Choice, InputError, warn
 from bassym.readers.excel import Typed
 
-_SIGN = r"(?:[A-Z]{0,2}[$€£¥₹₩₽₺%]|USD|EUR|GBP|JPY|CHF|CNY|INR|CAD|AUD|SEK|kr\.?|zł)"
+_UNIT = r"(?:[A-Z]{0,2}[$€£¥₹₩₽₺%]|USD|EUR|GBP|JPY|CHF|CNY|INR|CAD|AUD|SEK|kr\.?|zł)"
 _WRITTEN = re.compile(
-    rf"([-+(]?) ?({_SIGN})? ?(-?) ?([\d.,][\d.,'’_ ]*?(?:[eE][-+]?\d{{1,3}})?) ?({_SIGN})?\)?"
+    rf"([-+(]?) ?({_UNIT})? ?(-?) ?([\d.,][\d.,'’_ ]*?(?:[eE][-+]?\d{{1,3}})?) ?({_UNIT})?\)?"
 )
 
 
@@ -40,17 +40,20 @@ def _value(cell: str, decimal: str) -> float | None:
     return -size if written[1] in ("-", "(") or written[3] else size
 
 
-def is_number(cell: str) -> bool:
+def is_numeral(cell: str) -> bool:
     """Whether a cell is a number under either convention."""
     return any(_value(cell, decimal) is not None for decimal in _CONVENTIONS)
 
 
 def _largest_jump(values: Sequence[float]) -> float:
+    """Return the largest ratio between neighbouring values, in powers of ten."""
     sizes = np.abs(values)
     return np.abs(np.diff(np.log10(sizes[sizes > 0]))).max(initial=0)
 
 
-def _settle(readings: dict[str, list[float]], separator: str | None, mark: str) -> str | None:
+def _likely_decimal_mark(
+    readings: dict[str, list[float]], separator: str | None, mark: str
+) -> str | None:
     """Choose a decimal mark for a column in which `mark` always has three digits after it."""
     other = "," if mark == "." else "."
     # 560 followed by 1,000 is a rise to a thousand, not a fall to one.
@@ -65,12 +68,12 @@ def _settle(readings: dict[str, list[float]], separator: str | None, mark: str) 
 def upper_bound(cell: str) -> str | None:
     """Return the 1 of '<1', which is how a publisher writes a value too small to show."""
     bound = cell[1:].strip()
-    return bound if cell.startswith("<") and is_number(bound) else None
+    return bound if cell.startswith("<") and is_numeral(bound) else None
 
 
 def is_value(cell: str) -> bool:
     """Whether a cell is a number, or a bound on one."""
-    return is_number(cell) or upper_bound(cell) is not None
+    return is_numeral(cell) or upper_bound(cell) is not None
 
 
 def read_values(
@@ -95,7 +98,7 @@ def _read_numbers(
     cells: Sequence[str], decimal: str | None, separator: str | None, place: Callable[[int], str]
 ) -> list[float]:
     for n, cell in enumerate(cells):
-        if not is_number(cell):
+        if not is_numeral(cell):
             raise InputError(f"{place(n)}: {cell[:40]!r} is not a number.")
     signs = [written and (written[2] or written[5]) for written in map(_parts, cells)]
     first_sign = next(filter(None, signs), None)
@@ -112,7 +115,9 @@ def _read_numbers(
         )
     if len(readings) == 2 and readings["."] != readings[","]:
         n = next(n for n, value in enumerate(readings["."]) if value != readings[","][n])
-        if not (decimal := _settle(readings, separator, "." if "." in cells[n] else ",")):
+        if not (
+            decimal := _likely_decimal_mark(readings, separator, "." if "." in cells[n] else ",")
+        ):
             raise InputError(
                 f"{place(n)}: {cells[n]!r} could be {readings['.'][n]:g} or {readings[','][n]:g}. "
                 "Pass decimal='.' or decimal=','.",

@@ -1,4 +1,4 @@
-"""Which columns of a table say when."""
+"""Find the columns of a table that hold its periods."""
 
 import re
 from collections.abc import Sequence
@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from bassym.errors import InputError
-from bassym.readers.series.numerals import is_number, is_value
+from bassym.readers.series.numerals import is_numeral, is_value
 from bassym.readers.series.spellings import YEARS, is_period, plain_label, without_footnote
 from bassym.readers.tables import plain_name, whole_numbers_alike
 
@@ -29,11 +29,14 @@ def bare_label(cell: str) -> str:
 
 
 def names_periods(heading: str, cells: Sequence[str]) -> bool:
-    """Whether cells name periods. Plain numbers do under such a heading, or if they count."""
+    """Whether a column holds periods.
+
+    Plain numbers qualify under a heading such as Year, or if they are years or count up by one.
+    """
     sample = [cell for cell in cells[:200] if cell]
     if 2 * sum(map(is_period, sample)) <= len(sample):
         return False
-    if heads_periods(heading) or 2 * sum(map(is_number, sample)) <= len(sample):
+    if heads_periods(heading) or 2 * sum(map(is_numeral, sample)) <= len(sample):
         return True
     counts = [int(cell) for cell in sample if cell.isdecimal() and len(cell) < 10]
     steps = np.diff(counts)
@@ -67,11 +70,12 @@ def _within_year(heading: str, cells: Sequence[str]) -> Sequence[str]:
 
 
 def _joined(years: list[str], heading: str, parts: list[str]) -> list[str] | None:
-    """Return the periods that a column of years and one of their parts make, if they do."""
+    """Combine a column of years with one of months, quarters or weeks, or return None."""
     if len(set(years)) == len(years) or not all(re.fullmatch(r"[12]\d{3}", y) for y in years):
         return None
     spelt = _within_year(heading, parts)
-    # Under another heading, small numbers that do not run through the year are shops or the like.
+    # Small numbers under another heading may be shops or the like. They are taken for months only
+    # if they run through the year.
     run_through = {"1", "11", "12"} <= {part.lstrip("0") for part in parts}
     year_by_year = years in (sorted(years), sorted(years, reverse=True))
     is_months = run_through and year_by_year and not _ID_HEADING.search(heading)
@@ -99,15 +103,19 @@ def period_labels(
     if not found:
         return [], None
 
-    def claim(n: int) -> tuple[bool, bool, int]:
+    def rank(n: int) -> tuple[bool, bool, int]:
         headed = heads_periods(names[n])
-        return headed, not is_number(columns[n][0]) or len(columns[n][0]) >= 4, len(set(columns[n]))
+        return (
+            headed,
+            not is_numeral(columns[n][0]) or len(columns[n][0]) >= 4,
+            len(set(columns[n])),
+        )
 
-    best = max(found, key=claim)
+    best = max(found, key=rank)
     # Another column that counts up by one may be the sales, unless it is plainly a row number.
     others = [
         n
         for n in found
-        if claim(n)[0] or not is_number(columns[n][0]) or (n < best and not names[n][:1].isalpha())
+        if rank(n)[0] or not is_numeral(columns[n][0]) or (n < best and not names[n][:1].isalpha())
     ]
     return sorted({best, *others}), columns[best]

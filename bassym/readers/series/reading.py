@@ -9,7 +9,7 @@ from bassym import _checks
 from bassym.errors import InputError
 from bassym.readers import excel, files, tables
 from bassym.readers.series import layout
-from bassym.readers.series.extraction import Request, extract
+from bassym.readers.series.extraction import SeriesRequest, extract
 from bassym.readers.series.groups import Where
 
 MAX_BYTES = 20_000_000
@@ -81,4 +81,4 @@ def read_series(
         else:
             text = files.decode(data, encoding)
             table = tables.from_text(text, separator, MAX_ROWS, layout.likely_separator)
-        return extract(table, Request(column, where or {}, bool(uneven), decimal, day_first))
+        return extract(table, SeriesRequest(column, where or {}, bool(uneven), decimal, day_first))

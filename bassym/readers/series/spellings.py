@@ -18,10 +18,10 @@ _CLOCK = (
     r"(?: ?(?P<half>[AP]M)| ?(?P<zone>Z|UTC|[+-]\d\d:?\d\d))?)?"
 )
 _WORD = r"(?:FY|CY|year|yr|period|week|wk|month|day|quarter|[ytwmpdq])"
-YEARS = range(1800, 2201)  # Other numbers count something else.
+YEARS = range(1800, 2201)  # Numbers outside this range are not taken for years.
 _DATES = 0
 _LONGEST_LABEL = 60
-# R's headings, the World Bank's DataBank, and weeks given by their first and last day.
+# Periods as R's headings (X1990), the World Bank's (1990 [YR1990]), and ranges of two dates.
 _WRAPPED = re.compile(r"X(\d[\d.QM]+)|(\w+) \[YR\w+\]|([\d-]{10}) - [\d-]{10}")
 _FOOTNOTED = re.compile(
     r"(.+?) ?(?:[*†‡¹²³⁴⁵⁶⁷⁸⁹]+|\[\w{1,2}\]|\((?:\d|[a-z][a-z .]{0,20})\)|(?<=\d\d)[aefpr]|"
@@ -68,7 +68,8 @@ READINGS: dict[str, tuple[int, list[str]]] = {
     ),
     "day first": (_DATES, [rf"{_DAY}[-/.] ?{_MONTH}[-/.] ?{_YEAR}{_CLOCK}"]),
     "month first": (_DATES, [rf"{_MONTH}[-/.]{_DAY}[-/.]{_YEAR}{_CLOCK}"]),
-    # These look like counters or months, and win only if their steps are more even.
+    # Codes such as 20241 also read as counters or months, and are preferred only if their steps are
+    # more even.
     "coded quarter": (4, [rf"{_FULL_YEAR}[.:]?(?P<part>[1-4])"]),
     "coded week": (_DATES, [rf"{_FULL_YEAR}(?P<week>\d\d)"]),
 }
@@ -117,9 +118,9 @@ def is_period(label: str) -> bool:
     return any(value_of(reading, label) is not None for reading in READINGS)
 
 
-def respelt(reading: str, model: str, value: int) -> str:
-    """Write the period `value` as the label `model` is written."""
-    match = _match(reading, model)
+def respelt(reading: str, template: str, value: int) -> str:
+    """Write the period `value` in the spelling of the label `template`."""
+    match = _match(reading, template)
     assert match is not None
     year, part = divmod(value, READINGS[reading][0])
     for field in sorted(match.groupdict(), key=match.start, reverse=True):
@@ -135,8 +136,8 @@ def respelt(reading: str, model: str, value: int) -> str:
             new = name.upper() if old.isupper() else name
         elif reading != "count" and field != "part":
             new = new[-len(old) :]
-        model = model[: match.start(field)] + new + model[match.end(field) :]
-    return model
+        template = template[: match.start(field)] + new + template[match.end(field) :]
+    return template
 
 
 def time_of_day(reading: str, label: str) -> tuple[datetime.timedelta, str]:

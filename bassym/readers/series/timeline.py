@@ -21,11 +21,11 @@ Place = Callable[[int], str]  # Names the row of a label, for a message.
 
 _DAY_NUMBERS = range(20_000, 60_000)  # How a spreadsheet stores the dates from 1954 to 2064.
 _WEEKS_IN_A_YEAR = 53
-_SLIGHT_DIPS = 0.1  # Of a series' height, all together. Sales that have peaked fall by more.
+_SLIGHT_DIPS = 0.1  # A running total's dips add up to at most this share of its maximum.
 
 
 def plainly_totals(values: Array) -> bool:
-    """Whether values, oldest first, hardly ever fall, so that a 0 among them would be wrong."""
+    """Whether values, oldest first, look like a running total: they hardly ever fall."""
     return bool(np.maximum(-np.diff(values), 0).sum() <= _SLIGHT_DIPS * values.max())
 
 
@@ -106,7 +106,7 @@ class Timeline(ABC):
 
 
 @dataclass(frozen=True, eq=False)
-class Spelt(Timeline):
+class TextPeriods(Timeline):
     """Counters, years and parts of years, under one of the `READINGS`."""
 
     reading: str
@@ -123,13 +123,13 @@ class Spelt(Timeline):
         later = [ticks[-1] + self.step * n for n in range(1, more + 1)]
         if self.reading == "count" and all(label.lstrip("-")[0].isdigit() for label in labels):
             return pd.Index([*ticks, *later])
-        # The longest label shows the spelling best, as "May" does not.
-        model = max(reversed(labels[-12:]), key=len) if self.reading == "month" else labels[-1]
-        return pd.Index([*labels, *(respelt(self.reading, model, tick) for tick in later)])
+        # Copy the longest label's spelling: "May" does not show whether months are abbreviated.
+        template = max(reversed(labels[-12:]), key=len) if self.reading == "month" else labels[-1]
+        return pd.Index([*labels, *(respelt(self.reading, template, tick) for tick in later)])
 
 
 @dataclass(frozen=True, eq=False)
-class Spans(Timeline):
+class PandasPeriods(Timeline):
     """The periods of a pandas PeriodIndex."""
 
     @property
@@ -143,7 +143,7 @@ class Spans(Timeline):
 
 
 @dataclass(frozen=True, eq=False)
-class Measured(Timeline):
+class UnevenTimes(Timeline):
     """Durations or fractions, with uneven steps. The `ticks` are in units of the shortest."""
 
     @property
@@ -206,20 +206,21 @@ def _readings(labels: Sequence[str], skipped: str | None) -> Iterator[tuple[str,
         if None in values:
             continue
         if per_year:
-            yield reading, Spelt(labels, np.array(values), reading)
+            yield reading, TextPeriods(labels, np.array(values), reading)
         else:
             yield reading, _dated(labels, _moments(reading, labels, values))
 
 
-def _first_stranger(labels: Sequence[str]) -> int:
+def _first_unreadable(labels: Sequence[str]) -> int:
+    """Return the first label that the most successful reading cannot read."""
     known = [[value_of(reading, label) is not None for label in labels] for reading in READINGS]
     return max(known, key=sum).index(False)
 
 
-def _doubtfulness(reading: str, line: Timeline) -> tuple[float, ...]:
-    """Rank the readings of labels: even steps first, and then the order of the file."""
+def _implausibility(reading: str, line: Timeline) -> tuple[float, ...]:
+    """Rank a reading of the labels, lowest first: by even steps, and then by the file's order."""
     if not len(line.faults):
-        return False, line.step != 1, reading != "month"  # 202312 is no row number.
+        return False, line.step != 1, reading != "month"  # Prefer to read 202312 as a month.
     is_coded = reading.startswith("coded")
     return True, reading == "count", not line.in_order, is_coded
 
@@ -265,9 +266,9 @@ def from_labels(labels: Sequence[str], place: Place, day_first: bool | None = No
         if day_first is not None and any(_readings(labels, None)):
             raise InputError(f"The dates cannot be read with day_first={day_first}.")
         raise InputError(
-            f"{place(_first_stranger(labels))} does not name a period as the other rows do."
+            f"{place(_first_unreadable(labels))} does not name a period as the other rows do."
         )
-    ranks = {reading: _doubtfulness(reading, line) for reading, line in found.items()}
+    ranks = {reading: _implausibility(reading, line) for reading, line in found.items()}
     reading = min(ranks, key=ranks.__getitem__)
     best = found[reading]
     by_day = found.get("day first")
@@ -288,7 +289,7 @@ def from_index(index: pd.Index, place: Place) -> Timeline | None:
     if isinstance(index, pd.MultiIndex) or index.hasnans:
         return None
     if isinstance(index, pd.PeriodIndex):
-        line = Spans(index, index.asi8)
+        line = PandasPeriods(index, index.asi8)
     elif isinstance(index, pd.DatetimeIndex):
         line = _dated(index, index)
     elif all(map(is_period, labels := [str(label) for label in index])):
@@ -298,7 +299,7 @@ def from_index(index: pd.Index, place: Place) -> Timeline | None:
     ):
         moments = index.to_numpy()
         shortest = np.diff(np.sort(moments)).min()
-        line = Measured(index, np.round((moments - moments.min()) / shortest, 6))
+        line = UnevenTimes(index, np.round((moments - moments.min()) / shortest, 6))
         return None if np.allclose(line.steps, 1, rtol=0.01) else line
     else:
         return None

@@ -9,7 +9,7 @@ import pandas as pd
 
 from bassym.readers.series.calendars import DAYS_IN_A_MONTH
 from bassym.readers.series.spellings import READINGS, YEARS
-from bassym.readers.series.timeline import Dated, Spans, Spelt, Timeline
+from bassym.readers.series.timeline import Dated, PandasPeriods, TextPeriods, Timeline
 
 _UNKNOWN = "period"
 _MONTHS_IN = {"year": 12, "half year": 6, "quarter": 3, "month": 1}
@@ -27,7 +27,7 @@ def _named(count: int, unit: str) -> str:
     return unit if count == 1 else f"{count:,}-{unit} {_UNKNOWN}"
 
 
-def _of_counters(line: Spelt, heading: Hashable) -> str:
+def _of_counters(line: TextPeriods, heading: Hashable) -> str:
     """Go by a word in a label, such as "Week 3", or in the heading, or else by the numbers."""
     if word := _UNIT_WORD.search(f"{line.labels[0]} {heading}"):
         return _named(int(line.step), word[1].lower())
@@ -58,11 +58,11 @@ def unit_of(line: Timeline | None, heading: Hashable = None) -> str:
     """
     if isinstance(line, Dated):
         return _of_dates(line)
-    if isinstance(line, Spans):
+    if isinstance(line, PandasPeriods):
         frequency = pd.PeriodIndex(line.labels).freqstr  # Such as "2Q-DEC".
         unit = _PANDAS_CODES.get(frequency.lstrip(string.digits).partition("-")[0])
         return _named(int(line.step), unit) if unit else _UNKNOWN
-    if not isinstance(line, Spelt):
+    if not isinstance(line, TextPeriods):
         return _UNKNOWN
     if line.reading == "count":
         return _of_counters(line, heading)

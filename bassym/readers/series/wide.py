@@ -7,7 +7,7 @@ from typing import NamedTuple
 from bassym.errors import Choice, InputError, warn
 from bassym.readers.series import groups
 from bassym.readers.series.layout import TOP_ROWS
-from bassym.readers.series.numerals import is_number, is_value
+from bassym.readers.series.numerals import is_numeral, is_value
 from bassym.readers.series.period_columns import bare_label, heads_periods, names_periods
 from bassym.readers.series.spellings import YEARS, is_period
 from bassym.readers.tables import Table, cell_at
@@ -15,8 +15,8 @@ from bassym.readers.tables import Table, cell_at
 _FEWEST_PERIODS = 4
 
 
-class Turned(NamedTuple):
-    """A wide table stood upright. `advice` says how to choose if it has several series."""
+class Transposed(NamedTuple):
+    """A wide table, transposed. If it has several series, `advice` says how to choose one."""
 
     table: Table
     advice: str = ""
@@ -25,8 +25,8 @@ class Turned(NamedTuple):
 
 def _plainly_periods(labels: list[str]) -> bool:
     """Whether labels are dates or years, which no row of sales would be."""
-    if not all(map(is_number, labels)):
-        return 2 * sum(map(is_number, labels)) < len(labels)
+    if not all(map(is_numeral, labels)):
+        return 2 * sum(map(is_numeral, labels)) < len(labels)
     years = [float(label) for label in labels if label.isdecimal() and int(label) in YEARS]
     rising = {before < after for before, after in pairwise(years)}
     return len(set(years)) == len(labels) and len(rising) == 1
@@ -36,7 +36,11 @@ def _period_columns(header: list[str], below: list[list[str]]) -> list[int] | No
     """Return the columns that the periods head, if this is the header of a wide table."""
     labels = [*map(bare_label, header)]
     headed = [n for n, label in enumerate(labels) if label]  # Eurostat's flags have no heading.
-    runs = [[*run] for timely, run in groupby(headed, lambda n: is_period(labels[n])) if timely]
+    runs = [
+        [*run]
+        for are_periods, run in groupby(headed, lambda n: is_period(labels[n]))
+        if are_periods
+    ]
     longest = max(runs, key=len, default=[0])
     is_short = len(below) < len(header) - 1
     # "Month, 2019, 2020, …" above rows for Jan and Feb has its periods down the side.
@@ -54,13 +58,13 @@ def _from_columns(table: Table, columns: list[list[str]], line: int) -> Table:
     return Table(rows, [line] * len(rows), separator=table.separator)
 
 
-def turned(table: Table, where: groups.Where) -> Turned | None:
-    """Give each row that `where` picks a column, or return None if the table is not wide."""
+def transposed(table: Table, where: groups.Where) -> Transposed | None:
+    """Turn each row that `where` picks into a column, or return None if the table is not wide."""
     rows = [n for n, row in enumerate(table.rows) if len(row) > 1]
     if len(rows) == 1:
         only = table.rows[rows[0]]
         if len(only) > _FEWEST_PERIODS and all(map(is_value, only[1:])) and not where:
-            return Turned(_from_columns(table, [only], table.lines[rows[0]]))
+            return Transposed(_from_columns(table, [only], table.lines[rows[0]]))
         return None
     # The lines of a preamble are much shorter than the header.
     widest = max((len(table.rows[n]) for n in rows[:TOP_ROWS]), default=0)
@@ -95,4 +99,4 @@ def turned(table: Table, where: groups.Where) -> Turned | None:
     line = table.lines[rows[0] if len(rows) == 1 else top]
     advice = "" if key is None else groups.advice(header[key] or key, names)
     choice = None if key is None else groups.choice(header[key] or key, names)
-    return Turned(_from_columns(table, columns, line), advice, choice)
+    return Transposed(_from_columns(table, columns, line), advice, choice)

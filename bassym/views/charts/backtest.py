@@ -14,7 +14,7 @@ from bassym.views.charts.layers import Layer, Request
 
 _LARGEST_ERROR_SHOWN = 6
 _COLOURS_ALONE = (style.BLUE, style.VERMILION, style.GREY)
-_THICKNESS_ALONE, _THICKNESS_OF_A_GROUP = 0.6, 0.8  # Of the distance between two methods.
+_THICKNESS_ALONE, _THICKNESS_OF_A_GROUP = 0.6, 0.8  # The methods are 1 apart.
 
 
 def is_backtest(table: pd.DataFrame) -> bool:
@@ -22,8 +22,8 @@ def is_backtest(table: pd.DataFrame) -> bool:
     return {*backtesting.COLUMNS} <= {*table.columns}
 
 
-def _right_end(errors: Sequence[float], room_for_text: float) -> float:
-    return style.round_up(room_for_text * min(max([1, *errors]), _LARGEST_ERROR_SHOWN))
+def _right_end(errors: Sequence[float], text_margin: float) -> float:
+    return style.round_up(text_margin * min(max([1, *errors]), _LARGEST_ERROR_SHOWN))
 
 
 class BacktestLayer(Layer):
@@ -34,7 +34,7 @@ class BacktestLayer(Layer):
         super().__init__(ax, request, earlier)
         table = self.result
         self.errors: list[float] = table["error"].fillna(0).tolist()
-        self._held = [f"band held {share:.0%}" for share in table["coverage"]]
+        self._coverages = [f"band held {share:.0%}" for share in table["coverage"]]
         self._texts: list[Annotation] = []
         style.dress(ax, "total miss, as a multiple of the last value's (less is better)", "")
         places = -np.arange(len(table))
@@ -42,14 +42,14 @@ class BacktestLayer(Layer):
         self._bars = ax.barh(places, self.errors, _THICKNESS_ALONE, **look)
         self.main = self._bars[0]
         ax.axvline(1, color="black", ls=":", lw=1)
-        names = zip(map(style.plain, table.index), self._held, strict=True)
+        names = zip(map(style.plain, table.index), self._coverages, strict=True)
         ax.set_yticks(places, [*map("\n".join, names)])
         ax.set_xlim(0, _right_end(self.errors, 1.15))
-        self._write([""] * len(table), room_for_text=1.1)
+        self._write([""] * len(table), text_margin=1.1)
         if request.label and not earlier:
             style.title(ax, request.label)
 
-    def _write(self, notes: list[str], room_for_text: float, size: str = "medium") -> None:
+    def _write(self, notes: list[str], text_margin: float, size: str = "medium") -> None:
         """Write each error after its bar, or inside one that leaves no room."""
         while self._texts:
             self._texts.pop().remove()
@@ -57,7 +57,7 @@ class BacktestLayer(Layer):
         for bar, error, note in zip(self._bars, self.errors, notes, strict=True):
             text = number_text(error, 2) + note
             middle = bar.get_y() + bar.get_height() / 2
-            if error < right / room_for_text:
+            if error < right / text_margin:
                 written = self.ax.annotate(f" {text}", (error, middle))
             else:
                 text += " → " if error > right else " "
@@ -84,7 +84,9 @@ class BacktestLayer(Layer):
         for bar, method in zip(self._bars, self.result.index, strict=True):
             top = -methods.index(method) + _THICKNESS_OF_A_GROUP / 2
             bar.set(y=top - (position + 1) * thickness, height=thickness)
-        self._write([f", {held}" for held in self._held], room_for_text=1.45, size="small")
+        self._write(
+            [f", {coverage}" for coverage in self._coverages], text_margin=1.45, size="small"
+        )
 
     @staticmethod
     def arrange(ax: Axes, layers: Sequence["BacktestLayer"]) -> None:

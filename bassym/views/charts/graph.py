@@ -13,7 +13,7 @@ from bassym.networks.graphs import degrees_of
 from bassym.views.charts import style
 
 MOST_DRAWN_NODES = 2000
-_ROOM_FOR_A_NAME = 0.16  # In a picture that runs from −1 to 1.
+_LABEL_SPACING = 0.16  # In a picture that runs from −1 to 1.
 _NUDGES = 30
 
 
@@ -27,16 +27,16 @@ def check_drawable(graph: _edges.GraphLike, instead: str, most: int = MOST_DRAWN
         )
 
 
-def _moved_apart(places: Array) -> Array:
+def _moved_apart(positions: Array) -> Array:
     """Nudge dots off each other. People with the same contacts often get the same place."""
-    room = min(_ROOM_FOR_A_NAME, 1 / np.sqrt(len(places)))
-    places = places + np.random.default_rng(0).normal(0, room / 100, places.shape)
+    spacing = min(_LABEL_SPACING, 1 / np.sqrt(len(positions)))
+    positions = positions + np.random.default_rng(0).normal(0, spacing / 100, positions.shape)
     for _ in range(_NUDGES):
-        offsets = places[:, None] - places
+        offsets = positions[:, None] - positions
         distances = np.linalg.norm(offsets, axis=-1, keepdims=True) + 1e-12
-        pushes = offsets / distances * np.maximum(room - distances, 0) / 2
-        places = np.clip(places + pushes.sum(axis=1), -1, 1)
-    return places
+        pushes = offsets / distances * np.maximum(spacing - distances, 0) / 2
+        positions = np.clip(positions + pushes.sum(axis=1), -1, 1)
+    return positions
 
 
 def draw_people(ax: Axes, links: _edges.Links, spread_out: bool = False) -> PathCollection:
@@ -45,30 +45,34 @@ def draw_people(ax: Axes, links: _edges.Links, spread_out: bool = False) -> Path
     If they are `spread_out`, the layout is slower, and leaves room for a name on each dot.
     """
     graph = _edges.to_networkx(_edges.Links(range(len(links.nodes)), links.pairs))
-    if spread_out:  # Longer edges between the well connected keep a dense group from a heap.
+    if spread_out:  # Longer edges between hubs keep the nodes of a dense group apart.
         lengths = {(u, v): (graph.degree[u] + graph.degree[v]) ** 0.5 for u, v in graph.edges}
         nx.set_edge_attributes(graph, lengths, "weight")
-        apart = dict(nx.shortest_path_length(graph, weight="weight"))
-        far = 1 + max(max(each.values()) for each in apart.values())  # Between components.
+        distance = dict(nx.shortest_path_length(graph, weight="weight"))
+        far = 1 + max(max(each.values()) for each in distance.values())  # Between components.
         layout = nx.kamada_kawai_layout(
-            graph, {u: dict.fromkeys(graph, far) | apart[u] for u in graph}
+            graph, {u: dict.fromkeys(graph, far) | distance[u] for u in graph}
         )
     else:
         layout = nx.spring_layout(graph, seed=0)
-    places = np.array(list(layout.values()))
-    places = 2 * (places - places.min(axis=0)) / (np.ptp(places, axis=0) + 1e-9) - 1
-    places = _moved_apart(places) if spread_out else places
-    ax.add_collection(LineCollection(list(places[links.pairs]), colors="#BBBBBB", linewidths=0.5))
-    sizes = np.sqrt(degrees_of(links) + 1) * min(25, 2500 / len(places))
+    positions = np.array(list(layout.values()))
+    positions = 2 * (positions - positions.min(axis=0)) / (np.ptp(positions, axis=0) + 1e-9) - 1
+    positions = _moved_apart(positions) if spread_out else positions
+    ax.add_collection(
+        LineCollection(list(positions[links.pairs]), colors="#BBBBBB", linewidths=0.5)
+    )
+    sizes = np.sqrt(degrees_of(links) + 1) * min(25, 2500 / len(positions))
     ax.set(xlim=(-1.08, 1.08), ylim=(-1.08, 1.08), xticks=[], yticks=[], frame_on=False)
-    return ax.scatter(places[:, 0], places[:, 1], s=sizes, edgecolors=style.GREY, lw=0.4, zorder=3)
+    return ax.scatter(
+        positions[:, 0], positions[:, 1], s=sizes, edgecolors=style.GREY, lw=0.4, zorder=3
+    )
 
 
 def draw_degrees(ax: Axes, links: _edges.Links) -> None:
     """Draw how many people have each degree, for a graph that is too large to draw itself."""
     degrees, counts = np.unique(degrees_of(links), return_counts=True)
     ax.set_frame_on(True)
-    ax.set_xscale("symlog", linthresh=1, linscale=0.3)  # Logarithmic, with a place for loners.
+    ax.set_xscale("symlog", linthresh=1, linscale=0.3)  # Logarithmic, but with degree 0.
     ax.set_yscale("log")
     style.dress(ax, "degree k (links)", "number of people")
     ax.plot(degrees, counts, "o", color=style.BLUE, ms=4)

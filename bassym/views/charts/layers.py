@@ -12,7 +12,7 @@ from bassym.results.groups import Degree
 from bassym.views.charts import looks, naming, style
 from bassym.views.charts.looks import Look
 
-MOST_LINES = 24  # More cannot be told apart by colour and dash.
+MOST_LINES = 24  # More lines than this cannot be told apart by colour and dash.
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ class Layer(ABC):
 
     @abstractmethod
     def join(self, name: str) -> None:
-        """Take a name, and keep to one colour, now that other results are on the axes."""
+        """Switch to a single colour and a legend name, now that other results share the axes."""
 
     @staticmethod
     @abstractmethod
@@ -85,7 +85,7 @@ class Layer(ABC):
 
 
 class _Holder(Artist):
-    """Keeps a layer with its axes, and goes when they are cleared. It draws nothing."""
+    """An invisible artist that stores a layer on its axes, until they are cleared."""
 
     def __init__(self, layer: Layer) -> None:
         super().__init__()

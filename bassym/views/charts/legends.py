@@ -15,20 +15,20 @@ _GAP = 0.04  # Between the data and the legend, as a share of the axes' height.
 _LETTERS_PER_HANDLE = 7
 _NARROWEST = 20  # In letters, however small the axes are.
 _MOST_LINES_PER_ENTRY = 2
-_MOST_OF_THE_HEIGHT = 0.5  # Of the axes. A taller legend gets smaller type,
-_MOST_ROWS = 12  # and one that is taller than this leaves out the last entries.
+_MOST_OF_THE_HEIGHT = 0.5  # A legend that covers more of the axes than this gets smaller type.
+_MOST_ROWS = 12  # A legend with more rows than this leaves out its last entries.
 
 
-class _Lettering(NamedTuple):
-    """A size of type. Estimates are enough, and measuring would be too slow for a slider."""
+class _Font(NamedTuple):
+    """A font size and its estimated extent. Measuring text would be too slow for a slider."""
 
     options: dict[str, Any]
     letters_per_inch: float
     inches_per_row: float
 
 
-_USUAL = _Lettering({"fontsize": "small"}, 14, 0.2)
-_SMALLER = _Lettering({"fontsize": "x-small", "labelspacing": 0.2, "handlelength": 3}, 17, 0.13)
+_USUAL = _Font({"fontsize": "small"}, 14, 0.2)
+_SMALLER = _Font({"fontsize": "x-small", "labelspacing": 0.2, "handlelength": 3}, 17, 0.13)
 
 
 class _Layout(NamedTuple):
@@ -41,7 +41,7 @@ class _Layout(NamedTuple):
 
 
 class _Key(Artist):
-    """Keeps with the axes a line that only their legend shows."""
+    """An invisible artist that stores a line which appears only in the legend."""
 
     def __init__(self, line: Line2D) -> None:
         super().__init__()
@@ -54,21 +54,21 @@ def _keys(ax: Axes) -> dict[str, _Key]:
 
 
 def add_key(ax: Axes, text: str, **look: Any) -> None:
-    """Explain, once, a kind of line or band that comes in several colours."""
+    """Add a legend entry, once, for a kind of line or band that comes in several colours."""
     look.setdefault("color", "black")
     if (label := style.legend_text(text)) not in _keys(ax):
         ax.add_artist(_Key(Line2D([], [], label=label, **look)))
 
 
 def remove_keys(ax: Axes, *texts: str) -> None:
-    """Take back explanations that no longer hold."""
+    """Remove legend entries that `add_key` added."""
     for label, key in _keys(ax).items():
         if label in map(style.legend_text, texts):
             key.remove()
 
 
 def add_band_key(ax: Axes, text: str) -> None:
-    """Explain what the bands hold."""
+    """Add a legend entry that says what the bands hold."""
     add_key(ax, text, linewidth=7, alpha=0.2, solid_capstyle="butt")
 
 
@@ -81,9 +81,9 @@ def _shortened(label: str, width: int) -> str:
     """Break a long label. One that is far too long loses its middle, as endings tend to differ."""
     if len(label) <= width:
         return label
-    room = _MOST_LINES_PER_ENTRY * width // 2 - _LETTERS_PER_HANDLE
-    if len(label) > 2 * room and "$" not in label:  # A cut could part a $ from its escape.
-        label = f"{label[:room]}…{label[-room:]}"
+    kept = _MOST_LINES_PER_ENTRY * width // 2 - _LETTERS_PER_HANDLE
+    if len(label) > 2 * kept and "$" not in label:  # A cut could part a $ from its escape.
+        label = f"{label[:kept]}…{label[-kept:]}"
     return style.wrapped(label, width)
 
 
@@ -96,9 +96,9 @@ def _most_columns(labels: list[str], letters: int) -> int:
     return 1
 
 
-def _lay_out(ax: Axes, handles: list[Artist], lettering: _Lettering) -> _Layout:
+def _lay_out(ax: Axes, handles: list[Artist], font: _Font) -> _Layout:
     width, height = ax.bbox.width / ax.figure.dpi, ax.bbox.height / ax.figure.dpi
-    letters = max(int(width * lettering.letters_per_inch), _NARROWEST)
+    letters = max(int(width * font.letters_per_inch), _NARROWEST)
     labels = [_shortened(str(each.get_label()), letters - _LETTERS_PER_HANDLE) for each in handles]
     columns = _most_columns(labels, letters)
     lines_per_entry = max(label.count("\n") + 1 for label in labels)
@@ -106,7 +106,7 @@ def _lay_out(ax: Axes, handles: list[Artist], lettering: _Lettering) -> _Layout:
         labels = [*labels[: most - 1], f"and {len(handles) - most + 1} more"]
         handles = [*handles[: most - 1], Line2D([], [], linestyle="none")]
     rows = lines_per_entry * math.ceil(len(handles) / columns)
-    return _Layout(handles, labels, columns, rows * lettering.inches_per_row / height)
+    return _Layout(handles, labels, columns, rows * font.inches_per_row / height)
 
 
 def _show(ax: Axes, handles: list[Artist]) -> float:
@@ -123,7 +123,7 @@ def _show(ax: Axes, handles: list[Artist]) -> float:
 
 
 def across_the_top(ax: Axes, highest: float, lowest: float = 0) -> None:
-    """Name the visible artists, and set the vertical limits so that the data stay below that."""
+    """Draw the legend, and set the vertical limits so that the data stay below it."""
     handles = [*style.named_artists(ax), *(key.line for key in _keys(ax).values())]
     covered = _show(ax, handles) if handles else 0
     ax.set_ylim(lowest, lowest + ((highest - lowest) or 1) / (1 - _GAP - covered))

@@ -95,5 +95,5 @@ def own_look(asked: Look, taken: Sequence[Look]) -> Look:
 
 
 def tint(look: Look, opacity: float = 1) -> Look:
-    """Return the colour for what goes with a line, such as its band, which fades as it does."""
+    """Return the colour and opacity for a line's companion, such as its band."""
     return {"color": look["color"], "alpha": opacity * look.get("alpha", 1)}

@@ -17,7 +17,7 @@ from bassym.models.solving.paths import Paths
 from bassym.networks.network import Network
 from bassym.results.groups import Degree
 
-_FEWEST_DIGITS, _MOST_DIGITS = 3, 6  # Numbers that agree in more give the same picture.
+_FEWEST_DIGITS, _MOST_DIGITS = 3, 6  # The significant digits of a number in a legend.
 
 
 class Trait(NamedTuple):
@@ -40,7 +40,7 @@ class Description(NamedTuple):
     Attributes
     ----------
     name : str
-        What it is called if nothing does.
+        The name to use if no trait differs.
     settings : dict of str to Trait
         Each is named whenever it differs.
     details : dict of str to Trait
@@ -83,7 +83,7 @@ def _parameters(values: dict[str, Any], varying: str = "by degree") -> dict[str,
 def _of_network(network: Network) -> Description:
     first, last = network.degrees[[0, -1]]
     settings = {"network": Trait(network.name)}
-    if network.call:  # Only then were the degrees chosen. A graph's are what they happen to be.
+    if network.call:  # A family's degree range is a setting, but a graph's is not.
         settings["degrees"] = Trait(f"N = {last}" if first == 1 else f"degrees {first} to {last}")
     details = {"mean degree": number(network.mean_degree, "mean degree {}")}
     if not np.isnan(network.correlation):
@@ -187,14 +187,14 @@ def _number_text(value: float, digits: int) -> str:
     return f"{float(f'{value:.{digits}g}'):,.15g}"
 
 
-def _written(value: Hashable, rivals: list[Hashable]) -> str:
+def _written(value: Hashable, others: list[Hashable]) -> str:
     """Write one of several distinct values, as briefly as still tells them apart."""
     if isinstance(value, tuple):
-        too_long = [each for each in rivals if isinstance(each, tuple)]
+        too_long = [each for each in others if isinstance(each, tuple)]
         return f"#{too_long.index(value) + 1}" if len(too_long) > 1 else ""
     if not isinstance(value, float):
         return str(value)
-    numbers = [each for each in rivals if isinstance(each, float)]
+    numbers = [each for each in others if isinstance(each, float)]
     for digits in range(_FEWEST_DIGITS, _MOST_DIGITS + 1):
         if len({_number_text(each, digits) for each in numbers}) == len(numbers):
             break
@@ -202,7 +202,7 @@ def _written(value: Hashable, rivals: list[Hashable]) -> str:
 
 
 def _phrases(traits: list[Trait | None]) -> list[str]:
-    """Word one trait of each result, if it differs among those that have it."""
+    """Return a phrase for each result's value of one trait, or blanks if the values agree."""
     values = [*dict.fromkeys(trait.value for trait in traits if trait)]
     if len(values) < 2:
         return [""] * len(traits)
@@ -213,7 +213,7 @@ def _joined(*phrases: str) -> str:
     return ", ".join(filter(None, phrases))
 
 
-def _namesakes(names: list[str]) -> list[list[int]]:
+def _duplicates(names: list[str]) -> list[list[int]]:
     """Return the positions of each name that comes more than once."""
     repeated = [name for name, count in Counter(names).items() if count > 1]
     return [[n for n, name in enumerate(names) if name == each] for each in repeated]
@@ -233,12 +233,12 @@ def distinct_names(descriptions: Sequence[Description]) -> list[str]:
         phrases = _phrases([each.settings.get(key) for each in descriptions])
         names = [*map(_joined, names, phrases)]
     for key in dict.fromkeys(key for each in descriptions for key in each.details):
-        for group in _namesakes(names):
+        for group in _duplicates(names):
             phrases = _phrases([descriptions[n].details.get(key) for n in group])
             for n, phrase in zip(group, phrases, strict=True):
                 names[n] = _joined(names[n], phrase)
     names = [name or each.name for name, each in zip(names, descriptions, strict=True)]
-    for group in _namesakes(names):
+    for group in _duplicates(names):
         for count, n in enumerate(group, 1):
             names[n] = f"{names[n]} ({count})".strip()
     return names

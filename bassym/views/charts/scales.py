@@ -21,7 +21,7 @@ def highest_line(ax: Axes) -> float:
 
 
 def add_colour_bar(ax: Axes, mappable: Any, label: str) -> Any:
-    # The gap and the bar keep their size in inches, so that they fit a wide chart's margin.
+    # The gap and the bar have fixed sizes in inches, so that they fit a wide chart's margin.
     width = ax.bbox.width / ax.figure.dpi
     place = ax.inset_axes((1 + _BAR_GAP / width, 0, _BAR_WIDTH / width, 1))
     return ax.figure.colorbar(mappable, cax=place, label=label)

@@ -59,7 +59,7 @@ def time_label(unit: str, origin: str = "launch") -> str:
 
 
 def dress(ax: Axes, xlabel: str, ylabel: str) -> None:
-    """Label the axes, and take away what carries no information."""
+    """Label the axes, hide the top and right spines, and thin out the ticks."""
     ax.set(xlabel=xlabel, ylabel=ylabel)
     ax.spines[["top", "right"]].set_visible(False)
     for axis in (ax.xaxis, ax.yaxis):

@@ -18,11 +18,11 @@ class _Planner(Panel):
         best = best_advertising(network, p, q, by, closure)
         self._network = network
         self._budget = p
-        self._reach = lambda rates: solve(network, rates, q, closure).adopted(by)
-        self._rivals = {
-            "uniform": self._reach(p),
-            "paper's rule": self._reach(hub_advertising(network, p)),
-            "optimiser": self._reach(best),
+        self._adopted_with = lambda rates: solve(network, rates, q, closure).adopted(by)
+        self._baselines = {
+            "uniform": self._adopted_with(p),
+            "paper's rule": self._adopted_with(hub_advertising(network, p)),
+            "optimiser": self._adopted_with(best),
         }
         degrees = network.degrees
         starts = (
@@ -42,9 +42,9 @@ class _Planner(Panel):
         style.legend(plan, "upper left", columns=2)
         style.dress(scores, f"share that has adopted by t = {by:g}", "")
         colours = [style.GREY, style.GREY, style.GREEN, style.BLUE]
-        self._bars = scores.barh(range(4), [*self._rivals.values(), 0], 0.6, color=colours)
-        scores.set_yticks(range(4), [*self._rivals, "yours"], size="small")
-        scores.set_xlim(0, style.round_up(self._rivals["optimiser"] * 1.02))
+        self._bars = scores.barh(range(4), [*self._baselines.values(), 0], 0.6, color=colours)
+        scores.set_yticks(range(4), [*self._baselines, "yours"], size="small")
+        scores.set_xlim(0, style.round_up(self._baselines["optimiser"] * 1.02))
         self.refresh()
 
     def _draw(self) -> str:
@@ -52,8 +52,8 @@ class _Planner(Panel):
         if not (cost := efforts @ self._network.probabilities):
             raise InputError("Every slider is at 0, so there is nobody to spend the budget on.")
         self.rates = efforts * self._budget / cost
-        reached = self._reach(self.rates)
-        best = self._rivals["optimiser"]
+        reached = self._adopted_with(self.rates)
+        best = self._baselines["optimiser"]
         self._plan.set_data(self._network.degrees, self.rates)
         self._axes[0].set_ylim(0, style.round_up(1.25 * self.rates.max()))
         self._bars[-1].set_width(reached)

@@ -34,9 +34,9 @@ class FilePanel(Panel, Generic[Data]):
         switches: tuple[widgets.Widget, ...] = (),
     ) -> None:
         self._file: tuple[str, bytes] | None = None
-        self._is_taken = True  # Whether the panel has the data that the file and the menus give.
+        self._is_loaded = True  # False until the current file and menu choices have been read.
         self._file_warnings: list[str] = []
-        self._switches = {switch: switch.value for switch in switches}  # As they start.
+        self._switches = {switch: switch.value for switch in switches}  # Initial values.
         self.menus: dict[str, widgets.Dropdown] = {}
         self.caption = widgets.HTML(layout=widgets.Layout(min_width="0"))
         self.upload = widgets.FileUpload(
@@ -59,11 +59,11 @@ class FilePanel(Panel, Generic[Data]):
         raise NotImplementedError
 
     def _take(self, data: Data, name: str) -> None:
-        """Make a file's data the panel's own, or raise an InputError and change nothing."""
+        """Use a file's data from now on, or raise an InputError and change nothing."""
         raise NotImplementedError
 
     def _draw_data(self) -> str:
-        """Do what `_draw` does in other panels."""
+        """Update the charts from the current data, and return the read-out as HTML."""
         raise NotImplementedError
 
     def _set_caption(self, name: str, details: str) -> None:
@@ -78,18 +78,18 @@ class FilePanel(Panel, Generic[Data]):
         """Take a file as if it had been uploaded."""
         with self._quietly():
             self._file = name, content
-            self._offer(Reading())
+            self._show_menus(Reading())
             for switch, usual in self._switches.items():
-                switch.value = usual  # What held for the last file says nothing of this one.
+                switch.value = usual  # The last file's switches do not apply to this one.
             show_if(True, *self._switches)
         self._read_again()
 
     def reset(self) -> None:
-        """Put every control back where it started, and give up a file that could not be taken."""
-        if not self._is_taken:
+        """Put every control back where it started, and discard a file that could not be read."""
+        if not self._is_loaded:
             self._file = None
-            self._is_taken = True
-            self._offer(Reading())
+            self._is_loaded = True
+            self._show_menus(Reading())
             show_if(False, *self._switches)
         super().reset()
 
@@ -98,10 +98,10 @@ class FilePanel(Panel, Generic[Data]):
             self.load(change.new[0]["name"], bytes(change.new[0]["content"]))
 
     def _read_again(self, change: Any = None) -> None:
-        self._is_taken = self._file is None
+        self._is_loaded = self._file is None
         self.refresh()
 
-    def _offer(self, reading: Reading[Data]) -> None:
+    def _show_menus(self, reading: Reading[Data]) -> None:
         """Show the reading's menus. One that is unchanged stays, and so keeps the focus."""
         old, self.menus = self.menus, {}
         for name, (choice, answer) in reading.questions.items():
@@ -116,22 +116,22 @@ class FilePanel(Panel, Generic[Data]):
         for menu in old.values():
             menu.close()
 
-    def _take_file(self, name: str, content: bytes) -> None:
+    def _load_file(self, name: str, content: bytes) -> None:
         picks = {subject: menu.value for subject, menu in self.menus.items()}
         reading = read_upload(self._read, name, content, picks)
-        self._offer(reading)
+        self._show_menus(reading)
         if reading.data is None:
             raise InputError(reading.error)
         self._take(reading.data, name)
-        self._is_taken = True
+        self._is_loaded = True
         self._file_warnings = reading.warnings
 
     def _draw(self) -> str:
         if self._file is None:
             return self._draw_data()
         try:
-            if not self._is_taken:
-                self._take_file(*self._file)
+            if not self._is_loaded:
+                self._load_file(*self._file)
             for message in self._file_warnings:
                 warn(message)
             return self._draw_data()

@@ -29,7 +29,7 @@ _DPI = 90
 _TALLEST_PANEL = 610
 _LINE_HEIGHT = 28
 _READOUT_HEIGHT = 32
-_LOWEST_ROW, _TALLEST_ROW, _TALLEST_LONE_ROW = 145, 250, 300  # Of charts.
+_LOWEST_ROW, _TALLEST_ROW, _TALLEST_LONE_ROW = 145, 250, 300  # Heights of a row of charts.
 SEPARATOR = " &ensp;·&ensp; "  # Between the numbers of a read-out.
 _MARGINS = ((72, 46), (-80, -10))
 
@@ -145,9 +145,9 @@ class Panel(widgets.VBox):
         # Fixed margins, in pixels: an automatic layout would cost more than the drawing.
         columns = min(charts, 2)
         rows = math.ceil(charts / columns)
-        room = _TALLEST_PANEL - _READOUT_HEIGHT - _LINE_HEIGHT * lines_above
+        available = _TALLEST_PANEL - _READOUT_HEIGHT - _LINE_HEIGHT * lines_above
         tallest = _TALLEST_LONE_ROW if rows == 1 else _TALLEST_ROW
-        height = rows * min(max(room // rows, _LOWEST_ROW), tallest)
+        height = rows * min(max(available // rows, _LOWEST_ROW), tallest)
         self.figure = Figure(figsize=(_WIDTH / _DPI, height / _DPI), dpi=_DPI)
         canvas = FigureCanvasAgg(self.figure)
         canvas.draw()
@@ -207,7 +207,7 @@ class Panel(widgets.VBox):
                 self._paused = before
 
     def _paint(self, ax: Axes, cell: Bbox) -> None:
-        """Draw one chart. Its ticks and labels cost the most, and are kept if they can be."""
+        """Draw one chart. Its ticks and labels cost the most, and are reused if the scales stay."""
         canvas: Any = self.figure.canvas
         scales = [
             (each.get_xlim(), each.get_ylim(), each.get_xlabel(), each.get_ylabel())
@@ -241,7 +241,7 @@ class Panel(widgets.VBox):
         with _DRAWING:
             if self._paused:
                 return
-            with self._quietly(), collected_warnings() as doubts:
+            with self._quietly(), collected_warnings() as warnings:
                 errors = []
                 try:
                     self.readout.value = self._draw()
@@ -250,7 +250,7 @@ class Panel(widgets.VBox):
                     if self.image.value:
                         self.readout.value = "The picture shows the last settings that worked."
                     errors.append(f"Error: {error}")
-            notes = dict.fromkeys([*errors, *(f"Warning: {doubt}" for doubt in doubts)])
+            notes = dict.fromkeys([*errors, *(f"Warning: {warning}" for warning in warnings)])
             self.message.value = "".join(
                 '<div role="alert" style="border-left: 4px solid #D55E00; padding-left: 8px; '
                 f'line-height: 1.4">{as_text(self._reworded(note))}</div>'
@@ -270,7 +270,7 @@ class Panel(widgets.VBox):
         self.refresh()
 
     def _captions(self) -> list[str]:
-        """Return the lines of HTML that say what the picture shows, if there are no controls."""
+        """Return the settings and the read-out as lines of HTML, to caption the still picture."""
         controls = [self.controls[name] for name in self._shown]
         settings = [_setting_text(each) for each in controls if each.layout.display != "none"]
         return [SEPARATOR.join(map(as_text, settings)), self.readout.value]

@@ -48,7 +48,7 @@ class PinningPanel(Panel, Generic[Result]):
             self._add_button("Pin curve", self.pin)
 
     def _as_typed(self) -> dict[str, Any]:
-        """Sliders step in binary fractions, and a value such as γ = 1 must be exactly that."""
+        """Return the settings without the sliders' rounding errors, so that γ = 1 is exactly 1."""
         return {
             name: float(f"{value:.12g}") if isinstance(value, float) else value
             for name, value in self.settings.items()

@@ -29,7 +29,8 @@ _FEWEST_SEEN = 4
 _AHEAD_OF_A_SERIES = 2
 _AHEAD_OF_A_FILE = 5
 _MOST_AHEAD = 40
-_FARTHEST_PEAK = 3  # Times the series' length. The chart is not stretched to a later peak.
+# The chart is extended to a peak only within this multiple of the series' length.
+_FARTHEST_PEAK = 3
 _HEADROOM = 1.35  # Above the data, for a legend of two or three rows.
 _LEGEND_COLUMNS = 3
 _TOTALS = "running total"
@@ -86,11 +87,11 @@ class SalesPanel(FilePanel[pd.Series]):
         show_if(series is None, controls["ahead"])
 
         self._true_peak = None if true_peak is None else _checks.positive("true_peak", true_peak)
-        # A mix, and a market that came with a series, say nothing about another series.
-        left_behind = {"mix", "cumulative"}
+        # A mix, and a market that was given with a series, do not apply to an uploaded file.
+        dropped = {"mix", "cumulative"}
         if series is not None:
-            left_behind.add("market")
-        self._file_options = {n: value for n, value in options.items() if n not in left_behind}
+            dropped.add("market")
+        self._file_options = {n: value for n, value in options.items() if n not in dropped}
         if series is None:
             self._use(_EXAMPLE.cumsum() if is_total else _EXAMPLE, seen, options)
             self._set_caption("Example", "made-up sales. Upload a CSV or Excel file of your own.")
@@ -142,10 +143,10 @@ class SalesPanel(FilePanel[pd.Series]):
         data = sales.cumsum() if self._options.get("cumulative") else sales
         return data.iloc[: self.settings["seen"]]
 
-    def _stretch(self, data: pd.Series) -> float:
-        """Return how many of the seen part's periods make one of the whole series'.
+    def _period_ratio(self, data: pd.Series) -> float:
+        """Return the length of the whole series' period, in periods of the part that is seen.
 
-        Totals at uneven dates take their period from the dates that there are.
+        The two can differ for totals at uneven dates, whose period is inferred from the dates.
         """
         if not self._sales.uneven:
             return 1.0
@@ -155,12 +156,12 @@ class SalesPanel(FilePanel[pd.Series]):
         return float((part[-1] - part[0]) / (whole[-1] - whole[0]))
 
     def _periods_ahead(self, data: pd.Series, *peaks: float) -> int:
-        """Reach past the unseen data, and past any peaks that are to be marked."""
+        """Return a horizon that reaches past the unseen data, and past any peaks to be marked."""
         times = self._sales.times
         marked = [
             time for time in (*peaks, self._true_peak or 0) if time < _FARTHEST_PEAK * times[-1]
         ]
-        unseen = (max(times[-1], *marked, 0) - times[len(data) - 1]) * self._stretch(data)
+        unseen = (max(times[-1], *marked, 0) - times[len(data) - 1]) * self._period_ratio(data)
         return min(math.ceil(unseen) + self.settings["ahead"], MAX_FORECAST)
 
     def _show(self, result: Fit | Forecast, data: pd.Series, periods: int) -> None:
@@ -172,9 +173,9 @@ class SalesPanel(FilePanel[pd.Series]):
             FitChart(ax).show(result, periods, sales.values[seen:])
         else:
             FitChart(ax).show(result, periods)
-            stretch = self._stretch(data)
-            middles = (sales.times - sales.lengths / 2 - sales.times[seen - 1])[seen:] * stretch
-            heights = (sales.values / sales.lengths)[seen:] / stretch
+            ratio = self._period_ratio(data)
+            middles = (sales.times - sales.lengths / 2 - sales.times[seen - 1])[seen:] * ratio
+            heights = (sales.values / sales.lengths)[seen:] / ratio
             if len(heights):
                 places = result.times[-1] + middles - HALF_A_PERIOD
                 look: dict[str, Any] = {"color": style.GREY, "mfc": "white", "ms": 4}

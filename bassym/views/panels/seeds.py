@@ -50,21 +50,21 @@ class _SeedPicker(Panel):
         (self._rings,) = picture.plot(*places[self._best].T, "o", mfc="none", ms=20, mew=2)
         self._rings.set(color=style.GREEN, zorder=4, clip_on=False)
 
-        rivals = {
+        baselines = {
             "no seeds": self._best[:0],
             "hubs": hubs_first(process)[:count],
             "algorithm": self._best,
         }
-        self._rivals = {name: self._chances(seeds).sum() for name, seeds in rivals.items()}
+        self._baselines = {name: self._chances(seeds).sum() for name, seeds in baselines.items()}
         style.dress(scores, f"mean number who adopt by t = {by:g}", "")
         colours = [style.GREY, style.GREY, style.GREEN, style.BLUE]
-        self._bars = scores.barh(range(4), [*self._rivals.values(), 0], 0.6, color=colours)
-        scores.set_yticks(range(4), [*self._rivals, "yours"], size="small")
-        scores.set_xlim(0, style.round_up(1.05 * self._rivals["algorithm"]))
+        self._bars = scores.barh(range(4), [*self._baselines.values(), 0], 0.6, color=colours)
+        scores.set_yticks(range(4), [*self._baselines, "yours"], size="small")
+        scores.set_xlim(0, style.round_up(1.05 * self._baselines["algorithm"]))
         self.refresh()
 
     def _chances(self, seeds: Array | list[int]) -> Array:
-        """Return each person's chance of adopting. All plans meet the same delays."""
+        """Return each person's chance of adopting. All plans share the same random delays."""
         start = HeadStart(len(self._process.p), np.array(seeds, dtype=int))
         return (run_contagion(self._process, start, _RUNS, 0, 1).times <= self._by).mean(axis=0)
 
@@ -84,7 +84,7 @@ class _SeedPicker(Panel):
         self._dots.set_facecolor(colours.tolist())
         self._rings.set_visible(self.settings["reveal"])
         self._bars[-1].set_width(chances.sum())
-        best = f"the algorithm: <b>{self._rivals['algorithm']:.1f}</b>"
+        best = f"the algorithm: <b>{self._baselines['algorithm']:.1f}</b>"
         if self.settings["reveal"]:
             names = ", ".join(str(self._process.links.nodes[n]) for n in self._best)
             best += f", with {html.escape(names)}"

@@ -49,22 +49,23 @@ def _joined(arguments: dict[str, Any], more: dict[str, Any]) -> dict[str, Any]:
 
 
 def _answering(read: Callable[..., Data], path: Path, picks: Mapping[str, str]) -> Reading[Data]:
+    """Call the reader repeatedly, answering one more of its questions each time."""
     questions: dict[str, tuple[Choice, str]] = {}
     arguments: dict[str, Any] = {}
     while True:
         reading: Reading[Data] = Reading(questions=questions)
-        with collected_warnings() as doubts:
+        with collected_warnings() as warned:
             try:
                 reading.data = read(path, **arguments)
                 choice = None
             except InputError as error:
                 reading.error = str(error)
                 choice = error.choice
-        # A guess comes first, as an error may be about the part that was guessed.
-        choice = next((doubt.choice for doubt in doubts if isinstance(doubt, Guess)), choice)
+        # Ask about a guess before an error, since a wrong guess may have caused the error.
+        choice = next((warning.choice for warning in warned if isinstance(warning, Guess)), choice)
         is_new = all(choice != asked for asked, _ in questions.values())
         if not (choice and choice.answers and is_new and len(questions) < _MOST_QUESTIONS):
-            reading.warnings = doubts
+            reading.warnings = warned
             return reading
         name = choice.subject
         if name in questions:

@@ -14,7 +14,7 @@ from bassym.symbolic import classic, p, q, t
 from bassym.symbolic.model import ring_adopted
 
 _GRID = np.linspace(0, 60, 121)
-_ON_ANOTHER_GRID = 0.02  # How much a largest gap may depend on the times tried, relatively.
+_ON_ANOTHER_GRID = 0.02  # Relative tolerance, since students may choose another time grid.
 
 
 def ring() -> Formula:

@@ -44,8 +44,8 @@ def head_start() -> Number:
 class Seeds(Question):
     """Any `count` people who win nearly as many adopters by the deadline as `best_seeds` does.
 
-    Several choices tie, or nearly. `good_enough`, a share of the algorithm's adopters, lies in the
-    gap between those and the rest.
+    Several choices tie, or nearly. An answer passes if it wins at least the share `good_enough` of
+    the algorithm's adopters.
     """
 
     graph: nx.Graph
@@ -80,7 +80,7 @@ class Seeds(Question):
         return self._adopters(self._greedy)
 
     def _adopters(self, seeds: list[Hashable]) -> float:
-        # Every choice meets the same random delays, so luck hardly enters a comparison.
+        # A fixed seed gives every choice the same delays, which keeps noise out of a comparison.
         runs = simulate(self.graph, P, Q, runs=_RUNS, seed=0, adopted=seeds)
         return len(self.graph) * float(runs.adopted(self.by))
 
