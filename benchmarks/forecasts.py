@@ -89,7 +89,7 @@ def clean_row(rates: tuple[float, float, float]) -> tuple[str, ...]:
 
 def records_with(constants: tuple[float, float, float]) -> np.ndarray:
     centre, futures.STRETCH, futures.DRIFT = constants
-    priors.ROOM = priors.ROOM._replace(mean=centre)
+    priors.LOG_REMAINING = priors.LOG_REMAINING._replace(mean=centre)
     return records(real_series(), "forecast")
 
 

@@ -48,8 +48,7 @@ class Theorem(WrittenTheorem):
         objection = self._review.objection
         if reason is not None:
             is_informative = objection is not None and self.counterexample is None
-            # For a theorem outside the language, such as an infinite sum, "undefined" would
-            # mislead.
+            # "Undefined" would mislead for a claim outside the language, such as an infinite sum.
             if objection and objection.truth is evaluator.Truth.UNDEFINED:
                 is_informative = is_informative and checker.is_well_formed(self)
             return f"{reason}; in fact {objection}" if is_informative else reason

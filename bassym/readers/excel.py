@@ -18,9 +18,8 @@ _COVER_SHEET_NAME = re.compile(
     r"overview|übersicht|cover\w*|contents?|structure|notes?|readme|about|info\w*|\w*metadata\w*"
 )
 _ROWS_SAMPLED = 200
-_SHORTEST_RUN = (
-    3  # This many numbers in a line mark a data sheet. A cover sheet has only stray ones.
-)
+# This many numbers in a line mark a data sheet. A cover sheet has only stray ones.
+_SHORTEST_RUN = 3
 
 
 class Typed(str):

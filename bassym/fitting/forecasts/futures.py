@@ -35,8 +35,7 @@ class Futures:
         self._draws = draws
         self._random = random
         self._market_is_given = priors.market is not None
-        # A given market or analogy already describes a product's whole life, so it is not
-        # stretched.
+        # A given market or analogy describes a product's whole life, so it is not stretched.
         self._is_stretched = not self._market_is_given and priors.log_speed is None
         self._clock = draws.clocks[-1] if len(draws.clocks) else np.zeros(len(draws.market))
         self._stretch = np.exp((STRETCH if self._is_stretched else 0) * draws.wander)

@@ -147,14 +147,12 @@ def observe(
 
     amounts = by_span(values)
     # A span has no extra variance if any of its sales were observed rather than imputed.
-    span_variances = np.where(
-        by_span(values * (extra_variances == 0)) > 0, 0, extra_variances[last_periods]
-    )
+    is_observed = by_span(values * (extra_variances == 0)) > 0
     return Observations(
         amounts,
         sales.times[last_periods],
         by_span(values * factors) / amounts,
-        span_variances,
+        np.where(is_observed, 0, extra_variances[last_periods]),
         sold,
         seasons,
         smallest_sale=0.0 if shares.all() else smallest,

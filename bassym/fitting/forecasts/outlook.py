@@ -10,7 +10,7 @@ from bassym._checks import Array
 from bassym.fitting.forecasts.futures import Futures
 from bassym.fitting.forecasts.observations import Observations
 from bassym.fitting.forecasts.posterior import Draws
-from bassym.fitting.forecasts.priors import ROOM, Priors
+from bassym.fitting.forecasts.priors import LOG_REMAINING, Priors
 from bassym.fitting.sales import Sales, label_text
 from bassym.fitting.summaries import Summarised, Summary, number_text
 
@@ -90,9 +90,8 @@ class Forecast(Summarised):
         # The slope of a posterior mean in a normal prior's mean is their posterior covariance
         # divided by the prior's variance.
         log_remaining = np.log(markets / self._data.sold - 1)
-        follows_the_prior = (
-            np.cov(np.log(markets), log_remaining)[0, 1] > _PRIORS_DECIDE * ROOM.spread**2
-        )
+        covariance = np.cov(np.log(markets), log_remaining)[0, 1]
+        follows_the_prior = covariance > _PRIORS_DECIDE * LOG_REMAINING.spread**2
         # The slope is small when the data give only a lower bound on the market, far out in the
         # prior's tail. So before the peak, a wide interval is enough by itself.
         _, low, high = self.intervals(0.95).loc["market"]

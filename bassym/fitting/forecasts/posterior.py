@@ -23,7 +23,7 @@ _MOST_ROUNDS = 24
 _ENOUGH_CURVES = 400  # The effective sample size at which sampling stops.
 _FEWEST_TO_ADAPT_TO = 20  # Below this effective sample size, a proposal ignores the weights.
 _FEWEST_TO_TRUST = 50  # Below this effective sample size, the forecast warns.
-_DEGREES_OF_FREEDOM = 4  # Of the Student t proposals.
+_DF = 4  # The degrees of freedom of the Student t proposals.
 # Beyond these values of ln(q/p), the curve loses floating-point precision.
 _LOG_RATIO_RANGE = (-15, 45)
 
@@ -66,23 +66,13 @@ class _StudentT(NamedTuple):
 
     def draw(self, random: np.random.Generator) -> Array:
         normal = random.standard_normal((_CURVES_A_ROUND, len(self.centre))) @ self.scale_root.T
-        return self.centre + normal / np.sqrt(
-            random.chisquare(_DEGREES_OF_FREEDOM, (len(normal), 1)) / _DEGREES_OF_FREEDOM
-        )
+        return self.centre + normal / np.sqrt(random.chisquare(_DF, (len(normal), 1)) / _DF)
 
     def log_density(self, points: Array) -> Array:
         size = len(self.centre)
         standard = (points - self.centre) @ np.linalg.inv(self.scale_root).T
-        constant = (
-            gammaln((_DEGREES_OF_FREEDOM + size) / 2)
-            - gammaln(_DEGREES_OF_FREEDOM / 2)
-            - size / 2 * np.log(_DEGREES_OF_FREEDOM * np.pi)
-        )
-        decay = (
-            (_DEGREES_OF_FREEDOM + size)
-            / 2
-            * np.log1p((standard**2).sum(axis=1) / _DEGREES_OF_FREEDOM)
-        )
+        constant = gammaln((_DF + size) / 2) - gammaln(_DF / 2) - size / 2 * np.log(_DF * np.pi)
+        decay = (_DF + size) / 2 * np.log1p((standard**2).sum(axis=1) / _DF)
         return constant - np.log(self.scale_root.diagonal()).sum() - decay
 
 
@@ -112,42 +102,31 @@ class _Coordinates:
     def __init__(self, priors: Priors, random: np.random.Generator) -> None:
         self._priors = priors
         self._random = random
-        self._known_remaining = (
-            priors.draw_log_remaining(random, 1) if priors.market_is_exact else None
-        )
+        # The log remaining market, if it is known.
+        self._known = priors.draw_log_remaining(random, 1) if priors.market_is_exact else None
 
     def draw_from_the_prior(self) -> Array:
         log_remaining = self._priors.draw_log_remaining(self._random, _CURVES_A_ROUND)
-        growth = self._priors.log_ratio.draw(self._random, len(log_remaining)) - np.logaddexp(
-            0, log_remaining
-        )
-        return np.column_stack(
-            [growth, log_remaining] if self._known_remaining is None else [growth]
-        )
+        log_ratio = self._priors.log_ratio.draw(self._random, _CURVES_A_ROUND)
+        growth = log_ratio - np.logaddexp(0, log_remaining)
+        return np.column_stack([growth, log_remaining] if self._known is None else [growth])
 
     def _unclipped(self, points: Array) -> tuple[Array, Array]:
-        log_remaining = (
-            points[:, 1]
-            if self._known_remaining is None
-            else self._known_remaining.repeat(len(points))
-        )
+        log_remaining = points[:, 1] if self._known is None else self._known.repeat(len(points))
         return points[:, 0] + np.logaddexp(0, log_remaining), log_remaining
 
     def curves(self, points: Array) -> tuple[Array, Array]:
         """Return ln(q/p) and the log remaining market, clipped so that the filter stays finite."""
         log_ratio, log_remaining = self._unclipped(points)
-        return log_ratio.clip(*_LOG_RATIO_RANGE), log_remaining.clip(
-            MIN_LOG_REMAINING, MAX_LOG_REMAINING + 5
-        )
+        log_remaining = log_remaining.clip(MIN_LOG_REMAINING, MAX_LOG_REMAINING + 5)
+        return log_ratio.clip(*_LOG_RATIO_RANGE), log_remaining
 
     def log_prior(self, points: Array) -> Array:
         log_ratio, log_remaining = self._unclipped(points)
-        of_remaining = (
-            self._priors.remaining_log_density(log_remaining)
-            if self._known_remaining is None
-            else 0
-        )
-        return self._priors.log_ratio.log_density(log_ratio) + of_remaining
+        log_density = self._priors.log_ratio.log_density(log_ratio)
+        if self._known is None:
+            log_density += self._priors.remaining_log_density(log_remaining)
+        return log_density
 
 
 def _before_the_launch(priors: Priors, random: np.random.Generator) -> Draws:
@@ -182,11 +161,8 @@ def sample(data: Observations, priors: Priors, random: np.random.Generator) -> D
         points = np.vstack([points, new])
         levels = np.hstack([levels, filtered.level])
 
-        densities = [
-            coordinates.log_prior(points),
-            *(each.log_density(points) for each in proposals),
-        ]
-        log_mixture = logsumexp(densities, axis=0)
+        densities = [each.log_density(points) for each in proposals]
+        log_mixture = logsumexp([coordinates.log_prior(points), *densities], axis=0)
         log_weights = logsumexp(log_joint, axis=0) - log_mixture
         if rounds >= _FEWEST_ROUNDS and _effective_sample_size(log_weights) >= _ENOUGH_CURVES:
             break

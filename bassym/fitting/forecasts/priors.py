@@ -29,7 +29,7 @@ class Normal(NamedTuple):
 
 LOG_RATIO = Normal(4, 2.5)  # ln(q/p)
 # The prior of `log_remaining`, which is ln(remaining market / sales so far).
-ROOM = Normal(1.5, 1.5)
+LOG_REMAINING = Normal(1.5, 1.5)
 # Wider, since the analogies' p and q already show how far along the product is.
 _REMAINING_WITH_ANALOGIES = Normal(3, 4)
 # With this prior probability the market is nearly exhausted: it is uniform between the sales so far
@@ -38,7 +38,7 @@ _NEARLY_OVER = 0.02
 MIN_LOG_REMAINING, MAX_LOG_REMAINING = -14, 25
 
 # A product differs at least this much from those like it, in ln(q/p) and in ln(p + q).
-_SPREAD_BETWEEN_PRODUCTS = np.array([0.5, 0.2])
+_PRODUCT_SPREAD = np.array([0.5, 0.2])
 _LOG_RATIO_RANGE = (-5, 30)
 
 # The wander is the standard deviation of a step in the random walk of the clock's log speed. It is
@@ -103,7 +103,7 @@ class Priors(NamedTuple):
 
     @property
     def remaining_prior(self) -> Normal:
-        return ROOM if self.log_speed is None else _REMAINING_WITH_ANALOGIES
+        return LOG_REMAINING if self.log_speed is None else _REMAINING_WITH_ANALOGIES
 
     @property
     def market_is_exact(self) -> bool:
@@ -185,9 +185,7 @@ def _from_analogies(like: Analogies) -> tuple[Normal, Normal]:
     values = np.array([_rates_of(f"like[{n}]", each) for n, each in enumerate(products)])
     count = len(values)
     variances = values.var(axis=0, ddof=1) * (1 + 1 / count) if count > 1 else 0
-    log_ratio, log_speed = map(
-        Normal, values.mean(axis=0), np.sqrt(variances + _SPREAD_BETWEEN_PRODUCTS**2)
-    )
+    log_ratio, log_speed = map(Normal, values.mean(axis=0), np.sqrt(variances + _PRODUCT_SPREAD**2))
     return log_ratio, log_speed
 
 

@@ -104,8 +104,7 @@ def steps_used(theorem: WrittenTheorem) -> list[tuple[int, ...]]:
         optional = sorted(known.keys() - set(step.using))
         if optional and _follows(proof, number, start, known, kept - set(optional)):
             kept -= set(optional)
-        # Try dropping the oldest steps first, so that a step cites a result rather than its
-        # premises.
+        # Drop the oldest steps first, so that a step cites a result rather than its premises.
         for earlier in optional:
             if earlier in kept and _follows(proof, number, start, known, kept - {earlier}):
                 kept.remove(earlier)

@@ -33,8 +33,8 @@ PROBE_OVERHEAD = 10
 # spent on large systems of equations.
 START_EFFORT = 4000
 FULL_STARTS = 6
-# A sideways move repairs one condition and breaks another. This many can pass along a chain a < b <
-# c < ….
+# A sideways move repairs one condition and breaks another. This many can pass along a chain of
+# inequalities, a < b < c < ….
 SIDEWAYS_MOVES = 8
 # Solving a nonlinear condition is costly. A move tries it along a few paths only, and only with
 # this probability if a linear condition already offers a sideways move.

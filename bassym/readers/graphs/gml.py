@@ -57,7 +57,7 @@ def _closed_lists(text: str) -> Iterator[tuple[_List, list[_List]]]:
         end = token.end()
         word = token["word"]
         if token["bracket"] == "[":
-            row = row + text.count("\n", counted_up_to, end)
+            row += text.count("\n", counted_up_to, end)
             counted_up_to = end
             open_lists.append(_List((key or "").lower(), row))
         elif token["bracket"] == "]":

@@ -68,12 +68,8 @@ class _Vertices:
         check_size(count)
         ids = sorted(labels, key=int) if len(labels) == count else [*map(str, range(1, count + 1))]
         self._positions = {number: position for position, number in enumerate(ids)}
-        if out_of_range := next(
-            (number for number in labels if number not in self._positions), None
-        ):
-            raise InputError(
-                f"Row {section.row} gives {count} vertices, but one is {out_of_range}."
-            )
+        if extra := [number for number in labels if number not in self._positions]:
+            raise InputError(f"Row {section.row} gives {count} vertices, but one is {extra[0]}.")
         self.first_mode = first_mode[0] if first_mode and 0 < first_mode[0] < count else 0
         self.names = names_for(ids, [*map(labels.get, ids)])
         for position, name in enumerate(self.names):  # Some programs write edges between labels.

@@ -24,7 +24,7 @@ def _has_header(rows: Sequence[list[str]]) -> bool:
 def looks_like_sif(table: Table) -> bool:
     """Say whether the second column holds kinds of ties, and not the nodes at their ends."""
     rows = table.rows[:_ROWS_SAMPLED]
-    if named_ends(rows[0]):
+    if rows and named_ends(rows[0]):
         return False
     rows = [row for row in rows[_has_header(rows) :] if len(row) > 1]
     if not rows or min(map(len, rows)) < 3:

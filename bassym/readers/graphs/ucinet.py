@@ -150,10 +150,8 @@ def _matrix(header: _Header, words: list[tuple[int, str]]) -> Links:
         for column in _columns_of_row(header, row):
             cells.append(next(stream))
             pairs.append((row, column))
-    row_labels, column_labels = (
-        row_labels or header.labels("row"),
-        column_labels or header.labels("col"),
-    )
+    row_labels = row_labels or header.labels("row")
+    column_labels = column_labels or header.labels("col")
     values, rows = numbers_in_rows(cells)
     missing = values >= _MISSING_FROM
     ends = np.reshape(pairs, (-1, 2)).astype(int)

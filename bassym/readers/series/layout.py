@@ -122,7 +122,7 @@ def find_layout(table: Table) -> Layout:
     if names == _UNNAMED or (width > 1 and _is_data(names, width)):
         names = []
     if width == 1 and names and _UNREADABLE_VALUE.fullmatch(names[0]):
-        start = start - 1
+        start -= 1
         names = []
     end = len(rows)
     while end > start and _is_note(rows[end - 1]):

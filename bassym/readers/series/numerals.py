@@ -115,9 +115,8 @@ def _read_numbers(
         )
     if len(readings) == 2 and readings["."] != readings[","]:
         n = next(n for n, value in enumerate(readings["."]) if value != readings[","][n])
-        if not (
-            decimal := _likely_decimal_mark(readings, separator, "." if "." in cells[n] else ",")
-        ):
+        decimal = _likely_decimal_mark(readings, separator, "." if "." in cells[n] else ",")
+        if not decimal:
             raise InputError(
                 f"{place(n)}: {cells[n]!r} could be {readings['.'][n]:g} or {readings[','][n]:g}. "
                 "Pass decimal='.' or decimal=','.",

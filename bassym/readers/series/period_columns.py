@@ -104,12 +104,8 @@ def period_labels(
         return [], None
 
     def rank(n: int) -> tuple[bool, bool, int]:
-        headed = heads_periods(names[n])
-        return (
-            headed,
-            not is_numeral(columns[n][0]) or len(columns[n][0]) >= 4,
-            len(set(columns[n])),
-        )
+        is_date_or_year = not is_numeral(columns[n][0]) or len(columns[n][0]) >= 4
+        return heads_periods(names[n]), is_date_or_year, len(set(columns[n]))
 
     best = max(found, key=rank)
     # Another column that counts up by one may be the sales, unless it is plainly a row number.

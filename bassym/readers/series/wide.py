@@ -36,11 +36,8 @@ def _period_columns(header: list[str], below: list[list[str]]) -> list[int] | No
     """Return the columns that the periods head, if this is the header of a wide table."""
     labels = [*map(bare_label, header)]
     headed = [n for n, label in enumerate(labels) if label]  # Eurostat's flags have no heading.
-    runs = [
-        [*run]
-        for are_periods, run in groupby(headed, lambda n: is_period(labels[n]))
-        if are_periods
-    ]
+    grouped = groupby(headed, lambda n: is_period(labels[n]))
+    runs = [[*run] for are_periods, run in grouped if are_periods]
     longest = max(runs, key=len, default=[0])
     is_short = len(below) < len(header) - 1
     # "Month, 2019, 2020, …" above rows for Jan and Feb has its periods down the side.
