@@ -15,7 +15,7 @@ from bassym.dynamics.curve import Curve
 from bassym.results.peaks import Peak
 
 _DIGITS = 3
-_ROUNDING_ERROR = 1e-9  # A value smaller than this counts as 0.
+_ROUNDING_ERROR = 1e-9  # What floating point may leave of a whole number, or of 0.
 _CLOSE = 0.02  # Relative. A miss this small is more likely a slip than a wrong method.
 _MORE_DIGITS = "That is close, or rounded too far. It must be right to three significant digits."
 
