@@ -30,7 +30,7 @@ from .proofs.catalogue import prove as prove
 from .proofs.theorem import Theorem as Theorem
 from .readers.graphs import read_graph as read_graph
 from .readers.series import read_series as read_series
-from .results.peaks import Peak as Peak
+from .results.measures import Peak as Peak
 from .studies.advertising import hub_advertising as hub_advertising
 from .studies.kernels import check_kernel as check_kernel
 from .studies.optimum import best_advertising as best_advertising

@@ -11,7 +11,7 @@ from bassym._checks import Array
 from bassym.dynamics.curve import Curve
 from bassym.errors import InputError
 from bassym.results.groups import Degree
-from bassym.results.peaks import Peak
+from bassym.results.measures import FINDERS, Peak
 from bassym.symbolic import classic as formulas
 from bassym.symbolic import numeric, symbols
 
@@ -23,6 +23,7 @@ _MARKS = (
     formulas.for_the_rest(formulas.half_rise),
     formulas.for_the_rest(formulas.half_fall),
 )
+_MORE_MEASURES = {name: formulas.for_the_rest(each.classic) for name, each in FINDERS.items()}
 
 
 class _ClassicCurve(Curve):
@@ -47,17 +48,22 @@ class _ClassicCurve(Curve):
         rates = self._evaluate(formulas.rate_after_head_start, symbols.t, times, degree)
         return rates if self.p or self.q else np.zeros(len(times))
 
-    def _time_to(self, shares: Array, degree: Degree) -> Array:
+    def _time_to_adopt(self, shares: Array, degree: Degree) -> Array:
         times = self._evaluate(_TIME_TO, formulas.F, shares, degree)
         return np.where(shares <= self.head_start, 0, times if self.p or self.q else np.inf)
 
-    def peak(self, degree: Degree = None) -> Peak | None:
+    def _peak_of_rate(self, degree: Degree) -> Peak | None:
         launch_rate = self.rate(0, degree)
         advertising, imitation = self._evaluate(_RATES_FOR_THE_REST, symbols.t, 0, degree)
         if imitation <= advertising:
             return None
         time, height, rise, fall = map(float, self._evaluate(_MARKS, symbols.t, 0, degree))
-        return Peak(time, height, max(rise, 0.0) if launch_rate <= height / 2 else math.nan, fall)
+        rise = max(rise, 0.0) if launch_rate <= height / 2 else math.nan
+        more = {}
+        for name, formula in _MORE_MEASURES.items():
+            value = float(self._evaluate(formula, symbols.t, 0, degree))
+            more[name] = value if value > 0 else math.nan
+        return Peak(time, height, rise, fall, **more)
 
     @property
     def description(self) -> str:

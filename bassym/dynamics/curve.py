@@ -4,29 +4,48 @@ Besides what docs/api.md lists, the rest of the package may use a curve's `descr
 `unit` and `origin`, and a network curve's `rates_by_class`.
 """
 
-from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING
+import inspect
+from abc import abstractmethod
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bassym import _checks
 from bassym._checks import Array, Rates
+from bassym.networks.network import Network
 from bassym.results.groups import Degree
-from bassym.results.peaks import Peak
-from bassym.results.times import TABLE_STEPS, Values, round_times, shaped
+from bassym.results.measures import Peak
+from bassym.results.result import Pool, Result
+from bassym.results.times import TABLE_STEPS, Values, round_times
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from bassym.networks.network import Network
+_NEW, _ADOPTER = 0, 1
 
 
-class Diffusion(ABC):
-    """What both a curve and the mean of a simulation can say about adoption over time."""
+def _state_is_optional(method: Callable[..., Any]) -> Callable[..., Any]:
+    """Let a method about adopters also be called with a state first, as on any `Result`."""
+    general = getattr(Result, method.__name__)
+    signature = inspect.signature(general)
 
-    unit: str | None = None  # Of time, in the singular, if it comes from data.
-    origin = "launch"  # What time counts from.
+    @wraps(method)
+    def either(*arguments: Any, **keywords: Any) -> Any:
+        try:
+            state = signature.bind(*arguments, **keywords).arguments["state"]
+        except TypeError:
+            state = None
+        names = state if isinstance(state, list | tuple | set) else [state]
+        has_a_state = any(isinstance(name, str) for name in names)
+        return (general if has_a_state else method)(*arguments, **keywords)
+
+    return either
+
+
+class Diffusion(Result):
+    """A result of the paper's model, whose states are "new" and "adopter"."""
+
+    states = ("new", "adopter")
+    _moves = ((0, 1),)
 
     @abstractmethod
     def _adopted(self, times: Array, degree: Degree) -> Array: ...
@@ -35,19 +54,14 @@ class Diffusion(ABC):
     def _rate(self, times: Array, degree: Degree) -> Array: ...
 
     @abstractmethod
-    def _time_to(self, shares: Array, degree: Degree) -> Array: ...
+    def _time_to_adopt(self, shares: Array, degree: Degree) -> Array: ...
 
     @abstractmethod
-    def peak(self, degree: Degree = None) -> Peak | None:
-        """Return the highest adoption rate, or None if that is at the launch.
+    def _peak_of_rate(self, degree: Degree) -> Peak | None: ...
 
-        Examples
-        --------
-        >>> import bassym as bs
-        >>> curve = bs.solve(bs.power_law(gamma=2, max_degree=15))
-        >>> round(curve.peak().time, 3), round(curve.peak(degree=15).time, 3)
-        (4.125, 2.59)
-        """
+    @abstractmethod
+    def span(self) -> float:
+        """Return a time by which there is little left to see."""
 
     def adopted(self, t: ArrayLike, degree: Degree = None) -> Values:
         """Return the share that has adopted by time `t` ≥ 0: F(t), or G_k(t) for one class.
@@ -58,8 +72,7 @@ class Diffusion(ABC):
         >>> bs.classic().adopted([0, 5, 10]).round(3)
         array([0.   , 0.346, 0.835])
         """
-        times = _checks.times(t)
-        return shaped(np.clip(self._adopted(times.ravel(), degree), 0, 1), times)
+        return self.share("adopter", t, degree)
 
     def rate(self, t: ArrayLike, degree: Degree = None) -> Values:
         """Return the derivative of `adopted`.
@@ -70,43 +83,61 @@ class Diffusion(ABC):
         >>> round(bs.classic(p=0.03).rate(0), 12)
         0.03
         """
-        times = _checks.times(t)
-        return shaped(np.maximum(self._rate(times.ravel(), degree), 0), times)
+        return self.inflow("adopter", t, degree)
 
+    @_state_is_optional
     def time_to(self, share: ArrayLike, degree: Degree = None) -> Values:
         """Return when `adopted` reaches `share`, or infinity if it never does.
 
         Examples
         --------
         >>> import bassym as bs
-        >>> round(bs.classic().time_to(0.5), 3)
-        6.349
+        >>> round(bs.classic().time_to(0.5), 3), round(bs.classic().time_to("new", 0.1), 3)
+        (6.349, 11.32)
         """
-        shares = _checks.shares("share", share)
-        return shaped(self._time_to(shares.ravel(), degree), shares)
+        return super().time_to("adopter", share, degree)
 
-    def to_frame(self, t: ArrayLike | None = None, degree: Degree = None) -> "pd.DataFrame":
-        """Tabulate the curve at the times `t`, by default 201 round ones that span the diffusion.
+    @_state_is_optional
+    def peak(self, degree: Degree = None, *, of: str = "inflow") -> Peak | None:
+        """Return the highest adoption rate, or None if that is at the launch.
+
+        A simulation's peak also has `time_error` and `takeoff_error`, which are standard errors,
+        and NaN for one run.
 
         Examples
         --------
         >>> import bassym as bs
-        >>> bs.classic().to_frame([0, 5]).round(3)
-           time  adopted  rate
-        0   0.0    0.000  0.03
-        1   5.0    0.346  0.11
-        >>> bs.classic().to_frame()["time"].head(4).tolist()
-        [0.0, 0.1, 0.2, 0.3]
+        >>> curve = bs.solve(bs.power_law(gamma=2, max_degree=15))
+        >>> round(curve.peak().time, 3), round(curve.peak(degree=15).time, 3)
+        (4.125, 2.59)
         """
-        import pandas as pd
+        return super().peak("adopter", degree, of=of)
 
-        times = round_times(self.span(), TABLE_STEPS) if t is None else _checks.times(t).ravel()
-        adopted, rate = self.adopted(times, degree), self.rate(times, degree)
-        return pd.DataFrame({"time": times, "adopted": adopted, "rate": rate})
+    def _share(self, pool: Pool, times: Array, degree: Degree) -> Array:
+        adopted = self._adopted(times, degree)
+        if pool.states == (_ADOPTER,):
+            return adopted
+        return 1 - adopted if pool.states == (_NEW,) else np.ones(len(times))
 
-    @abstractmethod
-    def span(self) -> float:
-        """Return a time by which there is little left to see."""
+    def _inflow(self, pool: Pool, times: Array, degree: Degree) -> Array:
+        rates = self._rate(times, degree)
+        return rates if pool.entering else np.zeros(len(times))
+
+    def _entries(self, pool: Pool, times: Array, degree: Degree) -> Array:
+        entries = self._adopted(times, degree) - self._adopted(np.zeros(1), degree)
+        return entries if pool.entering else np.zeros(len(times))
+
+    def _time_to(self, pool: Pool, shares: Array, degree: Degree) -> Array:
+        return self._time_to_adopt(shares if pool.entering else 1 - shares, degree)
+
+    def _peak(self, pool: Pool, degree: Degree, of: str) -> Peak | None:
+        return self._peak_of_rate(degree)  # No other inflow or share can rise and fall.
+
+    def _table_times(self) -> Array:
+        return round_times(self.span(), TABLE_STEPS)
+
+    def _columns(self, times: Array, degree: Degree) -> dict[str, Array]:
+        return {"adopted": self.adopted(times, degree), "rate": self.rate(times, degree)}
 
 
 class Curve(Diffusion):
@@ -129,7 +160,7 @@ class Curve(Diffusion):
     p: Rates
     q: float
     head_start: Rates = 0.0
-    network: "Network | None" = None
+    network: Network | None = None
     closure: str | None = None
 
     @property

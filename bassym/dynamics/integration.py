@@ -13,7 +13,7 @@ from bassym._checks import Array
 from bassym._progress import progress
 from bassym.dynamics.system import System
 from bassym.errors import SolverError
-from bassym.numerics.panels import Panel, resolved_panels
+from bassym.numerics.panels import TimePanel, resolved_panels
 from bassym.numerics.stepping import Equations
 from bassym.numerics.trajectory import (
     Trajectory,
@@ -29,7 +29,7 @@ _MOST_STRETCHES = 40  # Together they span more than the allowed rates do.
 _FEWEST_CLASSES_FOR_A_BAR = 1_000  # With fewer, a solve is short and counting would slow it.
 
 
-def _has_settled(system: System, panels: list[Panel]) -> bool:
+def _has_settled(system: System, panels: list[TimePanel]) -> bool:
     """Whether everyone who is advertised to has adopted, and the rest have stopped adopting."""
     earlier, last = (system.adopted(panel.end, panel.final_state) for panel in panels[-2:])
     waiting = (1 - last) * (system.p > 0)
@@ -65,13 +65,14 @@ def _integrate(system: System, equations: Equations, until: float) -> Trajectory
         until = min(until, _done_by(weakest))
     doublings = 2.0 ** np.arange(_DOUBLINGS_PER_STRETCH + 1)
     edges, z = _first_stretch(system), np.zeros(system.shape)
-    panels: list[Panel] = []
+    panels: list[TimePanel] = []
     for _ in range(_MOST_STRETCHES):
         panels_needed = max(int(edges.searchsorted(until)), 1)
         edges = edges[: panels_needed + 1]
-        panels += resolved_panels(equations, z, edges)
+        resolved, z = resolved_panels(equations, z, edges)
+        panels += resolved
         if edges[-1] >= until or _has_settled(system, panels):
             ends, coefficients = zip(*panels, strict=True)
             return Trajectory(np.array([0, *ends]), np.array(coefficients))
-        edges, z = edges[-1] * doublings, panels[-1].final_state
+        edges = edges[-1] * doublings
     raise SolverError(f"The diffusion is still going on at t = {edges[0]:g}.")

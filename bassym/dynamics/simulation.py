@@ -20,18 +20,20 @@ from bassym import _checks
 from bassym._checks import Array, Seed
 from bassym._edges import GraphLike
 from bassym._progress import progress
-from bassym.dynamics import simulated_rate
 from bassym.dynamics.contagion import Contagion, contagion, links_beyond_classes, nearly_equal
 from bassym.dynamics.curve import Curve, Diffusion
 from bassym.dynamics.people import HeadStart, NodeRates, head_start
-from bassym.dynamics.simulated_rate import SimulatedPeak
+from bassym.dynamics.simulated_rate import MeanRate
 from bassym.dynamics.solver import solve
 from bassym.errors import InputError, warn
 from bassym.networks import graphs
 from bassym.networks.network import Network
 from bassym.numerics.parallel import check_jobs, in_batches
+from bassym.results.averages import band_of
 from bassym.results.groups import Degree, select
-from bassym.results.times import Values, shaped
+from bassym.results.measures import Peak
+from bassym.results.simulated_peaks import estimate_peak
+from bassym.results.times import Values
 from bassym.symbolic.model import CLOSURES
 
 MAX_TIMES = 100_000_000
@@ -58,14 +60,23 @@ class Simulation(Diffusion):
     degrees, p : ndarray
         Each node's degree and advertising rate.
     q : float or ndarray
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> peak = simulate(nx.cycle_graph(2000), runs=50).peak()
+    >>> abs(peak.time - 6.3684) < 3 * peak.time_error < 0.5
+    True
     """
 
     def __init__(self, process: Contagion, start: HeadStart, times: Array) -> None:
-        self._process, self._start = process, start
-        self.links, self.nodes, self.q = process.links, list(process.links.nodes), process.q
-        self.times, self.p = _checks.frozen(times), _checks.frozen(process.p)
+        self._process = process
+        self._start = start
+        self.links = process.links
+        self.nodes = list(process.links.nodes)
+        self.times = _checks.frozen(times)
+        self.p, self.q = _checks.frozen(process.p), process.q
         self.degrees = _checks.frozen(graphs.degrees_of(self.links))
-        self._peaks: dict[Degree, SimulatedPeak | None] = {}
 
     @cached_property
     def network(self) -> Network:
@@ -83,13 +94,13 @@ class Simulation(Diffusion):
     @cached_property
     def beyond_classes(self) -> str:
         """What in this simulation degree classes cannot describe, or an empty string."""
-        chances = self._start.chances
-        features = [
-            *links_beyond_classes(self.links),
-            *["p differs within a class"] * self._differs_within_a_class(self.p),
-            *["q differs between people"] * (not nearly_equal(self.q, float(np.mean(self.q)))),
-            *["the first adopters are chosen people"] * self._differs_within_a_class(chances),
-        ]
+        features = [*links_beyond_classes(self.links)]
+        if self._differs_within_a_class(self.p):
+            features.append("p differs within a class")
+        if not nearly_equal(self.q, float(np.mean(self.q))):
+            features.append("q differs between people")
+        if self._differs_within_a_class(self._start.chances):
+            features.append("the first adopters are chosen people")
         return ", and ".join(features)
 
     def curve(self, closure: str = "mean-field") -> Curve:
@@ -131,47 +142,29 @@ class Simulation(Diffusion):
         return {name: self.curve(name) for name in CLOSURES}
 
     def _shares(self, times: Array, degree: Degree) -> Array:
-        chosen, finite = (
-            select(self.degrees, degree),
-            np.minimum(times.ravel(), np.finfo(float).max),
-        )
+        chosen = select(self.degrees, degree)
+        finite = np.minimum(times.ravel(), np.finfo(float).max)
         counts = [np.sort(run[chosen]).searchsorted(finite, side="right") for run in self.times]
         return np.array(counts) / chosen.sum()
 
     def _adopted(self, times: Array, degree: Degree) -> Array:
         return self._shares(times, degree).mean(axis=0)
 
-    def _rate(self, times: Array, degree: Degree) -> Array:
-        group = simulated_rate.Group(self._process, self.times, select(self.degrees, degree))
-        return group.rate(times)
+    def _mean_rate(self, degree: Degree) -> MeanRate:
+        return MeanRate(self._process, self.times, select(self.degrees, degree))
 
-    def _time_to(self, shares: Array, degree: Degree) -> Array:
+    def _rate(self, times: Array, degree: Degree) -> Array:
+        return self._mean_rate(degree).at(times)
+
+    def _time_to_adopt(self, shares: Array, degree: Degree) -> Array:
         times = self.times[:, select(self.degrees, degree)].ravel()
         needed = np.ceil(shares * len(times) * (1 - _ROUNDING)).astype(int)
         ranks = np.maximum(needed - 1, 0)
         times.partition(ranks)
         return np.where(needed > 0, times[ranks], 0)
 
-    def peak(self, degree: Degree = None) -> SimulatedPeak | None:
-        """Return the peak of the mean rate, or None if that is highest at the launch.
-
-        Returns
-        -------
-        Peak
-            It also has `time_error`, the standard error of its time, which is NaN for one run.
-
-        Examples
-        --------
-        >>> import networkx as nx
-        >>> peak = simulate(nx.cycle_graph(2000), runs=50).peak()
-        >>> abs(peak.time - 6.3684) < 3 * peak.time_error < 0.5
-        True
-        """
-        chosen = select(self.degrees, degree)
-        key = degree if degree is None or isinstance(degree, range) else int(degree)
-        if key not in self._peaks:
-            self._peaks[key] = simulated_rate.Group(self._process, self.times, chosen).peak()
-        return self._peaks[key]
+    def _peak_of_rate(self, degree: Degree) -> Peak | None:
+        return estimate_peak(self._mean_rate(degree))
 
     def band(
         self, t: ArrayLike, level: float = 0.9, degree: Degree = None
@@ -202,13 +195,6 @@ class Simulation(Diffusion):
             f"<Simulation: {len(self.times):,} runs on {len(self.nodes):,} nodes and "
             f"{len(self.links.pairs):,} edges; median adoption time {np.median(self.times):.4g}>"
         )
-
-
-def band_of(shares: Array, level: float, times: Array) -> tuple[Values, Values]:
-    """Return the shares between which `level` of the runs, along the first axis, lie."""
-    level = _checks.positive("level", level, 1)
-    low, high = np.quantile(shares, [(1 - level) / 2, (1 + level) / 2], axis=0)
-    return shaped(low, times), shaped(high, times)
 
 
 def batches_of_runs(runs: int, worth_sending: int) -> list[range]:

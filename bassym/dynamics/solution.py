@@ -17,7 +17,9 @@ from bassym.dynamics.integration import integrate
 from bassym.dynamics.system import System
 from bassym.errors import SolverError
 from bassym.networks.representative import RepresentativeDegrees
-from bassym.results.peaks import Course, Peak, find_peaks
+from bassym.results.measures import Peak
+from bassym.results.peaks import find_peaks
+from bassym.results.samples import Derivatives
 
 _VALUES_AT_ONCE = 2**15  # Keeps memory small, and the arrays in the processor's cache.
 _END_OF_TIME = 1e200  # Stands for infinity, which would give ∞ × 0 where p is 0.
@@ -88,14 +90,14 @@ class Solution:
         z = self.trajectory.at(times)
         return self.system.rate(times[..., None], z, self._velocity(times, z))
 
-    def course_by_class(self, times: Array) -> Course:
+    def derivatives_by_class(self, times: Array) -> Derivatives:
         z = self.trajectory.at(times)
         velocity = self._velocity(times, z)
         acceleration = self.system.acceleration(times[..., None], z, velocity)
         if self._is_any_balanced(times):
             smooth = self.trajectory.derivative.derivative.at(times)
             acceleration = np.where(self._is_balanced(times), smooth, acceleration)
-        return Course(*self.system.course(times[..., None], z, velocity, acceleration))
+        return Derivatives(*self.system.derivatives(times[..., None], z, velocity, acceleration))
 
     def _velocity(self, times: Array, z: Array) -> Array:
         velocity = self.system.velocity(times[..., None], z)
@@ -118,20 +120,20 @@ class _Groups:
     solution: Solution
     weights: Array  # Indexed [group, (system,) class].
 
-    def at_shared_times(self, times: Array) -> Course:
+    def at_shared_times(self, times: Array) -> Derivatives:
         # An axis of length 1 stands for all groups, so each class is measured only once.
         return self._averaged(self.solution.system.shared(times)[:, None])
 
-    def at_own_times(self, times: Array) -> Course:
+    def at_own_times(self, times: Array) -> Derivatives:
         return self._averaged(times.reshape(len(times), *self.weights.shape[:-1]))
 
-    def _averaged(self, times: Array) -> Course:
+    def _averaged(self, times: Array) -> Derivatives:
         """Take times indexed [time, group, (system)], and return values indexed [time, curve]."""
         parts = [
-            np.vecdot(self.solution.course_by_class(part), self.weights)
+            np.vecdot(self.solution.derivatives_by_class(part), self.weights)
             for part in self.solution.in_parts(times)
         ]
         curves = math.prod(self.weights.shape[:-1])
-        return Course(
-            *np.concatenate(parts, axis=1).reshape(len(Course._fields), len(times), curves)
+        return Derivatives(
+            *np.concatenate(parts, axis=1).reshape(len(Derivatives._fields), len(times), curves)
         )

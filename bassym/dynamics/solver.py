@@ -1,8 +1,9 @@
 """The Bass curve on a network."""
 
+from functools import partial
+
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
 
 from bassym import _checks
 from bassym._checks import Array, Rates
@@ -11,11 +12,10 @@ from bassym.dynamics.solution import Solution
 from bassym.dynamics.system import System
 from bassym.errors import InputError, warn
 from bassym.networks.network import Network, check_network
+from bassym.results.crossings import first_times
 from bassym.results.groups import Degree, group_weights
-from bassym.results.peaks import Peak
+from bassym.results.measures import Peak
 from bassym.symbolic import model, numeric, symbols
-
-_ROUNDING = 1e-14  # In the sum of the classes' head starts.
 
 
 def link_rate(q: Rates, mean_degree: float) -> Rates:
@@ -65,10 +65,11 @@ class NetworkCurve(Curve):
     ) -> None:
         system = build_system(network, p, q, closure, adopted)
         self.head_start = system.head_start
-        self.network, self.p, self.q, self.closure = network, system.p, float(q), closure
+        self.network = network
+        self.closure = closure
+        self.p, self.q = system.p, float(q)
         self._solution = Solution(system)
         self._everyone = self._solution.weights_for(network.probabilities)
-        self._peaks: dict[Degree, Peak | None] = {}
 
     def _weights(self, degree: Degree) -> Array:
         if degree is None:
@@ -86,36 +87,13 @@ class NetworkCurve(Curve):
         rates = self._solution.rate(times, self._weights(degree))
         return np.where(times > self._solution.trajectory.edges[-1], 0, rates)
 
-    def _time_to(self, shares: Array, degree: Degree) -> Array:
-        weights = self._weights(degree)
-        edges = self._solution.trajectory.edges
-        reached = np.maximum.accumulate(self._solution.adopted(edges, weights))
+    def _time_to_adopt(self, shares: Array, degree: Degree) -> Array:
+        adopted = partial(self._solution.adopted, weights=self._weights(degree))
+        return first_times(adopted, self._solution.trajectory.edges, shares)
 
-        at_launch = reached[0] * (1 + _ROUNDING) if np.any(self.head_start) else 0
-
-        def time_to(share: float) -> float:
-            if share <= at_launch:
-                return 0.0
-            if share == 1 or share > reached[-1]:
-                return np.inf
-
-            def excess(time: float) -> float:
-                return self._solution.adopted(np.array([time]), weights)[0] - share
-
-            n = reached.searchsorted(share)
-            low, high = edges[n - 1 : n + 1]
-            if excess(low) * excess(high) > 0:  # Rounding has moved the root onto an edge.
-                return min(low, high, key=lambda time: abs(excess(time)))
-            return brentq(excess, low, high, xtol=1e-300, rtol=1e-11, maxiter=1000)
-
-        return np.array([time_to(share) for share in shares])
-
-    def peak(self, degree: Degree = None) -> Peak | None:
-        weights = self._weights(degree)
-        key = degree if degree is None or isinstance(degree, range) else int(degree)
-        if key not in self._peaks:
-            (self._peaks[key],) = self._solution.peaks(weights[None])
-        return self._peaks[key]
+    def _peak_of_rate(self, degree: Degree) -> Peak | None:
+        (peak,) = self._solution.peaks(self._weights(degree)[None])
+        return peak
 
     @property
     def description(self) -> str:

@@ -25,8 +25,8 @@ class _Code:
         self.rate = numeric(closure.rate, *moving)
         self.message_rate = numeric(closure.message_rate, *moving)
         self.drift_rate = numeric(closure.drift_rate, beta, model.velocity, model.exposure_rate)
-        course = closure.adopted, closure.rate, closure.slope
-        self.course = numeric(course, *moving, model.acceleration)
+        derivatives = closure.adopted, closure.rate, closure.slope
+        self.derivatives = numeric(derivatives, *moving, model.acceleration)
 
 
 _code_for = cache(_Code)
@@ -145,9 +145,9 @@ class System:
         message_rate = self.code.message_rate(*self.local(time, z), self.operator.spread(velocity))
         return self.code.drift_rate(self.beta, velocity, self.operator.gather(message_rate))
 
-    def course(self, time: Array, z: Array, *derivatives: Array) -> list[Array]:
+    def derivatives(self, time: Array, z: Array, *of_z: Array) -> list[Array]:
         """G, dG/dt and d²G/dt² for each class, from z and its first two derivatives."""
-        return self.code.course(*self.local(time, z), *map(self.operator.spread, derivatives))
+        return self.code.derivatives(*self.local(time, z), *map(self.operator.spread, of_z))
 
     @cached_property
     def damping(self) -> Array:

@@ -3,17 +3,19 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 from numbers import Real
 from typing import NamedTuple
 
+import numpy as np
 import sympy as sp
 
 from bassym import _checks
-from bassym._checks import brief
+from bassym._checks import Array, brief
 from bassym.errors import InputError
 from bassym.models.rewriting import as_written
-from bassym.symbolic.states import OfState, check_state_name
+from bassym.symbolic.states import OfState, check_state_name, contacts, everyone
 from bassym.symbolic.symbols import beta, k, q, t
 
 MAX_STATES = 20
@@ -83,6 +85,31 @@ class Definition:
         """The states to which some transition leads."""
         targets = {each.target for each in self.transitions}
         return tuple(state for state in self.states if state in targets)
+
+    @cached_property
+    def moves(self) -> tuple[tuple[int, int], ...]:
+        """The positions in `states` of each transition's source and target."""
+        position = self.states.index
+        return tuple((position(each.source), position(each.target)) for each in self.transitions)
+
+    @cached_property
+    def balance(self) -> Array:
+        """Indexed [transition, state]: −1 for the state that it leaves, and 1 for its target."""
+        changes = [[each.change_in(state) for state in self.states] for each in self.transitions]
+        return np.array(changes, dtype=float)
+
+    @cached_property
+    def counted(self) -> tuple[str, ...]:
+        """The states in which some rate counts a person's contacts."""
+        return tuple(state for state in self.states if self.uses(contacts(state)))
+
+    @cached_property
+    def pooled(self) -> tuple[str, ...]:
+        """The states on whose share of everyone some rate depends."""
+        return tuple(state for state in self.states if self.uses(everyone(state)))
+
+    def uses(self, symbol: sp.Symbol) -> bool:
+        return any(each.rate.has(symbol) for each in self.transitions)
 
     def position(self, state: object) -> int:
         """Return where a state that a user names is in `states`."""

@@ -15,7 +15,7 @@ from bassym.symbolic.symbols import k
 
 
 @lru_cache(maxsize=64)
-def check_loners(definition: Definition) -> None:
+def check_isolated_nodes(definition: Definition) -> None:
     """Check that every rate has a value at degree 0."""
     for transition in definition.transitions:
         if _is_undefined(transition.rate):

@@ -15,7 +15,7 @@ from bassym.models.closures import mean_field
 from bassym.models.definition import read_definition
 from bassym.models.settings import Setting, Values, checked_values, read_setting
 from bassym.models.solving import solver
-from bassym.models.solving.near_extinction import warn_of_remnants
+from bassym.models.solving.near_extinction import warn_of_near_extinction
 from bassym.models.solving.paths import Paths
 from bassym.networks.network import Network, check_network
 from bassym.networks.operators import Uncorrelated
@@ -163,7 +163,7 @@ class Model:
          former 0.273>
         """
         paths = solver.solve(self.setting(network, until, values), start)
-        warn_of_remnants(paths)
+        warn_of_near_extinction(paths)
         return paths
 
     def simulate(

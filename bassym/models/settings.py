@@ -12,7 +12,7 @@ from bassym._checks import LARGEST_RATE, Array, Rates, brief
 from bassym.dynamics.solver import link_rate
 from bassym.errors import InputError
 from bassym.models.definition import Definition, Transition
-from bassym.models.isolated_nodes import check_loners
+from bassym.models.isolated_nodes import check_isolated_nodes
 from bassym.networks.network import Network
 from bassym.symbolic.symbols import beta, q
 
@@ -29,11 +29,12 @@ class Setting(NamedTuple):
     values: Values
     network: Network
     until: float
+    closure: str = "mean-field"
 
     @property
     def arguments(self) -> tuple[Rates, ...]:
         """The value of each of `Definition.symbols`."""
-        has_beta = any(each.rate.has(beta) for each in self.definition.transitions)
+        has_beta = self.definition.uses(beta)
         per_link = link_rate(self.values[q.name], self.network.mean_degree) if has_beta else 0.0
         return *(self.values[name] for name in self.definition.parameters), per_link
 
@@ -86,7 +87,7 @@ def read_setting(
             f"{name}, in the rate of {definition.user_of(name)},", np.shape(value), network
         )
     if network.degrees[0] == 0:
-        check_loners(definition)
+        check_isolated_nodes(definition)
     if until is None:
         raise InputError("until is missing. Give the last time, as in until=40.")
     until = _checks.number(

@@ -18,7 +18,7 @@ from bassym.models.settings import (
     starting_shares,
 )
 from bassym.models.solving import solver
-from bassym.models.solving.near_extinction import warn_of_remnants
+from bassym.models.solving.near_extinction import warn_of_near_extinction
 from bassym.networks.network import Network
 from bassym.results.sweeping import axis_values, check_combinations, table_of
 
@@ -68,7 +68,7 @@ def _solve_rows(
         with collected_warnings() as doubts:
             try:
                 paths = solver.solve(read_setting(definition, values, network, until), start)
-                warn_of_remnants(paths)
+                warn_of_near_extinction(paths)
                 for state in definition.states:
                     row[f"{state}_final"] = paths.share(state, until)
                     if state in definition.entered and (peak := paths.peak(state)):

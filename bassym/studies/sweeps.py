@@ -21,7 +21,7 @@ from bassym.networks.families import build_power_law, mixing_fault
 from bassym.networks.network import Network, check_network
 from bassym.networks.validation import MAX_CLASSES
 from bassym.results.groups import group_weights
-from bassym.results.peaks import Peak
+from bassym.results.measures import Peak
 from bassym.results.sweeping import axis_values, check_combinations, table_of
 from bassym.studies.advertising import advertise
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from bassym.dynamics.curve import Curve
-from bassym.results.peaks import Peak
+from bassym.results.measures import Peak
 from bassym.results.times import round_times
 
 if TYPE_CHECKING:

@@ -12,7 +12,7 @@ import sympy as sp
 
 from bassym.course.exercises.question import Mistake, Question, WrongAnswer, wrong_kind
 from bassym.dynamics.curve import Curve
-from bassym.results.peaks import Peak
+from bassym.results.measures import Peak
 
 _DIGITS = 3
 _ROUNDING_ERROR = 1e-9  # What floating point may leave of a whole number, or of 0.

@@ -15,7 +15,9 @@ from scipy.special import gammaln, xlog1py, xlogy
 
 from bassym._checks import Array
 from bassym.errors import InputError
-from bassym.models.closures.mean_field import exposure, mean_field, share
+from bassym.models.closures.closure import Closure
+from bassym.models.closures.mean_field import equations, exposure, mean_field, share
+from bassym.models.closures.valid_rates import check_mean_rates
 from bassym.models.definition import Definition
 from bassym.models.settings import Setting
 from bassym.networks.toeplitz import SMALLEST_FFT
@@ -37,15 +39,12 @@ class _Code(NamedTuple):
     constants: Callable  # The parts of the rates that never change, worked out once.
     rates: Callable
     flows: Callable
-    balance: Array
 
 
 @lru_cache(maxsize=64)
 def _code_for(definition: Definition) -> _Code:
     pieces, states = mean_field(definition), definition.states
-    used = sp.Tuple(*(transition.rate for transition in definition.transitions)).free_symbols
-    exposed = [state for state in states if contacts(state) in used]
-    pooled = [state for state in states if everyone(state) in used]
+    exposed, pooled = definition.counted, definition.pooled
     fixed, totals = (k, *definition.symbols), tuple(map(everyone, pooled))
     moving = t, *totals, *map(exposure, exposed), *(each.symbol for each in pieces.averages)
 
@@ -71,7 +70,6 @@ def _code_for(definition: Definition) -> _Code:
         constants=numeric(tuple(names), *fixed),
         rates=numeric(rates, *names.values(), *moving),
         flows=numeric(flows, *names.values(), *moving, *map(share, states)),
-        balance=np.array(pieces.balance, dtype=float),
     )
 
 
@@ -97,45 +95,34 @@ class _Binomials:
         return np.add.reduceat(weights * values, self.firsts, axis=-1)
 
 
-class ModelSystem:
-    """The equations of one setting."""
+class MeanFieldSystem(Closure):
+    """The unknowns are the shares themselves, and flows are worked out from them when asked for."""
+
+    title = "mean field"
+    equations = staticmethod(equations)
 
     def __init__(self, setting: Setting) -> None:
+        super().__init__(setting)
         definition, network = setting.definition, setting.network
-        self.setting, self.shape = setting, (len(network.degrees), len(definition.states))
-        self.constants = network.degrees.astype(float), *map(np.float64, setting.arguments)
-        self.sources = [definition.position(each.source) for each in definition.transitions]
-        self.targets = [definition.position(each.target) for each in definition.transitions]
-        self._places = [slice(state, None, self.shape[1]) for state in range(self.shape[1])]
-        self._probabilities, self._operator = network.probabilities, network.operator
-        if len(network.degrees) < SMALLEST_FFT:
-            self._operator = network.operator.for_few_classes()
-        self.terms = len(network.degrees)  # How many numbers one evaluation works on.
-        if self.terms * len(definition.states) > MAX_UNKNOWNS:
+        classes, states = self.shape
+        if classes * states > MAX_UNKNOWNS:
             raise InputError(
-                f"The network has {self.terms:,} classes and the model {len(definition.states)} "
-                f"states, but their product may be at most {MAX_UNKNOWNS:,}. Use fewer classes."
+                f"The network has {classes:,} classes and the model {states} states, but their "
+                f"product may be at most {MAX_UNKNOWNS:,}. Use fewer classes."
             )
+        self._code = _code_for(definition)
+        self.half_band = states - 1
+        self.terms = classes * len(definition.transitions)
         if self._code.averaged:
             self.terms = int(np.sum(network.degrees + 1))
-        if self.terms > MAX_BINOMIAL_TERMS:
-            raise InputError(
-                f"A rate that is not a polynomial in the contacts needs a term for each number of "
-                f"them, which makes {self.terms:,} here; the limit is {MAX_BINOMIAL_TERMS:,}. "
-                "Lower the largest degree, or use simulate."
-            )
-
-    def __reduce__(self) -> tuple[type, tuple[Setting]]:
-        return ModelSystem, (self.setting,)  # Generated functions cannot be pickled.
-
-    @cached_property
-    def _code(self) -> _Code:
-        return _code_for(self.setting.definition)
-
-    @property
-    def influential(self) -> list[int]:
-        """The states on whose share, or contacts, some rate depends."""
-        return sorted({*self._code.exposed, *self._code.pooled})
+            _check_terms(self.terms)
+        self._constants = network.degrees.astype(float), *map(np.float64, setting.arguments)
+        self._places = [slice(state, None, states) for state in range(states)]
+        self._balance = definition.balance
+        self._probabilities = network.probabilities
+        self._operator = network.operator
+        if classes < SMALLEST_FFT:
+            self._operator = network.operator.for_few_classes()
 
     @cached_property
     def _binomials(self) -> _Binomials:
@@ -144,7 +131,7 @@ class ModelSystem:
     @cached_property
     def _hoisted(self) -> list[Array]:
         # NumPy multiplies by an array with no axes sooner than by a scalar.
-        return [np.asarray(value, dtype=float) for value in self._code.constants(*self.constants)]
+        return [np.asarray(value, dtype=float) for value in self._code.constants(*self._constants)]
 
     def _moving(self, time: Array | float, by_state: Sequence[Array]) -> list[Array | float]:
         """Return what the rates depend on: the time, totals, exposures and binomial averages."""
@@ -157,7 +144,7 @@ class ModelSystem:
         for position, formula in code.averaged:
             first_exposure = 1 + len(code.pooled)
             terms = self._binomials
-            arguments: list[Any] = [*self.constants, *moving[:first_exposure]]
+            arguments: list[Any] = [*self._constants, *moving[:first_exposure]]
             values = formula(*map(terms.by_term, arguments), terms.counts)
             moving.append(terms.mean(values, moving[first_exposure + position]))
         return moving
@@ -166,28 +153,45 @@ class ModelSystem:
         """Return each transition's mean rate. Times have a last axis of length 1."""
         return self._code.rates(*self._hoisted, *self._moving(time, [*np.moveaxis(shares, -1, 0)]))
 
-    def velocity(self, time: float, flat: Array) -> Array:
-        """Return dX/dt. The integrator spends its time here."""
-        by_state = [flat[place] for place in self._places]
+    def start(self, shares: Array) -> Array:
+        return shares.ravel()
+
+    def velocity(self, time: float, z: Array) -> Array:
+        by_state = [z[place] for place in self._places]
         moving = self._moving(np.float64(time), by_state)
         flows = np.array(self._code.flows(*self._hoisted, *moving, *by_state))
-        return flows.T.dot(self._code.balance).ravel()
+        return flows.T.dot(self._balance).ravel()
 
-    def local_jacobian(self, time: float, flat: Array) -> Array:
-        """Return the Jacobian with the rates held still, as bands. Only that part is stiff."""
-        half_band = self.shape[1] - 1
-        bands = np.zeros((2 * half_band + 1, *self.shape))
-        rates = [np.fmax(r, 0) for r in self.rates(np.float64(time), flat.reshape(self.shape))]
-        for source, target, rate in zip(self.sources, self.targets, rates, strict=True):
-            bands[half_band, :, source] -= rate
-            bands[half_band + target - source, :, source] += rate
+    def local_jacobian(self, time: float, z: Array) -> Array:
+        bands = np.zeros((2 * self.half_band + 1, *self.shape))
+        rates = [np.fmax(r, 0) for r in self.rates(np.float64(time), z.reshape(self.shape))]
+        for (source, target), rate in zip(self.setting.definition.moves, rates, strict=True):
+            bands[self.half_band, :, source] -= rate
+            bands[self.half_band + target - source, :, source] += rate
         return bands.reshape(len(bands), -1)
 
-    def inflow(self, state: int, time: Array | float, shares: Array) -> Array:
-        """Return the rate at which people enter a state, for each class."""
-        flows = np.zeros(shares.shape[:-1])
-        rates = self.rates(time, shares)
-        for source, target, rate in zip(self.sources, self.targets, rates, strict=True):
-            if target == state:
-                flows += shares[..., source] * rate
-        return flows
+    def smallest_sizes(self, of_states: Array) -> Array:
+        return np.tile(of_states, self.shape[0])
+
+    def report(self, times: Array, z: Array) -> Array:
+        return z
+
+    def flows(self, times: Array, reports: Array) -> Array:
+        by_state = [*np.moveaxis(self.shares(reports), -1, 0)]
+        moving = self._moving(times[:, None], by_state)
+        return np.stack(self._code.flows(*self._hoisted, *moving, *by_state), axis=-1)
+
+    def check_rates(self, times: Array, reports_at: Callable[[Array], Array]) -> None:
+        def rates_at(times: Array) -> list[Array]:
+            return self.rates(times[:, None], self.shares(reports_at(times)))
+
+        check_mean_rates(self, times, rates_at)
+
+
+def _check_terms(terms: int) -> None:
+    if terms > MAX_BINOMIAL_TERMS:
+        raise InputError(
+            f"A rate that is not a polynomial in the contacts needs a term for each number of "
+            f"them, which makes {terms:,} here; the limit is {MAX_BINOMIAL_TERMS:,}. "
+            "Lower the largest degree, or use simulate."
+        )

@@ -1,6 +1,6 @@
 """Runs of a model's random process."""
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,32 +9,27 @@ from bassym import _checks
 from bassym._checks import Array
 from bassym._edges import Links
 from bassym.dynamics.contagion import links_beyond_classes
-from bassym.dynamics.simulation import band_of
 from bassym.errors import InputError
 from bassym.models.settings import Setting
+from bassym.models.simulating.histories import Group, History, MeanInflow, MeanShare, Population
 from bassym.models.solving import solver
-from bassym.models.solving.paths import Paths, frame_of, times_up_to
+from bassym.models.solving.paths import Paths
+from bassym.results.averages import Average, band_of
 from bassym.results.groups import Degree, select
-from bassym.results.times import Values, shaped
+from bassym.results.measures import Peak
+from bassym.results.result import Pool, Result, States
+from bassym.results.simulated_peaks import estimate_peak
+from bassym.results.times import Values
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-class History(NamedTuple):
-    """One run: the people in each [class, state] at the launch, and then its events in order."""
-
-    start: Array
-    times: Array
-    people: Array
-    transitions: Array
-
-
-class Runs:
+class Runs(Result):
     """Runs of a model on a graph, as returned by `Model.simulate`. Only their events are kept.
 
-    Each method takes `degree`: None for the whole population, a number for that class, or a
-    `range` for the people whose degree is in it, taken together.
+    Wherever a state is named, a list pools several. Each method takes `degree`: None for the whole
+    population, a number for that class, or a `range` for the people whose degree is in it.
 
     Attributes
     ----------
@@ -49,17 +44,29 @@ class Runs:
     """
 
     def __init__(
-        self, setting: Setting, links: Links, classes: Array, histories: list[History]
+        self,
+        setting: Setting,
+        links: Links,
+        classes: Array,
+        population: Population,
+        histories: list[History],
     ) -> None:
-        self._setting, self._classes, self._histories = setting, classes, histories
-        self._definition, self.values, self.network, self.until = setting
-        self.states, self.nodes = self._definition.states, list(links.nodes)
+        self._setting = setting
+        self._classes = classes
+        self._population = population
+        self._histories = histories
+        self.states = setting.definition.states
+        self._moves = setting.definition.moves
+        self.values = setting.values
+        self.network = setting.network
+        self.until = setting.until
+        self.nodes = list(links.nodes)
         self._beyond_classes = ", and ".join(links_beyond_classes(links, in_any_unit=False))
 
     def __len__(self) -> int:
         return len(self._histories)
 
-    def shares(self, state: str, t: ArrayLike, degree: Degree = None) -> Array:
+    def shares(self, state: States, t: ArrayLike, degree: Degree = None) -> Array:
         """Return each run's share in `state`, with the runs along a first axis.
 
         Examples
@@ -69,32 +76,11 @@ class Runs:
         >>> runs.shares("user", [1, 5]).shape
         (4, 2)
         """
-        state, times = self.states[self._definition.position(state)], times_up_to(self.until, t)
-        in_group = select(self.network.degrees, degree)
-        is_member = in_group[self._classes]
-        moves = self._definition.transitions
-        changes = np.array([each.change_in(state) for each in moves])
-        people = []
-        for start, event_times, movers, transitions in self._histories:
-            gained = np.append(0, np.cumsum(changes[transitions] * is_member[movers]))
-            so_far = gained[event_times.searchsorted(times, side="right")]
-            people.append(start[in_group, self.states.index(state)].sum() + so_far)
-        return np.array(people) / is_member.sum()
-
-    def share(self, state: str, t: ArrayLike, degree: Degree = None) -> Values:
-        """Return the share that is in `state` at time `t`, averaged over the runs.
-
-        Examples
-        --------
-        >>> import bassym as bs, networkx as nx
-        >>> runs = bs.models.churn.simulate(nx.cycle_graph(8), until=5, start={"user": [0, 1]})
-        >>> runs.share("user", 0)
-        0.25
-        """
-        return shaped(self.shares(state, t, degree).mean(axis=0), _checks.times(t))
+        group, times = self._group(self._pool(state), degree), self._times(t)
+        return np.array([group.shares(history, times) for history in self._histories])
 
     def band(
-        self, state: str, t: ArrayLike, level: float = 0.9, degree: Degree = None
+        self, state: States, t: ArrayLike, level: float = 0.9, degree: Degree = None
     ) -> tuple[Values, Values]:
         """Return the lower and upper share between which `level` of the runs lie at each time.
 
@@ -137,7 +123,7 @@ class Runs:
         import pandas as pd
 
         history = self._histories[_checks.whole("run", run, 0, len(self) - 1)]
-        moves = [self._definition.transitions[n] for n in history.transitions]
+        moves = [self._setting.definition.transitions[n] for n in history.transitions]
         return pd.DataFrame(
             {
                 "time": history.times,
@@ -147,21 +133,36 @@ class Runs:
             }
         )
 
-    def to_frame(self, t: ArrayLike | None = None, degree: Degree = None) -> "pd.DataFrame":
-        """Tabulate each state's mean share at the times `t`, by default 201 up to `until`.
-
-        Examples
-        --------
-        >>> import bassym as bs, networkx as nx
-        >>> list(bs.models.churn.simulate(nx.cycle_graph(9), until=5).to_frame())
-        ['time', 'new', 'user', 'former']
-        """
-        return frame_of(self.share, self.states, self.until, t, degree)
-
     def __repr__(self) -> str:
         events = sum(len(history.times) for history in self._histories)
-        shares = ", ".join(f"{state} {self.share(state, self.until):.3g}" for state in self.states)
         return (
             f"<Runs: {len(self):,} on {len(self.nodes):,} nodes, with {events:,} events; mean "
-            f"shares at t = {self.until:g}: {shares}>"
+            f"{self._last_shares()}>"
         )
+
+    def _group(self, pool: Pool, degree: Degree) -> Group:
+        has_class = select(self.network.degrees, degree)
+        return Group(self._histories, pool, has_class, has_class[self._classes], self.until)
+
+    def _average(self, pool: Pool, degree: Degree, of: str) -> Average:
+        group = self._group(pool, degree)
+        if of == "share":
+            return MeanShare(group)
+        return MeanInflow(group, self._setting.definition, self._population)
+
+    def _share(self, pool: Pool, times: Array, degree: Degree) -> Array:
+        group = self._group(pool, degree)
+        return np.mean([group.shares(history, times) for history in self._histories], axis=0)
+
+    def _inflow(self, pool: Pool, times: Array, degree: Degree) -> Array:
+        return self._average(pool, degree, "inflow").at(times)
+
+    def _entries(self, pool: Pool, times: Array, degree: Degree) -> Array:
+        group = self._group(pool, degree)
+        return np.mean([group.entries(history, times) for history in self._histories], axis=0)
+
+    def _time_to(self, pool: Pool, shares: Array, degree: Degree) -> Array:
+        return self._group(pool, degree).times_to(shares)
+
+    def _peak(self, pool: Pool, degree: Degree, of: str) -> Peak | None:
+        return estimate_peak(self._average(pool, degree, of), self.until)

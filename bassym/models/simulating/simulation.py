@@ -1,6 +1,7 @@
 """Set up a model's random process on a graph, and share its runs among workers."""
 
 from collections.abc import Hashable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,7 +24,8 @@ from bassym.models.settings import (
     start_entries,
 )
 from bassym.models.simulating import events
-from bassym.models.simulating.runs import History, Runs
+from bassym.models.simulating.histories import History, Population
+from bassym.models.simulating.runs import Runs
 from bassym.networks import graphs
 from bassym.networks.network import Network
 from bassym.numerics.parallel import check_jobs, in_batches
@@ -79,7 +81,18 @@ def simulate(
             histories += batch
             kept += sum(len(history.times) + history.start.size for history in batch)
             _check_kept(kept, len(histories))
-    return Runs(setting, links, classes, histories)
+    return Runs(setting, links, classes, _population(process, beginning, entropy), histories)
+
+
+def _population(process: events.Process, start: _Start, entropy: int) -> Population:
+    people = len(process.classes)
+    ties = sparse.csc_array((process.weights, process.neighbours, process.starts), (people, people))
+    first_states = partial(_first_states, start, entropy)
+    return Population(ties.tocsr(), process.values, process.classes, first_states)
+
+
+def _first_states(start: _Start, entropy: int, run: int) -> Array:
+    return start.draw(random_for(entropy, run))
 
 
 def _check_kept(kept: int, runs: int) -> None:

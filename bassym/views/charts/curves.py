@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from bassym._checks import Array
 from bassym.dynamics.curve import Curve
 from bassym.results.groups import Degree
-from bassym.results.peaks import Peak
+from bassym.results.measures import Peak
 from bassym.views.charts import looks, naming, style
 from bassym.views.charts.layers import Layer, Request
 from bassym.views.charts.looks import Look

@@ -10,7 +10,7 @@ from bassym._checks import Array
 from bassym.dynamics.curve import Diffusion
 from bassym.dynamics.simulation import Simulation
 from bassym.results.groups import Degree
-from bassym.results.peaks import Peak
+from bassym.results.measures import Peak
 from bassym.views.charts import legends, looks, style
 from bassym.views.charts.layers import Layer, Request
 from bassym.views.charts.over_time import (

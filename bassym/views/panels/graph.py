@@ -17,7 +17,7 @@ from bassym.dynamics.people import head_start
 from bassym.dynamics.simulation import Simulation, run_contagion
 from bassym.networks import graphs
 from bassym.readers.graphs import read_graph
-from bassym.results.peaks import Peak
+from bassym.results.measures import Peak
 from bassym.views.charts import style
 from bassym.views.charts.graph import draw_degrees, draw_people
 from bassym.views.charts.simulation import draw_simulated_rate

@@ -1,0 +1,88 @@
+"""What the solver and `Paths` need of a system of equations.
+
+A closure has unknowns of its own, in one flat array. The solver steps those, and keeps only what
+the closure *reports* of them. Shares and flows are read from the reports.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from typing import ClassVar, Self
+
+import numpy as np
+
+from bassym._checks import Array
+from bassym.models.definition import Definition
+from bassym.models.settings import Setting
+from bassym.symbolic.explicit import Equations
+
+_VALUES_AT_ONCE = 2**16
+
+
+class Closure(ABC):
+    """The equations of one setting.
+
+    Attributes
+    ----------
+    title : str
+        Its name in a sentence.
+    shape : (int, int)
+        The numbers of classes and of states.
+    half_band : int
+        How far from the diagonal `local_jacobian` reaches.
+    terms : int
+        How many numbers `flows` works on for each time.
+    """
+
+    title: ClassVar[str]
+    half_band: int
+    terms: int
+
+    def __init__(self, setting: Setting) -> None:
+        self.setting = setting
+        self.shape = len(setting.network.degrees), len(setting.definition.states)
+
+    def __reduce__(self) -> tuple[type[Self], tuple[Setting]]:
+        return type(self), (self.setting,)  # Generated functions cannot be pickled.
+
+    @staticmethod
+    @abstractmethod
+    def equations(definition: Definition) -> Equations:
+        """Derive the equations for a reader."""
+
+    @abstractmethod
+    def start(self, shares: Array) -> Array:
+        """Return the unknowns if people are put in states at random, by `shares[class, state]`."""
+
+    @abstractmethod
+    def velocity(self, time: float, z: Array) -> Array:
+        """Return dz/dt. The integrator spends its time here."""
+
+    @abstractmethod
+    def local_jacobian(self, time: float, z: Array) -> Array:
+        """Return the Jacobian with the rates held still, as bands. Only that part is stiff."""
+
+    @abstractmethod
+    def smallest_sizes(self, of_states: Array) -> Array:
+        """Return the size below which each unknown's relative error no longer matters."""
+
+    @abstractmethod
+    def report(self, times: Array, z: Array) -> Array:
+        """Return what to keep of z[time, unknown]. It begins with the shares, flattened."""
+
+    @abstractmethod
+    def flows(self, times: Array, reports: Array) -> Array:
+        """Return the share that moves per unit of time, indexed [time, class, transition]."""
+
+    @abstractmethod
+    def check_rates(self, times: Array, reports_at: Callable[[Array], Array]) -> None:
+        """Refuse a solution along which a rate was negative, infinite or NaN."""
+
+    def shares(self, reports: Array) -> Array:
+        """Return the shares, indexed [time, class, state]."""
+        return reports[:, : np.prod(self.shape)].reshape(len(reports), *self.shape)
+
+    def in_parts(self, times: Array) -> Iterator[Array]:
+        """Split times, so that few values are worked out at once."""
+        step = max(1, _VALUES_AT_ONCE // self.terms)
+        for start in range(0, max(len(times), 1), step):
+            yield times[start : start + step]

@@ -1,0 +1,47 @@
+"""Find the first time at which a class's mean rate is negative, infinite or NaN."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from bassym._checks import Array
+from bassym.models.closures.closure import Closure
+from bassym.models.settings import bad_rate
+
+NEGATIVE_BY_ROUNDING = 1e-7  # Of the rate's largest value. Shares are not more exact than this.
+_BISECTIONS = 30
+
+
+def check_mean_rates(
+    system: Closure, times: Array, rates_at: Callable[[Array], list[Array]]
+) -> None:
+    """Refuse bad rates. `rates_at` gives each transition's, to broadcast to [time, class]."""
+    extremes = [_extremes(rates_at(part), len(part)) for part in system.in_parts(times)]
+    lowest, highest = np.concatenate(extremes, axis=-1)
+    floors = -NEGATIVE_BY_ROUNDING * highest.max(axis=1, initial=0, where=np.isfinite(highest))
+    is_valid = (lowest >= floors[:, None]) & np.isfinite(highest)
+    if is_valid.all():
+        return
+    first_bad = int(is_valid.all(axis=0).argmin())
+    which = int(is_valid[:, first_bad].argmin())
+    degrees = system.setting.network.degrees
+
+    def faults(time: float) -> tuple[Array, Array]:
+        rates = np.broadcast_to(rates_at(np.array([time]))[which], (1, len(degrees)))[0]
+        return rates, ~((rates >= floors[which]) & np.isfinite(rates))
+
+    good, bad = times[max(first_bad - 1, 0)], times[first_bad]
+    for _ in range(_BISECTIONS):
+        middle = (good + bad) / 2
+        good, bad = (good, middle) if faults(middle)[1].any() else (middle, bad)
+    rates, is_bad = faults(bad)
+    position = int(is_bad.argmax())
+    is_everyone = is_bad.all() and (bad > 0 or len(degrees) == 1)
+    degree = None if is_everyone else int(degrees[position])
+    raise bad_rate(system.setting.definition.transitions[which], rates[position], bad, degree)
+
+
+def _extremes(rates: list[Array], times: int) -> Array:
+    """Return the lowest and the highest rate of any class, each indexed [transition, time]."""
+    rates = [np.broadcast_to(r, np.broadcast_shapes(np.shape(r), (times, 1))) for r in rates]
+    return np.array([[r.min(axis=1) for r in rates], [r.max(axis=1) for r in rates]])

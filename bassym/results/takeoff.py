@@ -1,0 +1,76 @@
+"""The takeoff: the time before the peak at which the rate is rising fastest.
+
+It is NaN if that is the launch. If the rate jumps up on its way to the peak, it is the time of the
+largest jump.
+"""
+
+import math
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from bassym._checks import Array
+from bassym.results.averages import Survey, Window
+from bassym.results.samples import Samples
+
+_POINTS = chebyshev.chebpts1(8)  # Enough for the slope between two samples, to about 1e-9.
+_TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(_POINTS, len(_POINTS) - 1))
+_GRID = np.linspace(-1, 1, 65)
+_ON_THE_GRID = chebyshev.chebvander(_GRID, len(_POINTS) - 1)
+_TO_POWERS = np.transpose(
+    [np.pad(chebyshev.cheb2poly([0] * n + [1]), (0, 7 - n)) for n in range(8)]
+)
+_ORDERS = np.arange(len(_POINTS))[:, None, None]
+_NEWTON_STEPS = 2
+
+_SMALLEST_JUMP = 1e-6  # Of the peak's height. Less may be the solver's noise.
+_FOOT = 0.15  # Runs are fitted from where their rate passes this share of the peak's height.
+
+
+def solved(samples: Samples, peak_times: Array, heights: Array) -> Array:
+    """Return the takeoff of each solved curve."""
+    times = samples.times
+    steepest = np.where(times[:, None] < peak_times, samples.slopes, -np.inf).argmax(axis=0)
+    # The highest slope is on one side or the other of the steepest sample.
+    sides = np.clip(steepest + np.array([[-1], [0]]), 0, len(times) - 2)
+    starts = times[sides]
+    half_lengths = (times[sides + 1] - starts) / 2
+    points = starts + half_lengths * (_POINTS[:, None, None] + 1)
+    slopes = samples.curves.at_own_times(points.reshape(-1, len(peak_times))).slope
+    positions, tops = _maxima(slopes.reshape(points.shape))
+    candidates = starts + half_lengths * (positions + 1)
+    takeoffs = np.minimum(np.where(tops[0] > tops[1], *candidates), peak_times)
+
+    for curve, peak_time in enumerate(peak_times) if len(samples.breaks) else ():
+        before, after = samples.breaks.T
+        jumps = samples.rates[after, curve] - samples.rates[before, curve]
+        jumps[times[after] > peak_time] = 0
+        if jumps.max() > _SMALLEST_JUMP * heights[curve]:
+            takeoffs[curve] = times[after[jumps.argmax()]]
+    return np.where(takeoffs > 0, takeoffs, np.nan)
+
+
+def _maxima(values: Array) -> tuple[Array, Array]:
+    """Return where in [−1, 1] each polynomial through `values` is highest, and how high."""
+    coefficients = np.tensordot(_TO_COEFFICIENTS, values, 1)
+    x = _GRID[np.tensordot(_ON_THE_GRID, coefficients, 1).argmax(axis=0)]
+    of_powers = np.tensordot(_TO_POWERS, coefficients, 1)
+    of_slope = (of_powers * _ORDERS)[1:]
+    of_curvature = (of_slope * _ORDERS[:-1])[1:]
+    for _ in range(_NEWTON_STEPS):
+        powers = x**_ORDERS
+        slope = (of_slope * powers[:-1]).sum(axis=0)
+        curvature = (of_curvature * powers[:-2]).sum(axis=0)
+        step = np.divide(slope, curvature, out=np.zeros_like(x), where=curvature < 0)
+        x = np.clip(x - step, -1, 1)
+    return x, (of_powers * x**_ORDERS).sum(axis=0)
+
+
+def estimated(survey: Survey, peak_time: float, height: float) -> tuple[float, float]:
+    """Return the takeoff of the mean of some runs, and its standard error."""
+    average, times, sums = survey
+    is_low = (average.mean(sums) < _FOOT * height) & (times < peak_time)
+    window = Window(times[is_low].max(initial=0), peak_time)
+    in_window = np.array([np.interp(window.times, times, block) for block in sums])
+    steepest = average.maximum(in_window, window, derivative=1)
+    return (steepest.time, steepest.error) if steepest.time > 0 else (math.nan, math.nan)
