@@ -6,13 +6,14 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from io import BytesIO, StringIO
 from itertools import islice
 from typing import Any
+from xml.etree.ElementTree import ParseError
 
 from bassym._checks import choice, listed
 from bassym.errors import Choice, InputError, silenced
-from bassym.readers.files import parsing
-from bassym.readers.tables import NUMBER, Table, from_text, plain_name, tidy
+from bassym.readers.files import CORRUPTION_ERRORS
+from bassym.readers.tables import Table, from_text, is_number, plain_name, tidy
 
-Rows = Callable[[], Iterable[Sequence[Any]]]
+RowReader = Callable[[], Iterable[Sequence[Any]]]
 
 _COVER_SHEET_NAME = re.compile(
     r"overview|übersicht|cover\w*|contents?|structure|notes?|readme|about|info\w*|\w*metadata\w*"
@@ -39,7 +40,7 @@ def _text(value: Any) -> str:
     return "" if value is None else tidy(str(value)).strip()
 
 
-def _sheets(data: bytes) -> Iterator[tuple[str, Rows]]:
+def _sheets(data: bytes) -> Iterator[tuple[str, RowReader]]:
     if data.startswith(b"PK"):
         import openpyxl
 
@@ -70,7 +71,7 @@ def _trimmed(row: Sequence[Any]) -> Sequence[Any]:
     return row
 
 
-def _top_rows(rows: Rows) -> list[list[str]]:
+def _top_rows(rows: RowReader) -> list[list[str]]:
     return [[*filter(None, map(_text, _trimmed(row)))] for row in islice(rows(), _ROWS_SAMPLED)]
 
 
@@ -79,12 +80,12 @@ def _looks_like_a_table(rows: list[list[str]]) -> bool:
 
 
 def _has_a_run_of_numbers(rows: list[list[str]]) -> bool:
-    counts = [sum(bool(NUMBER.fullmatch(cell)) for cell in row) for row in rows]
+    counts = [sum(is_number(cell) for cell in row) for row in rows]
     down = "x" * _SHORTEST_RUN in "".join("x" if count else " " for count in counts)
     return down or max(counts, default=0) > _SHORTEST_RUN
 
 
-def _only_data_sheet(sheets: dict[str, Rows], usual: Collection[str], numeric: bool) -> str:
+def _only_data_sheet(sheets: dict[str, RowReader], usual: Collection[str], numeric: bool) -> str:
     tops = {name: _top_rows(rows) for name, rows in sheets.items()}
     names = [name for name in sheets if _looks_like_a_table(tops[name])] or [*sheets][:1]
     preferences: list[Callable[[str], bool]] = [
@@ -128,11 +129,19 @@ def from_excel(
 
     If the data must be `numeric`, a sheet of text does not count.
     """
-    with parsing("Excel"), silenced(Warning):
-        sheets = dict(_sheets(data))
-        sheet = _only_data_sheet(sheets, usual, numeric) if sheet is None else sheet
-        rows = sheets[choice("sheet", sheet, sheets, "sheets")]()
-        table = Table()
-        texts = ([*map(_text, _trimmed(row))] for row in rows)
-        table.extend(enumerate(texts, 1), most_rows)
+    try:
+        with silenced(Warning):
+            sheets = dict(_sheets(data))
+            sheet = _only_data_sheet(sheets, usual, numeric) if sheet is None else sheet
+            rows = sheets[choice("sheet", sheet, sheets, "sheets")]()
+            table = Table()
+            texts = ([*map(_text, _trimmed(row))] for row in rows)
+            table.extend(enumerate(texts, 1), most_rows)
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # The libraries may raise any exception for a bad file.
+        cause = " ".join(str(error).split())[:200] or type(error).__name__
+        if isinstance(error, (*CORRUPTION_ERRORS, ParseError)):
+            raise InputError(f"The Excel file is cut short or damaged ({cause}).") from None
+        raise InputError(f"This cannot be read as Excel ({cause}). Save it as CSV.") from None
     return _split_if_one_column(table, most_rows)

@@ -14,7 +14,6 @@ from encodings.aliases import aliases
 from io import BytesIO
 from pathlib import Path
 from typing import Any
-from xml.etree.ElementTree import ParseError
 
 from bassym._checks import brief, did_you_mean
 from bassym.errors import Choice, InputError, warn
@@ -39,7 +38,7 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
-_CORRUPTION_ERRORS = (EOFError, OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+CORRUPTION_ERRORS = (EOFError, OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 # An Excel file's XML is many times larger than the text in its cells, so it has its own limit.
 MAX_EXCEL_MARKUP = 200_000_000
 CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
@@ -60,20 +59,6 @@ def reading(path: Any) -> Iterator[Path]:
             f"{os.fspath(path)}: There is not enough memory to read this file. Use a part of it, "
             "or a larger machine."
         ) from None
-
-
-@contextmanager
-def parsing(form: str) -> Iterator[None]:
-    """Report a library's failure to parse, which may be any exception, as a fault of the file."""
-    try:
-        yield
-    except (InputError, MemoryError):
-        raise
-    except Exception as error:
-        cause = " ".join(str(error).split())[:200] or type(error).__name__
-        if isinstance(error, (*_CORRUPTION_ERRORS, ParseError)):
-            raise InputError(f"The {form} file is cut short or damaged ({cause}).") from None
-        raise InputError(f"This cannot be read as {form} ({cause}). Save it as CSV.") from None
 
 
 def _check_size(size: int, limit: int) -> None:
@@ -118,7 +103,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
         data = _unpacked(_unpacked(data, limit), limit)
     except InputError:
         raise
-    except (*_CORRUPTION_ERRORS, ValueError) as error:
+    except (*CORRUPTION_ERRORS, ValueError) as error:
         raise InputError(f"The compressed data is cut short or damaged ({error}).") from None
     except RuntimeError as error:  # A password, or a method of compression that Python lacks.
         raise InputError(f"The archive cannot be opened ({error}). Unpack it.") from None

@@ -16,7 +16,7 @@ from bassym.readers.files import refuse_control_characters
 MAX_CELLS = 30_000_000
 SPACES = " "
 ONE_COLUMN = "none"
-NUMBER = re.compile(r"[-+]?(\d++[.,]?\d*+|[.,]\d++)([eE][-+]?\d++)?")
+_NUMBER = re.compile(r"[-+]?(\d++[.,]?\d*+|[.,]\d++)([eE][-+]?\d++)?")
 # How R, Excel, Stata, the World Bank and Eurostat say that there is no value.
 MISSING = re.compile(
     r"(?i)|#?n[/.]?a\.?|nan|<na>|null|none|nil|missing|no data|\.{1,3}|[…:?x–—-]|--|\[[xzc]\]"
@@ -97,6 +97,11 @@ def tidy(text: str) -> str:
     if text.isascii():
         return text
     return unicodedata.normalize("NFC", text).translate(_INVISIBLE).replace("\xa0", " ")
+
+
+def is_number(cell: str) -> bool:
+    """Whether a cell is a plain number."""
+    return bool(_NUMBER.fullmatch(cell))
 
 
 def plain_name(cell: str) -> str:

@@ -6,9 +6,8 @@ from bassym._checks import listed
 from bassym._edges import Links, counted
 from bassym.errors import InputError
 from bassym.readers.graphs.collecting import Wanted, whole_number
-from bassym.readers.graphs.edge_layout import is_number
 from bassym.readers.graphs.edge_lists import between
-from bassym.readers.tables import Table, cell_at, plain_name, whole_numbers_alike
+from bassym.readers.tables import Table, cell_at, is_number, plain_name, whole_numbers_alike
 
 Rows = list[list[str]]
 

@@ -3,7 +3,8 @@
 import math
 from array import array
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -74,9 +75,13 @@ def names_for(ids: Sequence[str], labels: Sequence[str | None]) -> list[str]:
     return names if len(set(names)) == len(ids) else list(ids)
 
 
-def two_sides(left: Iterable[str], right: Iterable[str]) -> list[str]:
+def numbered(count: int) -> list[str]:
+    """Name nodes by counting from 1."""
+    return [*map(str, range(1, count + 1))]
+
+
+def two_sides(left: list[str], right: list[str]) -> list[str]:
     """Name the nodes of a two-mode graph, marking their sides if the two share a label."""
-    left, right = list(left), list(right)
     if set(left).isdisjoint(right):
         return left + right
     return [f"L{label}" for label in left] + [f"R{label}" for label in right]
@@ -108,31 +113,28 @@ class Collector:
         self._one_way = array("b")
         self._rows = array("q")
         self._candidates: dict[str, _Values] = defaultdict(_Values)
-        self._plain_names: dict[str, str] = {}
+        self._plain_name = cache(plain_name)
         self._other_numbers: dict[str, None] = {}
         self._declared_twice = 0
-        self._usually_one_way = wanted.directed
+        self.default_one_way = wanted.directed  # For the edges that state no direction.
         self.notes: list[str] = []
 
-    def _position(self, node: str) -> int:
+    def position(self, node: str) -> int:
+        """Return a node's position, adding the node without declaring it if it is new."""
         position = self._positions.setdefault(tidy(node), len(self._positions))
         if position >= MAX_NODES:
             check_size(position + 1)
         return position
 
     def add_node(self, node: str, label: str | None = None) -> None:
-        position = self._position(node)
+        position = self.position(node)
         if position in self._labels:
             self._declared_twice += 1
         self._labels[position] = label
 
-    def add_lone_node(self, node: str) -> None:
-        """Add a node without declaring it, so that a later mention is not counted as a repeat."""
-        self._position(node)
-
     def mark_group(self, node: str) -> None:
         """Mark a node as a container of others. It is kept only if an edge ends on it."""
-        self._groups.add(self._position(node))
+        self._groups.add(self.position(node))
 
     def add_edge(
         self,
@@ -146,23 +148,17 @@ class Collector:
         number = len(self._one_way)
         if number >= 2 * MAX_EDGES:  # A file may list each edge from both ends.
             check_size(0, number)
-        self._ends.extend((self._position(source), self._position(target)))
+        self._ends.extend((self.position(source), self.position(target)))
         self._one_way.append(_UNSTATED if one_way is None else one_way)
         if row is not None:
             self._rows.append(row)
         for name, value in attributes.items():
-            plain = self._plain_names.get(name) or self._plain_names.setdefault(
-                name, plain_name(name)
-            )
+            plain = self._plain_name(name)
             if plain in self._weight_names:
                 self._candidates[plain].edges.append(number)
                 self._candidates[plain].numbers.append(weight_from(value))
             elif number < _EDGES_SEARCHED_FOR_OTHER_NUMBERS and _could_be_weight(plain, value):
                 self._other_numbers[name] = None
-
-    def settle_direction(self, one_way: bool) -> None:
-        """Give the direction of all the edges that do not state their own."""
-        self._usually_one_way = one_way
 
     def _weights(self) -> tuple[np.ndarray | None, list[str]]:
         count = len(self._one_way)
@@ -210,7 +206,7 @@ class Collector:
         return Links(
             nodes,
             (is_person.cumsum() - 1)[pairs],
-            np.where(stated == _UNSTATED, self._usually_one_way, stated == 1),
+            np.where(stated == _UNSTATED, self.default_one_way, stated == 1),
             weights,
             (*self.notes, *notes),
             np.array(self._rows) if self._rows else None,

@@ -8,9 +8,8 @@ from typing import Any
 from bassym._checks import listed
 from bassym.errors import Choice, InputError
 from bassym.readers.graphs.collecting import Wanted
-from bassym.readers.graphs.edge_layout import is_number
 from bassym.readers.graphs.weights import WEIGHT_NAMES, weight_from
-from bassym.readers.tables import MISSING, SPACES, cell_at, find_column, plain_name
+from bassym.readers.tables import MISSING, SPACES, cell_at, find_column, is_number, plain_name
 
 Rows = Sequence[list[str]]
 

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 from bassym.errors import Choice, InputError
 from bassym.readers.graphs.weights import weight_from
-from bassym.readers.tables import NUMBER, Table, cell_at, plain_name
+from bassym.readers.tables import Table, cell_at, is_number, plain_name
 
 _SUFFIX = r"(node|vertex|user|person|)(id|name|label|)"
 _SOURCE = re.compile(rf"(source|src|from|sender|ego|origin|start|follower|tail){_SUFFIX}")
@@ -21,18 +21,6 @@ _MISSING = {"na", "nan", "null", "none", "nil"}
 _TOP_ROWS = 30
 _MOST_TITLE_ROWS = 200
 NOT_AN_EDGE_LIST = "This does not look like an edge list, or any other graph format that is read"
-
-
-class Layout(NamedTuple):
-    """The first data row, and the columns' headings, which are empty if there are none."""
-
-    start: int
-    names: list[str]
-
-
-def is_number(cell: str) -> bool:
-    """Whether a cell is a plain number."""
-    return bool(NUMBER.fullmatch(cell))
 
 
 def named_ends(names: Sequence[str]) -> list[int] | None:
@@ -133,15 +121,15 @@ class _TopRows:
         return False if row[0][0] in "#%" or (after_a_gap and len(row) != self.width) else None
 
 
-def layout(table: Table, header: bool | None, wanted: Sequence[Any]) -> Layout:
-    """Skip titles and find the header, which has the `wanted` headings if any are given."""
+def layout(table: Table, header: bool | None, wanted: Sequence[Any]) -> tuple[int, list[str]]:
+    """Return the first data row and any headings, which include the `wanted` ones if given."""
     top = _TopRows(table)
     rows = table.rows
     names = {plain_name(name) for name in wanted if isinstance(name, str) and not name.isdecimal()}
     if header is not False:
         for index, row in enumerate(rows[:_TOP_ROWS]):
             if names and names <= {*map(plain_name, row)}:
-                return Layout(index + 1, row)
+                return index + 1, row
             sentence = table.separator == " " and len(row) > top.width
             # A last row with labels as short as "n1, n2" is an edge, not a header.
             last_edge = index + 1 == len(rows) and max(map(len, row[:2])) <= len("n1")
@@ -150,7 +138,7 @@ def layout(table: Table, header: bool | None, wanted: Sequence[Any]) -> Layout:
                 and not sentence
                 and (header or not (last_edge or top.recurs(index)))
             ):
-                return Layout(index + 1, row)
+                return index + 1, row
     start = 0
     if header is not None:
         start = next((n for n, row in enumerate(rows) if len(row) > 1), 0) + header
@@ -173,6 +161,6 @@ def layout(table: Table, header: bool | None, wanted: Sequence[Any]) -> Layout:
         and header is not False
         and (header or top.width - 1 <= len(rows[start - 1]) <= top.width)
     ):
-        return Layout(start, rows[start - 1] if len(rows[start - 1]) > 1 else [])
+        return start, rows[start - 1] if len(rows[start - 1]) > 1 else []
     commented = table.commented_header()
-    return Layout(start, commented if len(commented) == top.width and named_ends(commented) else [])
+    return start, commented if len(commented) == top.width and named_ends(commented) else []

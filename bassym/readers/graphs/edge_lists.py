@@ -12,13 +12,14 @@ from bassym._edges import Links, counted
 from bassym.errors import InputError
 from bassym.readers.graphs import edge_columns
 from bassym.readers.graphs.collecting import Wanted, whole_number
-from bassym.readers.graphs.edge_layout import NOT_AN_EDGE_LIST, is_number, layout, named_ends
+from bassym.readers.graphs.edge_layout import NOT_AN_EDGE_LIST, layout, named_ends
 from bassym.readers.graphs.weights import WEIGHT_NAMES, weight_from, weights_in_cells
 from bassym.readers.tables import (
     SPREADSHEET_ERROR,
     Table,
     cell_at,
     find_column,
+    is_number,
     plain_name,
     whole_numbers_alike,
 )

@@ -106,7 +106,7 @@ def read(text: str, wanted: Wanted) -> list[Offered]:
         in_a_graph = len(parents) == 2 and parents[-1].key == "graph"
         if entry.key == "graph" and len(parents) == 1:
             # `directed` may follow the edges, so it is settled only now.
-            collector.settle_direction(_is_set(entry, "directed"))
+            collector.default_one_way = _is_set(entry, "directed")
             name = entry.values.get("name") or entry.values.get("label", "")
             networks.append(Offered(name, collector.links))
             collector = Collector(wanted)

@@ -9,7 +9,7 @@ from bassym._edges import Links, from_entries
 from bassym.errors import Choice, InputError
 from bassym.readers.graphs.collecting import Wanted
 from bassym.readers.graphs.weights import weights_in_cells
-from bassym.readers.tables import NUMBER, Table
+from bassym.readers.tables import Table, is_number
 
 _TOP_ROWS = 10
 _SURELY_A_MATRIX = 6  # A square table of numbers of this size or more is not an edge list.
@@ -51,13 +51,13 @@ def _links(
 
 
 def _is_numeric(row: list[str]) -> bool:
-    return all(NUMBER.fullmatch(cell) for cell in row if cell)
+    return all(is_number(cell) for cell in row if cell)
 
 
 def _labelled(table: Table, wanted: Wanted) -> Links | None:
     """Read a matrix with the labels above its columns, and perhaps beside its rows."""
     for index, header in enumerate(table.rows[:_TOP_ROWS]):
-        if index and len(above := table.rows[index - 1]) > 1 and all(map(NUMBER.fullmatch, above)):
+        if index and len(above := table.rows[index - 1]) > 1 and all(map(is_number, above)):
             # The row above is all numbers, so this is inside an edge list, not below a title.
             break
         body = table.rows[index + 1 :] if len(table.rows) - index - 1 <= len(header) else []
@@ -67,7 +67,7 @@ def _labelled(table: Table, wanted: Wanted) -> Links | None:
         if size < 2 or len(header) > size + 1 or len(set(labels)) != size:
             continue
         widest = max(map(len, body))
-        has_corner = len(header) > size and not NUMBER.fullmatch(header[0])
+        has_corner = len(header) > size and not is_number(header[0])
         if set(row_labels) != set(labels):
             spelling = {side.casefold(): side for side in row_labels}
             labels = [spelling.get(label.casefold(), label) for label in labels]

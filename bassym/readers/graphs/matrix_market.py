@@ -6,7 +6,7 @@ import numpy as np
 
 from bassym._edges import Links, check_size, from_entries
 from bassym.errors import InputError
-from bassym.readers.graphs.collecting import Offered, Wanted, whole_number
+from bassym.readers.graphs.collecting import Offered, Wanted, numbered, whole_number
 from bassym.readers.graphs.matrices import numbers_in_rows
 from bassym.readers.graphs.weights import weight_from
 
@@ -68,10 +68,10 @@ def _dense(lines: list[Line], size: int, banner: set[str]) -> tuple[np.ndarray, 
 
 
 def _network(text: str, wanted: Wanted) -> Links:
-    numbered = [(row, line) for row, line in enumerate(map(str.strip, text.split("\n")), 1) if line]
-    banner = set(numbered[0][1].lower().split()) if numbered else set()
-    lines = [(row, line) for row, line in numbered if line[0] != "%"]
-    comments = [(row, line) for row, line in numbered if line[0] == "%"]
+    filled = [(row, line) for row, line in enumerate(map(str.strip, text.split("\n")), 1) if line]
+    banner = set(filled[0][1].lower().split()) if filled else set()
+    lines = [(row, line) for row, line in filled if line[0] != "%"]
+    comments = [(row, line) for row, line in filled if line[0] == "%"]
     size, width, *entries = _take_size(lines, comments, "array" in banner)
     check_size(max(size, width), sum(entries) // 2)
     if size != width:
@@ -83,7 +83,7 @@ def _network(text: str, wanted: Wanted) -> Links:
             values[values == 0] = np.nan  # In a pattern, every entry is an edge.
     else:
         pairs, values, rows = _dense(lines, size, banner)
-    links = from_entries([*map(str, range(1, size + 1))], pairs, values, rows)
+    links = from_entries(numbered(size), pairs, values, rows)
     return links._replace(directed=False) if banner & _HALF_STORED else links
 
 

@@ -97,7 +97,7 @@ def _network(graph: Record, wanted: Wanted) -> Links:
         source, target = (ids[end] if by_position else _text(end) for end in ends)
         collector.add_edge(source, target, _direction(record), record)
     if (one_way := _direction(graph)) is not None:
-        collector.settle_direction(one_way)
+        collector.default_one_way = one_way
     return collector.links()
 
 

@@ -33,7 +33,7 @@ def _node_list(table: tables.Table, known: set[str]) -> list[str]:
     headings = [
         n for n, cell in enumerate(cells[:top]) if tables.plain_name(cell) in _NODE_HEADINGS
     ]
-    numeric = [bool(tables.NUMBER.fullmatch(cell)) for cell in cells]
+    numeric = [*map(tables.is_number, cells)]
     start = 0
     if headings:
         start = headings[0] + 1

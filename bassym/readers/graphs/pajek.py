@@ -9,7 +9,7 @@ import numpy as np
 
 from bassym._edges import Links, check_size, from_entries
 from bassym.errors import InputError, warn
-from bassym.readers.graphs.collecting import Offered, Wanted, names_for, whole_number
+from bassym.readers.graphs.collecting import Offered, Wanted, names_for, numbered, whole_number
 from bassym.readers.graphs.matrices import numbers_in_rows
 from bassym.readers.graphs.weights import weight_from
 from bassym.readers.tables import MISSING
@@ -66,7 +66,7 @@ class _Vertices:
             labels[str(int(number))] = label or None
         count, *first_mode = section.counts or [len(labels)]
         check_size(count)
-        ids = sorted(labels, key=int) if len(labels) == count else [*map(str, range(1, count + 1))]
+        ids = sorted(labels, key=int) if len(labels) == count else numbered(count)
         self._positions = {number: position for position, number in enumerate(ids)}
         if extra := [number for number in labels if number not in self._positions]:
             raise InputError(f"Row {section.row} gives {count} vertices, but one is {extra[0]}.")

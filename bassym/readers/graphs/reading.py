@@ -32,7 +32,7 @@ def _lookalikes(labels: Sequence[str]) -> Iterator[str]:
     words = []
     for label in labels:
         key: Any = unicodedata.normalize("NFKC", label).casefold().strip().rstrip(".")
-        if tables.NUMBER.fullmatch(key):
+        if tables.is_number(key):
             key = Decimal(key.replace(",", ".")) if len(key) < 16 else key
         else:
             words.append(label)

@@ -7,7 +7,7 @@ from bassym._edges import Links, counted
 from bassym.errors import InputError
 from bassym.readers.graphs.collecting import Collector, Wanted
 from bassym.readers.graphs.edge_layout import named_ends, shape_of
-from bassym.readers.tables import NUMBER, Table, plain_name
+from bassym.readers.tables import Table, is_number, plain_name
 
 _USUAL_KINDS = {"pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp", "interactswith", "interacts"}
 _KIND_HEADING = re.compile(r"(interaction|relation|relationship|edge|link|)(type|)|predicate")
@@ -31,7 +31,7 @@ def looks_like_sif(table: Table) -> bool:
         return False
     sources, kinds = ({row[column] for row in rows} for column in (0, 1))
     targets = {cell for row in rows for cell in row[2:]}
-    if any(map(NUMBER.fullmatch, kinds)) or len(kinds & (sources | targets)) > len(kinds) / 10:
+    if any(map(is_number, kinds)) or len(kinds & (sources | targets)) > len(kinds) / 10:
         return False
     if {*map(plain_name, kinds)} <= _USUAL_KINDS:
         return True
@@ -39,7 +39,7 @@ def looks_like_sif(table: Table) -> bool:
         return False  # The second column's labels are built like the first's, as n7 and n12 are.
     # In rows such as "3, chess club, 1", the weights can coincide with the people's numbers.
     is_sif_separator = table.separator in ("\t", " ")
-    if all(map(NUMBER.fullmatch, targets)) and (len(kinds) > 1 or not is_sif_separator):
+    if all(map(is_number, targets)) and (len(kinds) > 1 or not is_sif_separator):
         return False
     return not sources.isdisjoint(targets)
 
@@ -58,13 +58,13 @@ def read(table: Table, header: bool | None, wanted: Wanted) -> Links:
             )
         targets = [*filter(None, rest[1:])]
         if source:
-            collector.add_lone_node(source)
+            collector.position(source)
             for target in targets:
                 collector.add_edge(source, target, None, {}, table.lines[n])
         else:  # Cytoscape's own sample files have rows with no first node.
             nameless.append(table.lines[n])
             for target in targets:
-                collector.add_lone_node(target)
+                collector.position(target)
     if nameless:
         collector.notes.append(
             f"left out the edges of {counted(len(nameless), 'row')} with no first node, such as "

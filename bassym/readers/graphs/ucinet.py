@@ -9,8 +9,14 @@ import numpy as np
 
 from bassym._edges import Links, check_size, from_entries
 from bassym.errors import InputError
-from bassym.readers.graphs import collecting
-from bassym.readers.graphs.collecting import Offered, Wanted, whole_number
+from bassym.readers.graphs.collecting import (
+    Offered,
+    Wanted,
+    names_for,
+    numbered,
+    two_sides,
+    whole_number,
+)
 from bassym.readers.graphs.matrices import numbers_in_rows
 from bassym.readers.graphs.weights import weight_from
 from bassym.readers.tables import tidy
@@ -110,12 +116,8 @@ def _header(text: str) -> _Header:
     return header
 
 
-def _numbered(size: int) -> list[str]:
-    return [*map(str, range(1, size + 1))]
-
-
 def _names(labels: list[str], size: int) -> list[str]:
-    return collecting.names_for(_numbered(size), labels)
+    return names_for(numbered(size), labels)
 
 
 def _columns_of_row(header: _Header, row: int) -> range | list[int]:
@@ -160,7 +162,7 @@ def _matrix(header: _Header, words: list[tuple[int, str]]) -> Links:
     disjoint = bool(row_labels and column_labels) and set(row_labels).isdisjoint(column_labels)
     two_mode = header.two_mode or ("nr" in header.counts and disjoint)
     if two_mode:
-        nodes = collecting.two_sides(_names(row_labels, height), _names(column_labels, width))
+        nodes = two_sides(_names(row_labels, height), _names(column_labels, width))
         ends[:, 1] += height
     else:
         nodes = _names(row_labels or column_labels, height)
@@ -216,7 +218,7 @@ class _Side:
         """Return the labels, and numbers for any nodes that no edge has named."""
         if not self._embedded or not self._labels:
             return _names(self._labels, self._size)
-        spare = [number for number in _numbered(self._size) if number not in self._positions]
+        spare = [number for number in numbered(self._size) if number not in self._positions]
         return self._labels + spare[len(spare) - self._size + len(self._labels) :]
 
 
@@ -236,7 +238,7 @@ def _listed(header: _Header, blocks: list[list[Line]], chosen: int, wanted: Want
     sources, targets, weights, rows = np.reshape(edges, (-1, 4)).T
     nodes = left.names()
     if header.two_mode:
-        nodes = collecting.two_sides(nodes, right.names())
+        nodes = two_sides(nodes, right.names())
         targets = targets + header.size("row")
     pairs = np.column_stack([sources, targets]).astype(int)
     one_way = wanted.directed and not header.two_mode
@@ -268,8 +270,8 @@ def read(text: str, wanted: Wanted) -> list[Offered]:
         raise InputError("The DL header is not followed by DATA:, so the file is cut short.")
     header = _header(text[: data.start()])
     first_row = text.count("\n", 0, data.end()) + 1
-    numbered = enumerate(map(_words, text[data.end() :].split("\n")), first_row)
-    lines = [(row, words) for row, words in numbered if words]
+    by_row = enumerate(map(_words, text[data.end() :].split("\n")), first_row)
+    lines = [(row, words) for row, words in by_row if words]
     is_list = "list" in header.form
     builders = _lists(header, lines, wanted) if is_list else [*_matrices(header, lines)]
     names = header.labels("level") + [""] * len(builders)

@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from functools import lru_cache
+from functools import lru_cache, partial
 from io import BytesIO
 from xml.etree.ElementTree import Element, ParseError, XMLParser, iterparse
 from xml.parsers import expat
@@ -82,6 +82,7 @@ def _events(data: bytes) -> Iterator[tuple[bool, Element, list[Element]]]:
 
 
 def _graphml(data: bytes, wanted: Wanted) -> list[Offered]:
+    """Read GraphML. Nested graphs are part of the graph that holds them."""
     networks = []
     names = {}
     defaults: dict[str, str] = {}
@@ -121,9 +122,8 @@ def _graphml(data: bytes, wanted: Wanted) -> list[Offered]:
                 attributes[names.get(key, key)] = value.text or ""
             default_direction = _one_way(open_graphs[-1].get("edgedefault"), None)
             ends = _required(element, "source"), _required(element, "target")
-            collector.add_edge(
-                *ends, _one_way(element.get("directed"), default_direction), attributes
-            )
+            one_way = _one_way(element.get("directed"), default_direction)
+            collector.add_edge(*ends, one_way, attributes)
         elif name == "hyperedge" and in_graph:
             raise InputError("The graph has hyperedges. Export it with two ends to each edge.")
     return networks
@@ -208,11 +208,5 @@ def _parsed(
         raise InputError(f"The XML is damaged in row {error.position[0]}: {cause}.") from None
 
 
-def graphml(text: str, wanted: Wanted) -> list[Offered]:
-    """Read GraphML. Nested graphs are part of the graph that holds them."""
-    return _parsed(_graphml, text, wanted)
-
-
-def gexf(text: str, wanted: Wanted) -> list[Offered]:
-    """Read any version of GEXF."""
-    return _parsed(_gexf, text, wanted)
+graphml = partial(_parsed, _graphml)
+gexf = partial(_parsed, _gexf)

@@ -88,7 +88,8 @@ def _steps(ticks: Array) -> Array:
 
 
 def _is_even(ticks: Array) -> bool:
-    return len(set(_steps(ticks).tolist()) | {0}) == 2 and bool(_steps(ticks).all())
+    steps = set(_steps(ticks).tolist())
+    return len(steps) == 1 and 0 not in steps
 
 
 def _common_step(ticks: Array) -> int:

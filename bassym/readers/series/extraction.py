@@ -192,7 +192,8 @@ def extract(table: Table, request: SeriesRequest) -> pd.Series:
         return table.place(rows[n])
 
     kept = _rows_with_values(columns[chosen], place, bool(labels), request.uneven and bool(labels))
-    rows, labels = [rows[n] for n in kept], labels and [labels[n] for n in kept]
+    rows = [rows[n] for n in kept]
+    labels = labels and [labels[n] for n in kept]
     cells = [columns[chosen][n] for n in kept]
     values = read_values(cells, request.decimal, table.separator, place)
     if not (labels and labels[-1]) and _ends_in_its_total(values):

@@ -49,7 +49,7 @@ def select(table: Table, names: list[str], rows: list[int], where: Where) -> lis
 
 
 def grouping_column(columns: Mapping[int, Sequence[str]], periods: Sequence[str]) -> int | None:
-    """Return the column that best tells apart the rows of one period, if any does."""
+    """Return the column that best separates rows with the same period, or None."""
     names = {n: cells for n, cells in columns.items() if not any(map(is_value, cells[:200]))}
     for candidates in (names, columns):
         told_apart = {

@@ -4,7 +4,6 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
@@ -62,13 +61,6 @@ def likely_separator(sample: Sequence[str]) -> str:
     return separator
 
 
-class Layout(NamedTuple):
-    """A table's headings, which may be empty, and the positions of its rows of data."""
-
-    names: list[str]
-    rows: list[int]
-
-
 def _kind(cell: str) -> str:
     return "number" if is_value(cell) else "period" if is_period(bare_label(cell)) else "text"
 
@@ -101,8 +93,8 @@ def _first_data_row(rows: list[list[str]], width: int) -> int:
     return first if _kind(rows[first][0]) != "text" else data[0]
 
 
-def find_layout(table: Table) -> Layout:
-    """Find the header and the rows below it, down to any footnotes."""
+def find_layout(table: Table) -> tuple[list[str], list[int]]:
+    """Return the headings, if any, and the positions of the data rows, down to any footnotes."""
     rows = table.rows
     width = table.usual_width()
     start = _first_data_row(rows, width)
@@ -127,7 +119,7 @@ def find_layout(table: Table) -> Layout:
     end = len(rows)
     while end > start and _is_note(rows[end - 1]):
         end -= 1
-    return Layout(names, [n for n in range(start, end) if rows[n] != names])
+    return names, [n for n in range(start, end) if rows[n] != names]
 
 
 def total_rows(table: Table, rows: list[int]) -> list[int]:

@@ -67,9 +67,9 @@ class Timeline(ABC):
         return 1 + np.append(0, self.steps.cumsum()) / self.step
 
     @property
-    @abstractmethod
     def period_text(self) -> str:
         """The length of one period, in words."""
+        return f"a step of {self.step:,} in the labels"
 
     @abstractmethod
     def index(self, more: int = 0) -> pd.Index:
@@ -114,7 +114,7 @@ class TextPeriods(Timeline):
     @property
     def period_text(self) -> str:
         if READINGS[self.reading][0] == 1:
-            return f"a step of {self.step:,} in the labels"
+            return super().period_text
         return counted(self.step, self.reading.replace("half", "half year").removeprefix("coded "))
 
     def index(self, more: int = 0) -> pd.Index:
@@ -131,10 +131,6 @@ class TextPeriods(Timeline):
 @dataclass(frozen=True, eq=False)
 class PandasPeriods(Timeline):
     """The periods of a pandas PeriodIndex."""
-
-    @property
-    def period_text(self) -> str:
-        return f"a step of {self.step:,} in the labels"
 
     def index(self, more: int = 0) -> pd.Index:
         given = pd.PeriodIndex(self.labels)[self.order]
