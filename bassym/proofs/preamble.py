@@ -106,7 +106,7 @@ def _told_apart(definitions: dict[Defined, sp.Expr], marks: dict[sp.Expr, int]) 
             return
         for part in sp.preorder_traversal(definitions[general]):
             if isinstance(part, Defined):
-                settle(general_form(part))  # Their marks are part of this one's meaning.
+                settle(general_form(part))  # Inner abbreviations first: their marks are printed.
         known = meanings_of[general.text_pattern]
         meaning = f"{text(general)} = {text(definitions[general], marks)}"
         is_first[general] = meaning not in known

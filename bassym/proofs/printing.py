@@ -57,16 +57,8 @@ def _outcome(theorem: Any) -> Sentence:
     claim = next(c for c in theorem.statement if not holds_at(c, theorem.counterexample))
     left, right = (_short(value_of(side, theorem.counterexample)) for side in claim.args)
     which = [" of ", claim] if len(theorem.statement) > 1 else []
-    return [
-        *sentence,
-        ", where the left side",
-        *which,
-        " is ",
-        left,
-        " and the right side is ",
-        right,
-        ".",
-    ]
+    sentence += [", where the left side", *which, " is ", left]
+    return [*sentence, " and the right side is ", right, "."]
 
 
 def _short(constant: sp.Expr) -> sp.Expr | str:

@@ -1,4 +1,4 @@
-"""A theorem, whose status needs the checker's verdict and the evaluator's consent."""
+"""A theorem, whose status is the checker's verdict unless the evaluator objects to it."""
 
 from dataclasses import dataclass
 from functools import cached_property

@@ -210,9 +210,7 @@ def best_advertising(
     shares = network.probabilities
     with progress("Planning", "plans") as counter:
         problem = _Problem(system, shares, budget=p, deadline=by, counter=counter)
-        uniform, on_hubs = (
-            problem.assess(p * (shares > 0)),
-            problem.assess(hub_advertising(network, p)),
-        )
+        uniform = problem.assess(p * (shares > 0))
+        on_hubs = problem.assess(hub_advertising(network, p))
         plan = _improved(problem, _best(uniform, on_hubs))
     return np.where(plan.rates < SMALLEST_RATE, 0, plan.rates)

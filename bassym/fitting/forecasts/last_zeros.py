@@ -48,7 +48,8 @@ def last_zeros(sales: Array, smallest: float) -> LastZeros:
         return NO_ZEROS
     start = with_sales[-_SALES_BEFORE - 1] + 1 if len(with_sales) > _SALES_BEFORE else 0
     level = min(sales[start : with_sales[-1] + 1].mean(), sales[with_sales[-1]]) / smallest
-    by_chance, by_delay = np.exp(-level * count), _IS_LATE * _LATER_STILL ** (count - 1)
+    by_chance = np.exp(-level * count)
+    by_delay = _IS_LATE * _LATER_STILL ** (count - 1)
     fall = np.log(2 * count * sales[with_sales[-1]] / smallest)
     return LastZeros(
         in_season[-count:],

@@ -63,7 +63,7 @@ class Point:
     table : dict
         Values and derivatives of the unknown functions.
     seed : int
-        Picks the sample values that the functions take wherever the table is silent.
+        Picks the sample values that the functions take wherever the table has no entry.
 
     Examples
     --------

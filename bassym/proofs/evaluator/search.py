@@ -81,7 +81,8 @@ class Search:
     def __init__(
         self, conditions: Iterable[Any], claims: Iterable[Any], seed: int, budget: Budget
     ) -> None:
-        self.conditions, self.claims = tuple(conditions), tuple(claims)
+        self.conditions = tuple(conditions)
+        self.claims = tuple(claims)
         self.symbols = syntax.free_symbols(*self.conditions, *self.claims)
         self.has_table = syntax.has_unknown_function(self.conditions + self.claims)
         self.random = random.Random(seed)

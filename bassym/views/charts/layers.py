@@ -84,23 +84,9 @@ class Layer(ABC):
         """Make the limits, the axes' labels and the legend suit all of several layers."""
 
 
-class _Holder(Artist):
-    """An invisible artist that stores a layer on its axes, until they are cleared."""
-
-    def __init__(self, layer: Layer) -> None:
-        super().__init__()
-        self.layer = layer
-        self.set_visible(False)
-
-
-def keep(layer: Layer) -> None:
-    """Remember a layer for later plots on its axes."""
-    layer.ax.add_artist(_Holder(layer))
-
-
 def layers_on(ax: Axes) -> list[Layer]:
     """Return the results that the axes still show, oldest first."""
-    kept = [artist.layer for artist in ax.artists if isinstance(artist, _Holder)]
+    kept = [each.content for each in style.stored(ax, Layer)]
     return [layer for layer in kept if layer.main.axes is ax]
 
 

@@ -31,7 +31,7 @@ _USUAL = _Font({"fontsize": "small"}, 14, 0.2)
 _SMALLER = _Font({"fontsize": "x-small", "labelspacing": 0.2, "handlelength": 3}, 17, 0.13)
 
 
-class _Layout(NamedTuple):
+class _Entries(NamedTuple):
     """A legend's entries, and the share of the axes' height that they cover."""
 
     handles: list[Artist]
@@ -40,24 +40,16 @@ class _Layout(NamedTuple):
     covered: float
 
 
-class _Key(Artist):
-    """An invisible artist that stores a line which appears only in the legend."""
-
-    def __init__(self, line: Line2D) -> None:
-        super().__init__()
-        self.line = line
-        self.set_visible(False)
-
-
-def _keys(ax: Axes) -> dict[str, _Key]:
-    return {str(key.line.get_label()): key for key in ax.artists if isinstance(key, _Key)}
+def _keys(ax: Axes) -> dict[str, style.Stored]:
+    """Return the lines that appear only in the legend, by their labels."""
+    return {key.content.get_label(): key for key in style.stored(ax, Line2D)}
 
 
 def add_key(ax: Axes, text: str, **look: Any) -> None:
     """Add a legend entry, once, for a kind of line or band that comes in several colours."""
     look.setdefault("color", "black")
     if (label := style.legend_text(text)) not in _keys(ax):
-        ax.add_artist(_Key(Line2D([], [], label=label, **look)))
+        ax.add_artist(style.Stored(Line2D([], [], label=label, **look)))
 
 
 def remove_keys(ax: Axes, *texts: str) -> None:
@@ -96,7 +88,7 @@ def _most_columns(labels: list[str], letters: int) -> int:
     return 1
 
 
-def _lay_out(ax: Axes, handles: list[Artist], font: _Font) -> _Layout:
+def _lay_out(ax: Axes, handles: list[Artist], font: _Font) -> _Entries:
     width, height = ax.bbox.width / ax.figure.dpi, ax.bbox.height / ax.figure.dpi
     letters = max(int(width * font.letters_per_inch), _NARROWEST)
     labels = [_shortened(str(each.get_label()), letters - _LETTERS_PER_HANDLE) for each in handles]
@@ -106,7 +98,7 @@ def _lay_out(ax: Axes, handles: list[Artist], font: _Font) -> _Layout:
         labels = [*labels[: most - 1], f"and {len(handles) - most + 1} more"]
         handles = [*handles[: most - 1], Line2D([], [], linestyle="none")]
     rows = lines_per_entry * math.ceil(len(handles) / columns)
-    return _Layout(handles, labels, columns, rows * font.inches_per_row / height)
+    return _Entries(handles, labels, columns, rows * font.inches_per_row / height)
 
 
 def _show(ax: Axes, handles: list[Artist]) -> float:
@@ -124,6 +116,6 @@ def _show(ax: Axes, handles: list[Artist]) -> float:
 
 def across_the_top(ax: Axes, highest: float, lowest: float = 0) -> None:
     """Draw the legend, and set the vertical limits so that the data stay below it."""
-    handles = [*style.named_artists(ax), *(key.line for key in _keys(ax).values())]
+    handles = [*style.named_artists(ax), *(key.content for key in _keys(ax).values())]
     covered = _show(ax, handles) if handles else 0
     ax.set_ylim(lowest, lowest + ((highest - lowest) or 1) / (1 - _GAP - covered))

@@ -27,7 +27,7 @@ class Trait(NamedTuple):
     ----------
     value : hashable
     wording : str
-        Any {} in it stands for the value. A tuple, which is too long to show, gets a number.
+        Any {} in it stands for the value. Tuples are too long to show, and become #1, #2, ….
     """
 
     value: Hashable
@@ -128,15 +128,15 @@ def _of_simulation(runs: Simulation) -> Description:
 
 def _of_model(result: Paths | Runs) -> Description:
     name, settings, details = _of_network(result.network)
-    is_simulated = isinstance(result, Runs)
     settings["model"] = Trait((result.states, *result.values), "model {}")
-    settings["method"] = Trait("simulation") if is_simulated else Trait("mean-field", "mean field")
+    settings["method"] = Trait("mean-field", "mean field")
     settings |= _parameters(result.values)
     for state in result.states[1:]:
         wording = f"{{}}% {_literal(state)} at the start"
         settings[f"{state} at 0"] = number(100 * result.share(state, 0), wording)
     details["until"] = number(result.until, "until {}")
     if isinstance(result, Runs):
+        settings["method"] = Trait("simulation")
         details["runs"] = Trait(f"{len(result):,} runs")
     return Description(name, settings, details)
 

@@ -63,7 +63,7 @@ class TimeLayer(Layer):
     def reach(self, end: float) -> None:
         """Carry the lines on to `end`, unless they get there already."""
         if end > max(self.end, self._reached):
-            # The result keeps its own times too, or one that is far quicker would lose its shape.
+            # Keep the layer's own times too, or a much faster curve would have too few points.
             self.extend(np.union1d(times_up_to(self.end), times_up_to(end)))
             self._reached = end
 

@@ -50,13 +50,13 @@ def _check(requests: Sequence[Request]) -> None:
             "some of them, or compare their peaks with sweep."
         )
     for request in requests:
-        result, degree = request.result, request.degree
+        result = request.result
         if isinstance(result, Curve):
-            result.adopted(0, degree)
+            result.adopted(0, request.degree)
         elif isinstance(result, Simulation):
-            select(result.degrees, degree)
+            select(result.degrees, request.degree)
         elif isinstance(result, Paths | Runs):
-            select(result.network.degrees, degree)
+            select(result.network.degrees, request.degree)
     if requests[0].chart == "sweep":
         check_comparable(requests)
 
@@ -77,9 +77,10 @@ def _draw_alone(ax: Axes, request: Request) -> None:
 
 
 def _draw(ax: Axes, requests: Sequence[Request]) -> None:
-    chart, on_the_axes = requests[0].chart, layers.layers_on(ax)
-    company = [layer for layer in on_the_axes if layer.request.chart == chart]
-    if on_the_axes and not company:
+    chart = requests[0].chart
+    on_the_axes = layers.layers_on(ax)
+    comparable = [layer for layer in on_the_axes if layer.request.chart == chart]
+    if on_the_axes and not comparable:
         warn(
             "These axes already show another kind of plot, so their scales and labels now suit "
             "only the new one. Use the same kind, or new axes."
@@ -88,11 +89,11 @@ def _draw(ax: Axes, requests: Sequence[Request]) -> None:
         _draw_alone(ax, requests[0])
         return
     for request in requests:
-        layer = kinds.pictures_of(request.result).layer(ax, request, company)
-        layers.keep(layer)
-        company.append(layer)
-    if len(company) > 1:
-        layers.compare(ax, company)
+        layer = kinds.pictures_of(request.result).layer(ax, request, comparable)
+        ax.add_artist(style.Stored(layer))
+        comparable.append(layer)
+    if len(comparable) > 1:
+        layers.compare(ax, comparable)
 
 
 def plot(
@@ -160,7 +161,8 @@ def plot(
             f"ax is {_checks.brief(ax)}, but it must be a matplotlib Axes. To compare results, "
             "put them in one list."
         )
-    labelled, earlier = _labelled(result, label), [] if ax is None else layers.layers_on(ax)
+    labelled = _labelled(result, label)
+    earlier = [] if ax is None else layers.layers_on(ax)
     chart = kinds.chart_for([each for each, _ in labelled], kind, earlier)
     look = looks.checked_look(styling, _ARGUMENTS)
     requests = [Request(each, chart, degree, name, unit, look, x, y) for each, name in labelled]
@@ -175,6 +177,6 @@ def plot(
     try:
         _draw(new_ax, requests)
     except InputError:
-        plt.close(figure)  # Or a notebook would show empty axes under the message.
+        plt.close(figure)  # Otherwise a notebook would show empty axes under the message.
         raise
     return new_ax

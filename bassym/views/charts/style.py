@@ -30,6 +30,20 @@ class ShownFigure(Figure):
         return buffer.getvalue()
 
 
+class Stored(Artist):
+    """An invisible artist that keeps an object with its axes, until they are cleared."""
+
+    def __init__(self, content: Any) -> None:
+        super().__init__()
+        self.content = content
+        self.set_visible(False)
+
+
+def stored(ax: Axes, kind: type) -> list[Stored]:
+    """Return the artists that keep an object of this kind, oldest first."""
+    return [a for a in ax.artists if isinstance(a, Stored) and isinstance(a.content, kind)]
+
+
 def new_figure() -> Figure:
     """Make a figure of the usual size, without pyplot."""
     return ShownFigure(figsize=SIZE, layout="constrained")

@@ -8,7 +8,7 @@ from bassym.networks.network import Network
 from bassym.studies.advertising import hub_advertising
 from bassym.studies.optimum import best_advertising
 from bassym.views.charts import style
-from bassym.views.panels.panel import SEPARATOR, Panel, slider
+from bassym.views.panels.panel import SEPARATOR, Panel, score_bars, slider
 
 _BANDS = 5
 
@@ -40,11 +40,8 @@ class _Planner(Panel):
         )
         plan.set_xlim(degrees[0] - 0.5, degrees[-1] + 0.5)
         style.legend(plan, "upper left", columns=2)
-        style.dress(scores, f"share that has adopted by t = {by:g}", "")
-        colours = [style.GREY, style.GREY, style.GREEN, style.BLUE]
-        self._bars = scores.barh(range(4), [*self._baselines.values(), 0], 0.6, color=colours)
-        scores.set_yticks(range(4), [*self._baselines, "yours"], size="small")
-        scores.set_xlim(0, style.round_up(self._baselines["optimiser"] * 1.02))
+        label = f"share that has adopted by t = {by:g}"
+        self._bar = score_bars(scores, label, self._baselines, 1.02)
         self.refresh()
 
     def _draw(self) -> str:
@@ -56,7 +53,7 @@ class _Planner(Panel):
         best = self._baselines["optimiser"]
         self._plan.set_data(self._network.degrees, self.rates)
         self._axes[0].set_ylim(0, style.round_up(1.25 * self.rates.max()))
-        self._bars[-1].set_width(reached)
+        self._bar.set_width(reached)
         return f"yours: <b>{reached:.4f}</b>{SEPARATOR}the optimiser: <b>{best:.4f}</b>"
 
 

@@ -21,6 +21,7 @@ from PIL import Image
 
 from bassym import _checks
 from bassym.errors import InputError, SolverError, collected_warnings
+from bassym.views.charts import style
 from bassym.views.panels.still import Snapshot, Still
 
 _WIDTH = 900
@@ -58,6 +59,17 @@ def lay_out_control(control: widgets.Widget) -> None:
     control.style.description_width = "105px"
     control.layout.width = "98%"
     control.layout.margin = "0 2px"
+
+
+def score_bars(ax: Axes, label: str, baselines: dict[str, float], margin: float) -> Any:
+    """Draw a bar for each of three baselines, the best last. Return an empty one for the user."""
+    style.dress(ax, label, "")
+    scores = [*baselines.values()]
+    colours = [style.GREY, style.GREY, style.GREEN, style.BLUE]
+    bars = ax.barh(range(4), [*scores, 0], 0.6, color=colours)
+    ax.set_yticks(range(4), [*baselines, "yours"], size="small")
+    ax.set_xlim(0, style.round_up(margin * scores[-1]))
+    return bars[-1]
 
 
 def as_text(text: object) -> str:

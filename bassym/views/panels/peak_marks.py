@@ -1,4 +1,4 @@
-"""What the fit's panel draws over the sales: whose peak is when."""
+"""The peak times and the population's curve that the fit's panel draws over the sales."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -8,7 +8,7 @@ from bassym.views.charts import style
 
 # The chart of sales puts the first period's middle at 0, which is half a period after the start.
 HALF_A_PERIOD = 0.5
-_LINE_HEIGHT = 0.8  # Of the axes, which leaves the top to the legend.
+_LINE_HEIGHT = 0.8  # As a share of the axes' height. The legend takes the rest.
 
 
 def hub_peak_time(fit: Fit, min_degree: int) -> float:
@@ -29,5 +29,6 @@ def draw_everyone(ax: Axes, fit: Fit) -> None:
     """Draw the whole population's curve as high as the hubs', so that their timing compares."""
     times = np.linspace(0, ax.get_xlim()[1] + HALF_A_PERIOD, 200)
     rates = fit.curve.rate(times - fit.launch)
-    sales, label = rates / rates.max() * fit.fitted.max(), "everyone, scaled to the hubs' height"
+    sales = rates / rates.max() * fit.fitted.max()
+    label = "everyone, scaled to the hubs' height"
     ax.plot(times - HALF_A_PERIOD, sales, color=style.VERMILION, lw=2, label=label, scaley=False)

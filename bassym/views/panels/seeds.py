@@ -16,7 +16,7 @@ from bassym.networks import graphs
 from bassym.studies.seeds import choose_seeds, hubs_first
 from bassym.views.charts import style
 from bassym.views.charts.graph import check_drawable, draw_people
-from bassym.views.panels.panel import SEPARATOR, Panel
+from bassym.views.panels.panel import SEPARATOR, Panel, score_bars
 
 _MOST_NAMED_NODES = 100
 _MOST_SEEDS = 6
@@ -56,11 +56,8 @@ class _SeedPicker(Panel):
             "algorithm": self._best,
         }
         self._baselines = {name: self._chances(seeds).sum() for name, seeds in baselines.items()}
-        style.dress(scores, f"mean number who adopt by t = {by:g}", "")
-        colours = [style.GREY, style.GREY, style.GREEN, style.BLUE]
-        self._bars = scores.barh(range(4), [*self._baselines.values(), 0], 0.6, color=colours)
-        scores.set_yticks(range(4), [*self._baselines, "yours"], size="small")
-        scores.set_xlim(0, style.round_up(1.05 * self._baselines["algorithm"]))
+        label = f"mean number who adopt by t = {by:g}"
+        self._bar = score_bars(scores, label, self._baselines, 1.05)
         self.refresh()
 
     def _chances(self, seeds: Array | list[int]) -> Array:
@@ -83,7 +80,7 @@ class _SeedPicker(Panel):
         colours[self._picked()] = style.from_white_to(style.SKY)(1.0)
         self._dots.set_facecolor(colours.tolist())
         self._rings.set_visible(self.settings["reveal"])
-        self._bars[-1].set_width(chances.sum())
+        self._bar.set_width(chances.sum())
         best = f"the algorithm: <b>{self._baselines['algorithm']:.1f}</b>"
         if self.settings["reveal"]:
             names = ", ".join(str(self._process.links.nodes[n]) for n in self._best)

@@ -12,7 +12,8 @@ TOTALS = np.array([31, 86, 178, 312, 471, 622, 738, 815])  # Made up.
 
 
 def end_of_year() -> Number:
-    book, ours = fit(RECORDERS, method="density"), fit(RECORDERS)
+    book = fit(RECORDERS, method="density")
+    ours = fit(RECORDERS)
     return Number(
         peak_time(book.curve) - peak_time(ours.curve),
         "A fit's `curve` has a `peak()`. Subtract our peak time from the book's.",

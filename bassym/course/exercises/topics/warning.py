@@ -45,7 +45,8 @@ def wrong_advertising() -> Number:
 
 def assortative_notice() -> Number:
     network = power_law(2.5, 100, "assortative")
-    curve, uncorrelated = solve(network), solve(power_law(2.5, 100))
+    curve = solve(network)
+    uncorrelated = solve(power_law(2.5, 100))
     edge = solve(network, closure="edge")
     return Number(
         peak_time(curve) - peak_time(curve, 50),
