@@ -42,7 +42,8 @@ class CurveChart:
     def __init__(
         self, ax: Axes, unit: str = "year", quantity: str = "rate", look: Look | None = None
     ) -> None:
-        self.ax, self.quantity = ax, quantity
+        self.ax = ax
+        self.quantity = quantity
         ylabel = rate_label(unit) if quantity == "rate" else TimeLayer.share_label
         style.dress(ax, style.time_label(unit), ylabel)
         look = Look(color=style.BLUE, linewidth=2.2, zorder=3) | (look or {})
@@ -102,16 +103,19 @@ class CurveLayer(TimeLayer):
 
     def __init__(self, ax: Axes, request: Request, earlier: Sequence[Layer]) -> None:
         super().__init__(ax, request, earlier)
-        curve, degree, unit = self.result, request.degree, unit_for([request])
+        curve = self.result
+        degree = request.degree
+        unit = unit_for([request])
         quantity = "rate" if request.chart == "rate" else "adopted"
         self._peak = curve.peak(degree) if quantity == "rate" else None
-        self._values, name = getattr(curve, quantity), request.label or _name_alone(curve, degree)
+        self._values = getattr(curve, quantity)
+        name = request.label or _name_alone(curve, degree)
         chart = CurveChart(ax, unit, quantity, self.look)
         chart.show(curve, name, degree=degree)
         ax.set_xlabel(time_label_for([curve], unit))
         self.main = self._line = chart.line
         self.end = ax.get_xlim()[1]
-        self.name(self._line, with_peak_time(name, self._peak))
+        self.join(name)
 
     def join(self, name: str) -> None:
         self.name(self._line, with_peak_time(name, self._peak))

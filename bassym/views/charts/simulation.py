@@ -8,8 +8,6 @@ from matplotlib.lines import Line2D
 
 from bassym._checks import Array
 from bassym.dynamics.curve import Diffusion
-from bassym.dynamics.simulation import Simulation
-from bassym.results.groups import Degree
 from bassym.results.measures import Peak
 from bassym.views.charts import legends, looks, style
 from bassym.views.charts.layers import Layer, Request
@@ -22,13 +20,15 @@ from bassym.views.charts.over_time import (
 )
 from bassym.views.charts.scales import highest_line
 
-BAND_LEVEL, BAND_TEXT, BAND_OPACITY = 0.9, "90% of runs", 0.2
+BAND_LEVEL = 0.9
+BAND_TEXT = "90% of runs"
+BAND_OPACITY = 0.2
 
 _CLOSURE_LINES = {"mean-field": ("--", style.VERMILION), "edge": (":", "black")}
 _NO_CLOSURES = "no closures: degree classes\ncannot describe these runs"
 
 
-def _when(peak: Peak | None) -> str:
+def _peak_text(peak: Peak | None) -> str:
     if peak is None:
         return "highest at launch"
     error = getattr(peak, "time_error", np.nan)
@@ -40,8 +40,10 @@ class SimulationLayer(TimeLayer):
 
     def __init__(self, ax: Axes, request: Request, earlier: Sequence[Layer]) -> None:
         super().__init__(ax, request, earlier)
-        runs, unit = self.result, unit_for([request])
-        self._is_of_rates, self._closures = request.chart == "rate", runs.closures()
+        runs = self.result
+        unit = unit_for([request])
+        self._is_of_rates = request.chart == "rate"
+        self._closures = runs.closures()
         self._lines: dict[Diffusion, Line2D] = {}
         self._peak_marks: dict[Diffusion, Line2D] = {}
         ylabel = rate_label(unit) if self._is_of_rates else self.share_label
@@ -74,7 +76,7 @@ class SimulationLayer(TimeLayer):
         return self._lines[result]
 
     def _name(self, result: Diffusion, name: str) -> None:
-        when = f" ({_when(result.peak(self.request.degree))})" if self._is_of_rates else ""
+        when = f" ({_peak_text(result.peak(self.request.degree))})" if self._is_of_rates else ""
         self.name(self._lines[result], name + when)
 
     def extend(self, times: Array) -> None:
@@ -88,10 +90,12 @@ class SimulationLayer(TimeLayer):
 
     def _frame(self) -> None:
         if self._is_of_rates:
-            top, place = style.round_up(1.3 * highest_line(self.ax)), "upper right"
+            top = style.round_up(1.3 * highest_line(self.ax))
+            place = "upper right"
         else:
             has_risen = self.result.adopted(self.end, self.request.degree) > 0.4
-            top, place = 1.02, "lower right" if has_risen else "upper left"
+            top = 1.02
+            place = "lower right" if has_risen else "upper left"
         self.ax.set(xlim=(0, self.end), ylim=(0, top))
         style.legend(self.ax, place)
 
@@ -109,13 +113,3 @@ class SimulationLayer(TimeLayer):
             legends.add_key(self.ax, f"runs' {closure} closure", linestyle=dash, linewidth=1)
             if curve in self._peak_marks:
                 self._peak_marks[curve].set_visible(False)
-
-
-def draw_simulation(ax: Axes, runs: Simulation, degree: Degree, unit: str) -> None:
-    """Draw the runs' mean and band, and the closures for the same graph."""
-    SimulationLayer(ax, Request(runs, "share", degree, unit=unit), [])
-
-
-def draw_simulated_rate(ax: Axes, runs: Simulation, degree: Degree, unit: str) -> None:
-    """Draw the runs' mean rate and its peak, and those of the closures."""
-    SimulationLayer(ax, Request(runs, "rate", degree, unit=unit), [])

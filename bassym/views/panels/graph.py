@@ -20,13 +20,15 @@ from bassym.readers.graphs import read_graph
 from bassym.results.measures import Peak
 from bassym.views.charts import style
 from bassym.views.charts.graph import draw_degrees, draw_people
-from bassym.views.charts.simulation import draw_simulated_rate
+from bassym.views.charts.layers import Request
+from bassym.views.charts.simulation import SimulationLayer
 from bassym.views.panels.file_panel import FilePanel
 from bassym.views.panels.panel import SEPARATOR, rate_sliders
 
 _MOST_DRAWN = 400  # More people make a slow layout, and a picture that shows nothing.
 # A large graph needs few runs, since each run averages over many people.
-_DELAYS_PER_REDRAW, _FEWEST_RUNS, _MOST_RUNS = 1_000_000, 4, 1000
+_DELAYS_PER_REDRAW = 1_000_000
+_FEWEST_RUNS, _MOST_RUNS = 4, 1000
 
 
 class GraphFilePanel(FilePanel[nx.Graph]):
@@ -49,7 +51,7 @@ def example_graph() -> nx.Graph:
     return nx.Graph(list(nx.karate_club_graph().edges))
 
 
-def _when(peak: Peak | None) -> str:
+def _peak_html(peak: Peak | None) -> str:
     if peak is None:
         return "<b>at launch</b>"
     error = getattr(peak, "time_error", math.nan)
@@ -72,7 +74,7 @@ class GraphExplorer(GraphFilePanel):
         for control in controls.values():
             control.continuous_update = False
         super().__init__(controls, 2, "Upload graph")
-        # Every redraw meets the same luck, so that only the sliders move the curve.
+        # Every redraw uses the same random numbers, so that only the sliders move the curve.
         self._seed = seed if isinstance(seed, int) else int(_checks.generator(seed).integers(2**63))
         _checks.generator(self._seed)
         self._take(example_graph() if graph is None else graph, None if graph is None else "Graph")
@@ -90,10 +92,11 @@ class GraphExplorer(GraphFilePanel):
         self._describe(links, name)
 
     def _simulate(self) -> Simulation:
-        links, now = self._links, self.settings
+        links = self._links
         affordable = _DELAYS_PER_REDRAW // (len(links.nodes) + 2 * len(links.pairs))
         runs = min(max(affordable, _FEWEST_RUNS), _MOST_RUNS)
-        process, start = contagion(links, now["p"], now["q"]), head_start(None, links.nodes)
+        process = contagion(links, self.settings["p"], self.settings["q"])
+        start = head_start(None, links.nodes)
         _checks.someone_starts(process.p, start.size)
         return run_contagion(process, start, runs, self._seed, 1)
 
@@ -104,9 +107,11 @@ class GraphExplorer(GraphFilePanel):
             earliness = (usual.max() - usual) / (np.ptp(usual) or 1)
             self._people.set_facecolor(style.from_white_to(style.VERMILION)(earliness).tolist())
         self._wipe(self._axes[1])
-        draw_simulated_rate(self._axes[1], runs, None, "year")
-        readings = [f"true peak, from {len(runs.times):,} runs: {_when(runs.peak())}"]
-        readings += [f"{name}: {_when(curve.peak())}" for name, curve in runs.closures().items()]
+        SimulationLayer(self._axes[1], Request(runs, "rate"), [])
+        readings = [f"true peak, from {len(runs.times):,} runs: {_peak_html(runs.peak())}"]
+        readings += [
+            f"{name}: {_peak_html(curve.peak())}" for name, curve in runs.closures().items()
+        ]
         return SEPARATOR.join(readings)
 
 

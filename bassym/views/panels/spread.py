@@ -10,7 +10,8 @@ from bassym.dynamics.people import NodeRates
 from bassym.dynamics.simulation import Simulation, simulate
 from bassym.views.charts import style
 from bassym.views.charts.graph import check_drawable, draw_people
-from bassym.views.charts.simulation import draw_simulation
+from bassym.views.charts.layers import Request
+from bassym.views.charts.simulation import SimulationLayer
 from bassym.views.panels.graph import GraphFilePanel, example_graph
 from bassym.views.panels.panel import Panel, slider
 
@@ -52,7 +53,7 @@ class _Spread(GraphFilePanel):
         self._wipe(curves)
         self._people = draw_people(picture, runs.links)
         picture.set_xlabel("filled: has adopted; larger: more links")
-        draw_simulation(curves, runs, None, "year")
+        SimulationLayer(curves, Request(runs, "share"), [])
         (self._so_far,) = curves.plot([], [], color=style.ORANGE, drawstyle="steps-post", lw=2)
         self._so_far.set_label("this run")
         style.legend(curves, "lower right")
