@@ -12,7 +12,7 @@ from bassym.cli import commands
 from bassym.cli.commands import Options
 from bassym.errors import InputError, warn
 from bassym.studies.advertising import ADVERTISING
-from bassym.symbolic.mixing import MIXINGS
+from bassym.symbolic.mixing import DEFAULT_FAMILY, MIXINGS, R_FAMILIES
 from bassym.symbolic.model import CLOSURES
 
 
@@ -92,7 +92,8 @@ def _add_graph_contents(command: argparse.ArgumentParser) -> None:
 
 
 def _add_series_options(command: argparse.ArgumentParser, needs_a_file: bool = True) -> None:
-    add, count = command.add_argument, None if needs_a_file else "?"
+    add = command.add_argument
+    count = None if needs_a_file else "?"
     add("file", nargs=count, metavar="FILE", help="text or Excel, with a value for each period")
     add("--column", help="which values, by heading or by position from 0")
     add(
@@ -197,6 +198,8 @@ def _parser() -> argparse.ArgumentParser:
     solve.add_argument("--min-degree", type=int, metavar="K", help="smallest degree (1)")
     solve.add_argument("--mixing", choices=MIXINGS, help="degree correlations (uncorrelated)")
     solve.add_argument("--alpha", type=float, help="exponent of the mixing kernel (1)")
+    solve.add_argument("--r", type=float, help="replace the correlations, to give this Newman's r")
+    solve.add_argument("--family", choices=R_FAMILIES, help=f"for --r ({DEFAULT_FAMILY})")
     _add_rates(solve)
     solve.add_argument("--adopted", type=float, default=0, metavar="SHARE", help="at launch (0)")
     solve.add_argument("--closure", choices=CLOSURES, default="mean-field", help="(mean-field)")

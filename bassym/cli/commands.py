@@ -100,13 +100,24 @@ def _check_nodes(options: Options) -> None:
         raise bs.InputError("--nodes adds people to a graph, so it needs --graph.")
 
 
-def solve(options: Options) -> None:
+def _network(options: Options) -> "bs.Network":
     shape = _given(options, "gamma", "max_degree", "mixing", "alpha", "min_degree")
     _check_nodes(options)
     if options.graph and shape:
         flag = next(iter(shape)).replace("_", "-")
         raise bs.InputError(f"--{flag} describes a power law, so it cannot go with --graph.")
+    if options.family and options.r is None:
+        raise bs.InputError("--family says how Newman's r is set, so it needs --r, as in --r 0.3.")
+    if options.r is not None and options.mixing not in (None, "uncorrelated"):
+        raise bs.InputError("--r replaces the correlations that --mixing sets. Give only one.")
     network = bs.Network.from_graph(_graph(options)) if options.graph else bs.power_law(**shape)
+    if options.r is None:
+        return network
+    return network.with_assortativity(options.r, **_given(options, "family"))
+
+
+def solve(options: Options) -> None:
+    network = _network(options)
     rates = advertise(network, options.p, options.advertising)
     curve = bs.solve(network, rates, options.q, options.closure, adopted=options.adopted)
     degree = int(network.degrees[-1]) if options.degree is None else options.degree
@@ -166,7 +177,8 @@ def seeds(options: Options) -> None:
 def fit(options: Options) -> None:
     _claim_plot(options)
     _check_nodes(options)
-    series, network = _series(options), None
+    series = _series(options)
+    network = None
     if options.graph:
         kept = _given(options, "nodes", "weights", "directed", "network")
         network = bs.Network.from_graph(bs.read_graph(options.graph, **kept))

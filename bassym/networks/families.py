@@ -1,16 +1,14 @@
 """Networks given by a formula: the paper's power laws, and Barabási–Albert networks."""
 
-from functools import cache
-
 import numpy as np
-import sympy as sp
 
 from bassym import _checks
 from bassym._checks import Array
 from bassym.errors import InputError, warn
 from bassym.networks import validation
+from bassym.networks.forms import operator_for
 from bassym.networks.network import Network
-from bassym.networks.operators import Dense, LowRank, Operator, Uncorrelated
+from bassym.networks.operators import Dense
 from bassym.networks.shares import link_shares
 from bassym.networks.toeplitz import Toeplitz
 from bassym.symbolic import mixing as formulas
@@ -18,33 +16,7 @@ from bassym.symbolic import numeric, symbols
 
 MAX_CORRELATED_CLASSES = 50_000
 MAX_EXPONENT = 10
-
-
-def _by_recipe(recipe: formulas.Recipe, degrees: Array, gamma: float, alpha: float) -> Toeplitz:
-    band = np.zeros(len(degrees))
-    kernel = numeric(recipe.kernel, symbols.h, symbols.k, symbols.alpha)
-    band[1:] = kernel(degrees[0], degrees[1:], alpha)
-    weights = numeric(formulas.link_weight, symbols.k, symbols.gamma)(degrees, gamma)
-    ones = np.ones(len(degrees))
-    sums = Toeplitz(band, weights, float(recipe.diagonal) * ones).gather(ones)
-    diagonal = numeric(recipe.topped_up, formulas.C, formulas.C_k)(sums.max(), sums)
-    return Toeplitz(band, weights, diagonal, float(sums.max()))
-
-
-@cache
-def _tilt_factors() -> tuple[sp.Expr, sp.Expr]:
-    """Return the tilt at ε = −1 for v_k = −1 and 1; being affine in v_k, it is a blend of the two.
-
-    Both are positive, so no sum over the classes loses digits by cancelling.
-    """
-    entry = formulas.tilted.subs(symbols.epsilon, -1)
-    return entry.subs(formulas.v_k, -1), entry.subs(formulas.v_k, 1)
-
-
-def _by_tilt(shares: Array) -> LowRank:
-    scores = numeric(formulas.rank_score, formulas.W, formulas.w)(shares.cumsum(), shares)
-    left = numeric(_tilt_factors(), formulas.w, formulas.v_h)(shares, scores)
-    return LowRank(np.array(left), np.array([1 - scores, 1 + scores]) / 2)
+_SMALLEST_KNN_STEP = 1e-9  # A smaller change in k_nn may be rounding error.
 
 
 def build_power_law(
@@ -53,11 +25,12 @@ def build_power_law(
     """Do the work of `power_law`, without its warning."""
     gamma = _checks.number("gamma", gamma, -MAX_EXPONENT, MAX_EXPONENT)
     alpha = _checks.positive("alpha", alpha, MAX_EXPONENT)
-    mixing = _checks.choice("mixing", mixing, formulas.MIXINGS)
+    family = formulas.mixing_named(mixing)
     min_degree = _checks.whole("min_degree", min_degree, 1, validation.MAX_DEGREE)
     max_degree = _checks.whole("max_degree", max_degree, min_degree, validation.MAX_DEGREE)
     classes = max_degree - min_degree + 1
-    limit = validation.MAX_CLASSES if mixing == "uncorrelated" else MAX_CORRELATED_CLASSES
+    form = family.form_at(gamma) if classes > 1 else formulas.UNCORRELATED
+    limit = validation.MAX_CLASSES if isinstance(form, formulas.Blend) else MAX_CORRELATED_CLASSES
     if classes > limit:
         raise InputError(
             f"max_degree is {max_degree:,}, which makes {classes:,} classes, but the limit for "
@@ -67,25 +40,22 @@ def build_power_law(
     degrees = np.arange(min_degree, max_degree + 1, dtype=float)
     weights = numeric(formulas.power_weight, symbols.k, symbols.gamma)(degrees, gamma)
     probabilities = weights / weights.sum()
-    name = f"power law, γ = {gamma:g}, {mixing}"
-    operator: Operator
-    if mixing == "uncorrelated" or classes == 1:
-        operator = Uncorrelated(link_shares(degrees, probabilities))
-    elif recipe := formulas.recipe_for(mixing, gamma):
-        operator = _by_recipe(recipe, degrees, gamma, alpha)
+    shares = link_shares(degrees, probabilities)
+    operator = operator_for(form, degrees, shares, gamma=gamma, alpha=alpha)
+    name = f"power law, γ = {gamma:g}, {family.title}"
+    if isinstance(form, formulas.Recipe):
         name += f", α = {alpha:g}"
-    else:
-        operator = _by_tilt(link_shares(degrees, probabilities))
     call = f"bs.power_law({gamma!r}, {max_degree}, {mixing!r}, {alpha!r}, {min_degree})"
     return Network.from_parts(degrees.astype(np.int64), probabilities, operator, name, call)
 
 
 def mixing_fault(network: Network, mixing: str) -> str:
     """Say where one of the paper's matrices fails to mix as asked, or return ''."""
-    if not isinstance(network.operator, Toeplitz):
+    trend = formulas.mixing_named(mixing).trend
+    if not trend or not isinstance(network.operator, Toeplitz):
         return ""
-    direction, verb = (1, "rise") if mixing == "assortative" else (-1, "fall")
-    wrong = direction * np.diff(network.knn) <= 1e-9
+    verb = "rise" if trend > 0 else "fall"
+    wrong = trend * np.diff(network.knn) <= _SMALLEST_KNN_STEP
     if not wrong.any():
         return ""
     degree = network.degrees[wrong.argmax()]
@@ -115,6 +85,7 @@ def power_law(
     mixing : {"uncorrelated", "assortative", "disassortative"}
         "assortative" is the paper's A matrix, with its diagonal corrected. "disassortative" is
         the paper's D matrix at γ = 1, and the closed-form tilt with ε = −1 at any other γ.
+        For a family that is set by Newman's r, use `Network.with_assortativity`.
     alpha : float
         The exponent of ``|h − k|`` in the A and D kernels, above 0 and at most 10.
 
@@ -203,5 +174,6 @@ def barabasi_albert(m: int = 2, max_degree: int = 100) -> Network:
     links = _attachment_links(degrees.astype(float), m)
     link_ends = links.sum(axis=0)
     people = link_ends / degrees
-    name, call = f"Barabási–Albert, m = {m}", f"bs.barabasi_albert({m}, {max_degree})"
+    name = f"Barabási–Albert, m = {m}"
+    call = f"bs.barabasi_albert({m}, {max_degree})"
     return Network.from_parts(degrees, people / people.sum(), Dense(links / link_ends), name, call)

@@ -13,8 +13,10 @@ from numpy.typing import ArrayLike
 from bassym._checks import Array, Seed, brief, frozen, generator, number, refuse_path, whole
 from bassym.errors import InputError, warn
 from bassym.networks import entropy, validation
+from bassym.networks.forms import operator_for
 from bassym.networks.operators import Dense, Operator, Uncorrelated
 from bassym.networks.shares import link_shares
+from bassym.symbolic.mixing import DEFAULT_FAMILY, family_named
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -200,33 +202,37 @@ class Network:
             )
         return self.correlation
 
-    def with_assortativity(self, r: float) -> "Network":
-        """Return the network with the same P(k), Newman's r as given, and no other structure.
-
-        Its P(h|k) has the greatest entropy among those with that r, and its k_nn is monotone.
-        The cost is O(N³), for at most 5,000 classes.
+    def with_assortativity(self, r: float, *, family: str = DEFAULT_FAMILY) -> "Network":
+        """Return a network with the same P(k), and a new P(h|k) that has Newman's r as given.
 
         Parameters
         ----------
         r : float
-            At most 1. The lowest value depends on P(k), and the error for a lower one gives it.
+            At most 1. The lowest value depends on the family and on P(k), and the error for a
+            lower one gives it.
+        family : {"maximum-entropy", "vazquez-weigt"}
+            "maximum-entropy" adds no other structure: its P(h|k) has the greatest entropy among
+            those with that r, and its k_nn is monotone. It costs O(N³), for at most 5,000 classes.
+            "vazquez-weigt" keeps a share r ≥ 0 of each class's links within the class, and sends
+            the rest at random (Vázquez and Weigt, 2003). It costs O(N), for any number of classes.
 
         Examples
         --------
         >>> import bassym as bs
         >>> round(bs.power_law(gamma=2).with_assortativity(r=-0.1).assortativity, 6)
         -0.1
+        >>> Network([1, 3], [0.75, 0.25]).with_assortativity(0.5, family="vazquez-weigt").knn
+        array([1.5, 2.5])
         """
         r = number("r", r)
+        chosen = family_named(family)
         entropy.check_spread(self.link_shares)
+        chosen.check_r(r)
         if r == 0:
             return Network(self.degrees, self.probabilities)
-        validation.check_stored_size(len(self.degrees))
-        matrix = entropy.conditional_with(r, self.degrees, self.link_shares)
-        call = self.call and f"{self.call}.with_assortativity({r!r})"
-        return Network.from_parts(
-            self.degrees, self.probabilities, Dense(matrix), "maximum entropy", call
-        )
+        operator = operator_for(chosen.form, self.degrees, self.link_shares, r=r)
+        call = self.call and self.call + assortativity_call(r, family)
+        return Network.from_parts(self.degrees, self.probabilities, operator, chosen.title, call)
 
     @cached_property
     def link_shares(self) -> Array:
@@ -252,6 +258,12 @@ class Network:
             f"<Network: {self.name}; {len(self.degrees):,} classes, degrees {self.degrees[0]} to "
             f"{self.degrees[-1]}, mean degree {self.mean_degree:.4g}, r {r}>"
         )
+
+
+def assortativity_call(r: float, family: str) -> str:
+    """Return the Python that sets r, to follow the Python for a network."""
+    keyword = "" if family == DEFAULT_FAMILY else f", family={family!r}"
+    return f".with_assortativity({r!r}{keyword})"
 
 
 def check_network(value: object) -> Network:

@@ -130,6 +130,26 @@ class LowRank(SmoothOperator):
 
 
 @dataclass(frozen=True, eq=False)
+class DiagonalPlusRankOne(SmoothOperator):
+    """P(h|k) = diagonal[k] δ_hk + left[h] right[k]. It has full rank, but costs only O(N)."""
+
+    diagonal: Array
+    left: Array
+    right: Array
+
+    def gather(self, values: Array) -> Array:
+        return self.diagonal * values + np.vecdot(values, self.left)[..., None] * self.right
+
+    def dense(self) -> Array:
+        return np.diag(self.diagonal) + np.outer(self.left, self.right)
+
+    def restricted(self, degrees: RepresentativeDegrees) -> Operator:
+        kept = degrees.kept
+        left = degrees.condensed(self.left)
+        return DiagonalPlusRankOne(self.diagonal[kept], left, self.right[kept])
+
+
+@dataclass(frozen=True, eq=False)
 class SideBySide(SmoothOperator):
     """Several networks' operators of one smooth kind and size, stacked when first applied."""
 

@@ -26,7 +26,7 @@ from bassym.results.sweeping import axis_values, check_combinations, table_of
 from bassym.studies.advertising import advertise
 
 _POWER_LAW_INPUTS = ("gamma", "max_degree", "mixing", "alpha")
-_NETWORK_INPUTS = (*_POWER_LAW_INPUTS, "network", "r")
+_NETWORK_INPUTS = (*_POWER_LAW_INPUTS, "network", "r", "family")
 _DIFFUSION_INPUTS = ("p", "q", "advertising", "closure", "degree")
 RESULTS = ("peak_time", "peak_height", "width", "steepness", "hub_peak_time")
 
@@ -90,10 +90,11 @@ class _Job(NamedTuple):
             self.row["hub_peak_time"] = hubs.time
 
 
-def input_columns(has_network: bool, has_r: bool) -> tuple[str, ...]:
+def input_columns(has_network: bool, has_r: bool, has_family: bool = False) -> tuple[str, ...]:
     """Return the columns that say which combination a row is for."""
     source = ("network",) if has_network else _POWER_LAW_INPUTS
-    return (*source, *(("r",) if has_r else ()), *_DIFFUSION_INPUTS)
+    correlations = [name for name, is_given in (("r", has_r), ("family", has_family)) if is_given]
+    return (*source, *correlations, *_DIFFUSION_INPUTS)
 
 
 def _labelled_networks(given: object) -> list[_Labelled]:
@@ -132,7 +133,8 @@ def _network_for(row: _Row) -> tuple[Network, str]:
             doubt = mixing_fault(network, row["mixing"])
         elif row["mixing"] != "uncorrelated":
             doubt = f"r replaces the correlations, so mixing={row['mixing']!r} has no effect."
-    return network if r is None else network.with_assortativity(r), doubt
+    family = {"family": row["family"]} if "family" in row else {}
+    return network if r is None else network.with_assortativity(r, **family), doubt
 
 
 def _jobs(rows: list[_Row]) -> Iterator[_Job]:
@@ -249,6 +251,7 @@ def sweep(
     degree: Any = None,
     network: Network | Iterable[Network] | Mapping[Any, Network] | None = None,
     r: Any = None,
+    family: Any = None,
 ) -> pd.DataFrame:
     """Find the peaks on power laws, or on your own networks, for every combination of values.
 
@@ -267,6 +270,8 @@ def sweep(
     r : float or list, optional
         Newman's r, set by `Network.with_assortativity`, which keeps P(k) and replaces P(h|k). None
         in a list leaves the network as it is, and the table then gives its own r.
+    family : {"maximum-entropy", "vazquez-weigt"} or a list of them, optional
+        The family in which `r` is set; by default maximum entropy.
 
     Returns
     -------
@@ -274,7 +279,7 @@ def sweep(
         A row for each combination: the inputs, `peak_time`, `peak_height`, `width`, `steepness` and
         `hub_peak_time`, which are NaN where a `Peak` would have none. A combination that fails,
         such as an r out of reach, has its reason in `error`, and a doubtful one in `warning`;
-        otherwise both are empty. There are columns `network` and `r` only if those are given.
+        otherwise both are empty. The columns `network`, `r` and `family` appear only if given.
 
     Examples
     --------
@@ -292,7 +297,10 @@ def sweep(
     if network is not None:
         refuse_power_law_arguments(n for n, v in power_law.items() if not isinstance(v, _Default))
         given["network"] = _labelled_networks(network)
-    names = input_columns(has_network=network is not None, has_r=r is not None)
+    if family is not None and r is None:
+        raise InputError("family says how Newman's r is set, so it needs r as well, such as r=0.3.")
+    given["family"] = family
+    names = input_columns(network is not None, r is not None, family is not None)
     axes = [axis_values(name, given[name]) for name in names]
     check_combinations(axes)
     rows = (dict(zip(names, values, strict=True)) for values in product(*axes))

@@ -2,6 +2,7 @@
 
 from bassym.symbolic.codegen import numeric
 from bassym.symbolic.explicit import equations, matrix, probabilities, system
+from bassym.symbolic.mixing import r
 from bassym.symbolic.states import contacts, everyone
 from bassym.symbolic.symbols import N, alpha, beta, epsilon, gamma, h, k, p, q, t
 
@@ -21,6 +22,7 @@ __all__ = [
     "p",
     "probabilities",
     "q",
+    "r",
     "system",
     "t",
 ]

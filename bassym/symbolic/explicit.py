@@ -1,6 +1,6 @@
 """The model written out: for reading, and in exact arithmetic for a small N."""
 
-from typing import Any
+from typing import Any, assert_never
 
 import sympy as sp
 
@@ -9,7 +9,7 @@ from bassym.errors import InputError
 from bassym.symbolic import classic, model, symbols
 from bassym.symbolic import mixing as families
 from bassym.symbolic.states import latex_text
-from bassym.symbolic.symbols import N, beta, epsilon, h, k, mean_degree, p, t
+from bassym.symbolic.symbols import N, beta, h, k, mean_degree, p, t
 
 MAX_EXACT_CLASSES = 120
 
@@ -136,8 +136,54 @@ def _mean(shares: sp.Matrix) -> sp.Expr:
     return sp.Add(*(degree * share for degree, share in enumerate(shares, 1)))
 
 
+def _link_shares(size: int, exponent: sp.Expr) -> list[sp.Expr]:
+    shares = probabilities(size, exponent)
+    link_share = families.link_share.subs(mean_degree, _mean(shares))
+    return [link_share.xreplace({k: n, model.share: share}) for n, share in enumerate(shares, 1)]
+
+
+def _tilt_matrix(tilt: families.Tilt, w: list[sp.Expr]) -> sp.Matrix:
+    v = [
+        families.rank_score.xreplace({families.W: sp.Add(*w[: n + 1]), families.w: w[n]})
+        for n in range(len(w))
+    ]
+    entry = tilt.entry
+
+    def at(row: int, column: int) -> sp.Expr:
+        return entry.xreplace({families.w: w[row], families.v_h: v[row], families.v_k: v[column]})
+
+    return sp.Matrix(len(w), len(w), at)
+
+
+def _blend_matrix(blend: families.Blend, w: list[sp.Expr], r: sp.Expr) -> sp.Matrix:
+    entry = blend.entry
+
+    def at(row: int, column: int) -> sp.Expr:
+        degrees = {h: sp.Integer(row + 1), k: sp.Integer(column + 1)}
+        return entry.xreplace({families.w: w[row], families.r: r, **degrees})
+
+    return sp.Matrix(len(w), len(w), at)
+
+
+def _chosen_family(mixing: str, family: str | None, r: Any) -> families.Family:
+    if family is None and r is None:
+        return families.mixing_named(mixing)
+    if mixing != "uncorrelated":
+        raise InputError(
+            f"mixing is {_checks.brief(mixing)}, but family and r replace the correlations that "
+            "mixing sets. Give one or the other."
+        )
+    return families.family_named(families.DEFAULT_FAMILY if family is None else family)
+
+
 def matrix(
-    max_degree: int, gamma: Any = symbols.gamma, mixing: str = "uncorrelated", alpha: Any = 1
+    max_degree: int,
+    gamma: Any = symbols.gamma,
+    mixing: str = "uncorrelated",
+    alpha: Any = 1,
+    *,
+    family: str | None = None,
+    r: Any = None,
 ) -> sp.Matrix:
     """Return the exact P(h|k) of `bassym.power_law`, with h down the rows.
 
@@ -149,38 +195,53 @@ def matrix(
         Either may be a symbol, and γ is one by default. A float is read as a decimal fraction.
     mixing : {"uncorrelated", "assortative", "disassortative"}
         A symbolic γ counts as different from 1, so "disassortative" is then the tilt.
+    family : {"vazquez-weigt"}, optional
+        A family of `Network.with_assortativity`, in place of `mixing`. The maximum-entropy
+        family has no closed form.
+    r : number or sympy.Expr, optional
+        Newman's r for that family; by default the symbol r.
 
     Examples
     --------
     >>> matrix(3, gamma=1, mixing="disassortative").tolist()
     [[0, 1/3, 2/3], [1/3, 1/3, 1/3], [2/3, 1/3, 0]]
+    >>> matrix(2, gamma=1, family="vazquez-weigt").tolist()
+    [[r/2 + 1/2, 1/2 - r/2], [1/2 - r/2, r/2 + 1/2]]
     """
-    size, exponent = exact_size(max_degree), exactly("gamma", gamma)
+    size = exact_size(max_degree)
+    exponent = exactly("gamma", gamma)
     values = {symbols.gamma: exponent, symbols.alpha: exactly("alpha", alpha)}
     if values[symbols.alpha].is_positive is False:
         raise InputError(f"alpha is {alpha}, but it must be above 0.")
-    if recipe := families.recipe_for(_checks.choice("mixing", mixing, families.MIXINGS), exponent):
-        return recipe_matrix(recipe, size, values)
+    chosen = _chosen_family(mixing, family, r)
+    correlation = families.r if r is None else exactly("r", r)
+    if correlation.is_comparable:
+        chosen.check_r(correlation)
 
-    shares = probabilities(size, exponent)
-    link_share = families.link_share.subs(mean_degree, _mean(shares))
-    w = [link_share.xreplace({k: n, model.share: share}) for n, share in enumerate(shares, 1)]
-    v = [
-        families.rank_score.xreplace({families.W: sp.Add(*w[: n + 1]), families.w: w[n]})
-        for n in range(size)
-    ]
-    entry = families.tilted.subs(epsilon, -1 if mixing == "disassortative" else 0)
-    return sp.Matrix(
-        size,
-        size,
-        lambda row, column: entry.xreplace(
-            {families.w: w[row], families.v_h: v[row], families.v_k: v[column]}
-        ),
-    )
+    match form := chosen.form_at(exponent):
+        case families.Recipe():
+            return recipe_matrix(form, size, values)
+        case families.Tilt():
+            return _tilt_matrix(form, _link_shares(size, exponent))
+        case families.Blend():
+            return _blend_matrix(form, _link_shares(size, exponent), correlation)
+        case families.MaximumEntropy():
+            raise InputError(
+                f"The {chosen.title} matrix has no closed form. Give family='vazquez-weigt', or "
+                "get its numbers from power_law(...).with_assortativity(r).conditional."
+            )
+        case _:
+            assert_never(form)
 
 
 def system(
-    max_degree: int, gamma: Any = symbols.gamma, mixing: str = "uncorrelated", alpha: Any = 1
+    max_degree: int,
+    gamma: Any = symbols.gamma,
+    mixing: str = "uncorrelated",
+    alpha: Any = 1,
+    *,
+    family: str | None = None,
+    r: Any = None,
 ) -> list[sp.Eq]:
     """Write out the N equations for G_1(t), …, G_N(t), with p_k and q as symbols.
 
@@ -191,7 +252,7 @@ def system(
     >>> system(2, gamma=1)[0]
     Eq(Derivative(G_1(t), t), (1 - G_1(t))*(p_1 + 3*q*(G_1(t)/2 + G_2(t)/2)/4))
     """
-    conditional = matrix(max_degree, gamma, mixing, alpha)
+    conditional = matrix(max_degree, gamma, mixing, alpha, family=family, r=r)
     unknowns = sp.Matrix([sp.Function(f"G_{n + 1}")(t) for n in range(conditional.rows)])
     link_rate = model.link_rate.subs(mean_degree, _mean(probabilities(max_degree, gamma)))
     rate = model.adoption_rate.subs(beta, link_rate)

@@ -86,7 +86,7 @@ def _read(request: Request, usual_x: str | None = None) -> _Sweep:
     """Choose the result `y` and the input `x`: `usual_x`, or the one with the most values."""
     table, x, y = request.result, request.x, request.y
     is_of_a_model = "inputs" in table.attrs
-    usual = input_columns(has_network="network" in table, has_r="r" in table)
+    usual = input_columns("network" in table, "r" in table, "family" in table)
     inputs, results = table.attrs.get("inputs", usual), table.attrs.get("results", RESULTS)
     if not inputs or not {*inputs, *results, "error"} <= set(table.columns):
         raise InputError("This table does not have the columns of one from sweep or backtest.")

@@ -1,4 +1,4 @@
-"""The slider for Newman's r, and the range that a network allows it."""
+"""The controls for Newman's r and its family, and the range that a network allows r."""
 
 import math
 
@@ -6,9 +6,13 @@ import ipywidgets as widgets
 import numpy as np
 
 from bassym.networks.network import Network
+from bassym.symbolic.mixing import DEFAULT_FAMILY, FAMILIES, R_FAMILIES, family_named
 from bassym.views.panels.panel import slider
 
-AS_IT_IS, SET_BY_R = "as it is", "set by r"  # Entries of the mixing menu.
+# Entries of the mixing menu.
+AS_IT_IS = "as it is"
+SET_BY_R = "set by r"
+
 _STEPS_PER_UNIT = 100
 
 
@@ -17,10 +21,22 @@ def r_slider(r: float) -> widgets.Widget:
     return slider("Newman's r", r, -1.0, 1.0, 1 / _STEPS_PER_UNIT)
 
 
-def lowest_step(network: Network) -> float:
-    """Return the slider's lowest position that this P(k) allows.
+def family_menu(family: str) -> widgets.Dropdown:
+    """Make a menu of the families that are set by r."""
+    family_named(family)  # Refuses an unknown name.
+    options = [(FAMILIES[name].title, name) for name in R_FAMILIES]
+    return widgets.Dropdown(description="family for r", value=family, options=options)
 
-    r is lowest when the link ends, sorted by degree, are paired with the same in reverse.
+
+def raise_to_family(control: widgets.Widget, family: str) -> None:
+    """Move the slider up to a newly chosen family's lowest r, if it is below that."""
+    control.value = max(control.value, family_named(family).lowest_r)
+
+
+def lowest_step(network: Network, family: str = DEFAULT_FAMILY) -> float:
+    """Return the slider's lowest position that this P(k) and this family allow.
+
+    No r is lower than that of the link ends, sorted by degree, paired with the same in reverse.
 
     Examples
     --------
@@ -35,10 +51,11 @@ def lowest_step(network: Network) -> float:
     middles = (cuts[:-1] + cuts[1:]) / 2
     pairs = centred[totals.searchsorted(middles)] * centred[totals.searchsorted(1 - middles)]
     lowest = np.diff(cuts) @ pairs / (shares @ centred**2)
+    lowest = max(lowest, family_named(family).lowest_r)
     return math.ceil(round(lowest * _STEPS_PER_UNIT, 6)) / _STEPS_PER_UNIT
 
 
-def fit_slider(control: widgets.Widget, network: Network, is_in_charge: bool) -> None:
+def fit_slider(control: widgets.Widget, network: Network, family: str, is_in_charge: bool) -> None:
     """Keep the slider to the network's range. Unless in charge, it shows the network's own r."""
     control.disabled = math.isnan(network.correlation)
     if control.disabled:
@@ -47,4 +64,5 @@ def fit_slider(control: widgets.Widget, network: Network, is_in_charge: bool) ->
     value = control.value if is_in_charge else network.correlation
     control.min = -1.0
     control.value = value
-    control.min = min(lowest_step(network), math.floor(value * _STEPS_PER_UNIT) / _STEPS_PER_UNIT)
+    step_below_value = math.floor(value * _STEPS_PER_UNIT) / _STEPS_PER_UNIT
+    control.min = min(lowest_step(network, family), step_below_value)

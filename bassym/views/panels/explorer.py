@@ -17,15 +17,22 @@ from bassym.errors import InputError
 from bassym.models.model import Model
 from bassym.networks.entropy import check_spread
 from bassym.networks.families import MAX_EXPONENT, power_law
-from bassym.networks.network import Network, check_network
+from bassym.networks.network import Network, assortativity_call, check_network
 from bassym.studies.advertising import ADVERTISING, advertise
 from bassym.studies.sweeps import refuse_power_law_arguments
-from bassym.symbolic.mixing import MIXINGS, recipe_for
+from bassym.symbolic.mixing import DEFAULT_FAMILY, FAMILIES, MIXINGS, recipe_for
 from bassym.symbolic.model import CLOSURES
 from bassym.views.charts.classes import ClassChart
 from bassym.views.charts.curves import CurveChart, with_peak_time
 from bassym.views.charts.networks import KnnChart, MatrixChart
-from bassym.views.panels.assortativity import AS_IT_IS, SET_BY_R, fit_slider, r_slider
+from bassym.views.panels.assortativity import (
+    AS_IT_IS,
+    SET_BY_R,
+    family_menu,
+    fit_slider,
+    r_slider,
+    raise_to_family,
+)
 from bassym.views.panels.model import ModelExplorer, explore_model
 from bassym.views.panels.panel import SEPARATOR, chosen_charts, chosen_names, rate_sliders, slider
 from bassym.views.panels.pinning import PinningPanel
@@ -47,6 +54,7 @@ def _power_law_controls(
     max_degree: int = 15,
     mixing: str = "uncorrelated",
     r: float | None = None,
+    family: str = DEFAULT_FAMILY,
     alpha: float = 1,
     advertising: str = "uniform",
     degree: int | None = None,
@@ -59,20 +67,20 @@ def _power_law_controls(
     if r is not None:
         if mixing != "uncorrelated":
             raise InputError("r replaces the correlations that mixing sets. Give only one of them.")
-        power_law(gamma, size).with_assortativity(r)  # Refuses an r that is out of reach.
+        power_law(gamma, size).with_assortativity(r, family=family)  # Refuses an r out of reach.
         mixing = SET_BY_R
     controls = {
         "gamma": slider("exponent γ", gamma, 0.0, 4.0, 0.05),
         "max_degree": slider("top degree N", size, 1, 200, 1),
         "mixing": _menu("mixing", mixing, [*MIXINGS, SET_BY_R] if has_r else MIXINGS),
-        **({"r": r_slider(float(r or 0))} if has_r else {}),
+        **({"r": r_slider(float(r or 0)), "family": family_menu(family)} if has_r else {}),
         "alpha": slider("kernel α", _checks.positive("alpha", alpha, MAX_EXPONENT), 0.1, 3.0, 0.05),
         "advertising": _menu("advertising", advertising, ADVERTISING),
         "degree": slider("watched k", watched, 1, size, 1),
         "closure": _menu("closure", closure, CLOSURES),
     }
     for name in unknown:
-        _checks.choice("A setting's name", name, [*dict.fromkeys([*controls, "r"])])
+        _checks.choice("A setting's name", name, [*dict.fromkeys([*controls, "r", "family"])])
     return controls
 
 
@@ -95,6 +103,7 @@ def _own_network_controls(
     needs_r: bool,
     /,
     r: float | None = None,
+    family: str = DEFAULT_FAMILY,
     advertising: str = "uniform",
     degree: int | None = None,
     closure: str = "mean-field",
@@ -102,7 +111,9 @@ def _own_network_controls(
 ) -> dict[str, widgets.Widget]:
     refuse_power_law_arguments(unknown)
     for name in unknown:
-        _checks.choice("A setting's name", name, ["r", "advertising", "degree", "closure"])
+        _checks.choice(
+            "A setting's name", name, ["r", "family", "advertising", "degree", "closure"]
+        )
     controls = {
         "advertising": _menu("advertising", advertising, ADVERTISING),
         "degree": _degree_slider(network, degree),
@@ -118,10 +129,11 @@ def _own_network_controls(
             f"{_MOST_CLASSES:,}. Explore network.with_assortativity(r), or use sweep."
         )
     if r is not None:
-        network.with_assortativity(r)  # Refuses an r that is out of reach.
+        network.with_assortativity(r, family=family)  # Refuses an r that is out of reach.
     return {
         "mixing": _menu("mixing", AS_IT_IS if r is None else SET_BY_R, [AS_IT_IS, SET_BY_R]),
         "r": r_slider(network.correlation if r is None else float(r)),
+        "family": family_menu(family),
     } | controls
 
 
@@ -139,9 +151,11 @@ def _heading(network: Network) -> widgets.HTML:
 
 def _for_labels(settings: dict[str, Any]) -> dict[str, Any]:
     """Name a pinned curve by its r only if that was chosen, and then in place of its mixing."""
-    named = {name: value for name, value in settings.items() if name != "r"}
+    named = {name: value for name, value in settings.items() if name not in ("r", "family")}
     if settings.get("mixing") == SET_BY_R:
         named["mixing"] = f"r = {settings['r']:.3g}"
+        if settings["family"] != DEFAULT_FAMILY:
+            named["mixing"] += f" ({FAMILIES[settings['family']].title})"
     return named
 
 
@@ -191,8 +205,9 @@ class Explorer(PinningPanel[Curve]):
             controls["max_degree"].unobserve(self.refresh, "value")
             controls["max_degree"].observe(self._resize, "value")
         if "r" in controls:
-            controls["r"].unobserve(self.refresh, "value")
-            controls["r"].observe(self._put_r_in_charge, "value")
+            for name in ("r", "family"):
+                controls[name].unobserve(self.refresh, "value")
+                controls[name].observe(self._put_r_in_charge, "value")
         self.refresh()
 
     def _put_r_in_charge(self, change: Any) -> None:
@@ -200,6 +215,8 @@ class Explorer(PinningPanel[Curve]):
             return
         with self._quietly():
             self.controls["mixing"].value = SET_BY_R
+            if change.owner is self.controls["family"]:
+                raise_to_family(self.controls["r"], change.new)
         self.refresh()
 
     def reset(self) -> None:
@@ -226,7 +243,8 @@ class Explorer(PinningPanel[Curve]):
         shape = {name: now[name] for name in ("gamma", "max_degree", "mixing", "alpha")}
         if now["mixing"] == SET_BY_R:
             del shape["mixing"], shape["alpha"]
-        self.controls["alpha"].disabled = recipe_for(now["mixing"], now["gamma"]) is None
+        has_kernel = now["mixing"] != SET_BY_R and recipe_for(now["mixing"], now["gamma"])
+        self.controls["alpha"].disabled = not has_kernel
         arguments = ", ".join(f"{name}={value!r}" for name, value in shape.items())
         build = self._uncorrelated if now["mixing"] == SET_BY_R else power_law
         return build(**shape), "", f"bs.power_law({arguments})"
@@ -235,10 +253,10 @@ class Explorer(PinningPanel[Curve]):
         network, comment, call = self._base_network(now)
         is_set_by_r = now.get("mixing") == SET_BY_R
         if "r" in now:
-            fit_slider(self.controls["r"], network, is_in_charge=is_set_by_r)
+            fit_slider(self.controls["r"], network, now["family"], is_in_charge=is_set_by_r)
         if is_set_by_r:
-            network = self._with_r(network, now["r"])
-            call += f".with_assortativity({now['r']!r})"
+            network = self._with_r(network, now["r"], family=now["family"])
+            call += assortativity_call(now["r"], now["family"])
         return network, f"{comment}net = {call}"
 
     def _solve(self, now: dict[str, Any]) -> tuple[Curve, str]:
@@ -322,6 +340,7 @@ def explore(
         "alpha", "advertising", "degree" (the watched class) and "closure". A power law has "r",
         Newman's r, only if it is named here or given a starting value. Moving it turns "mixing" to
         "set by r", for `Network.with_assortativity`; until then it shows the network's own r.
+        With it comes "family", the menu of the families in which r can be set.
     charts : list of str
         Any of "rate", "classes", "matrix", "knn" and "adopted"; by default the first four.
     network : Network, optional
@@ -356,7 +375,8 @@ def explore(
             raise InputError("There are two networks, one first and one as network. Give only one.")
         controls, network = None, controls
     names = None if controls is None else _control_names(controls)
-    needs_r = start.get("r") is not None or "r" in (names or [])
+    needs_r = start.get("r") is not None or bool({"r", "family"} & {*(names or [])})
+    needs_r = needs_r or "family" in start
 
     every, usual_charts = rate_sliders(**rates), list(CHARTS[:4])
     if network is None:
