@@ -189,3 +189,21 @@ def test_a_mistyped_flag_hands_out_no_solutions(slip, tmp_path, capsys):
     assert main(["lab", str(tmp_path / "handout"), slip]) == 2
     assert "mean --no-solutions?" in capsys.readouterr().err
     assert not [*tmp_path.iterdir()]
+
+
+def test_solve_in_a_family(capsys):
+    shape = ["--gamma", 2.5, "--max-degree", 100]
+    facts = printed_json(capsys, "solve", *shape, "--r", 0.3, "--family", "vazquez-weigt")
+    assert facts["peak"]["time"] == pytest.approx(3.482005, abs=1e-5)
+    expected = bs.solve(bs.power_law(2.5, 100).with_assortativity(-0.05)).peak().time
+    facts = printed_json(capsys, "solve", *shape, "--r", -0.05)
+    assert facts["peak"]["time"] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [("--family vazquez-weigt", "needs --r"), ("--r 0.1 --mixing assortative", "only one")],
+)
+def test_solve_refuses_flags_that_clash_with_r(capsys, flags, cause):
+    assert main(["solve", *flags.split()]) == 2
+    assert cause in capsys.readouterr().err

@@ -183,11 +183,15 @@ class Family:
 
     def check_r(self, value: float | sp.Expr) -> None:
         """Refuse an r that would make an entry of a blend negative."""
-        if isinstance(self.form, Blend) and not self.lowest_r <= value <= 1:
-            raise InputError(
-                f"r is {float(value):g}, but the {self.title} family allows only r from "
-                f"{self.lowest_r:g} to 1. For a negative r, use the {DEFAULT_FAMILY} family."
-            )
+        if self.lowest_r is None or not isinstance(self.form, Blend):
+            return
+        if self.lowest_r <= value <= 1:
+            return
+        advice = f" For a negative r, use the {DEFAULT_FAMILY} family." if value < 0 else ""
+        raise InputError(
+            f"r is {float(value):g}, but the {self.title} family allows only r from "
+            f"{self.lowest_r:g} to 1.{advice}"
+        )
 
 
 FAMILIES = {

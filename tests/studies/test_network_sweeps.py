@@ -110,3 +110,23 @@ def test_charts_name_the_networks():
     assert one.get_title() == "hubs"
     for ax in (lines, heat, one, bs.plot(table, x="network")):
         assert_nothing_is_clipped(ax.figure)
+
+
+def test_each_family_in_a_sweep_equals_a_single_solve():
+    families = ["maximum-entropy", "vazquez-weigt"]
+    table = bs.sweep(gamma=2.5, max_degree=100, r=[0, 0.3, 0.8], family=families, q=[0.3, 0.4])
+    assert [*table][4:6] == ["r", "family"]
+    assert len(table) == 12
+    for row in table.itertuples():
+        network = bs.power_law(2.5, 100).with_assortativity(row.r, family=row.family)
+        assert row.peak_time == pytest.approx(bs.solve(network, q=row.q).peak().time, rel=1e-5)
+    assert_nothing_is_clipped(bs.plot(table, x="r").figure)
+
+
+def test_a_family_needs_an_r_that_it_allows():
+    with pytest.raises(bs.InputError, match="needs r"):
+        bs.sweep(family="vazquez-weigt")
+    with pytest.warns(bs.BassymWarning):
+        table = bs.sweep(r=[-0.1, 0.1], family="vazquez-weigt")
+    assert "from 0 to 1" in table.error[0]
+    assert table.error[1] == ""

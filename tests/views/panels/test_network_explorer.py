@@ -102,3 +102,27 @@ def test_r_on_a_power_law():
 def test_bad_panels(options, cause):
     with pytest.raises(bs.InputError, match=cause):
         bs.explore(**options)
+
+
+@pytest.mark.parametrize("own", [{}, {"network": CLUB}])
+def test_choosing_a_family_keeps_r_in_its_range(own):
+    panel = bs.explore(charts=["knn"], r=-0.1, **own)
+    panel.controls["family"].value = "vazquez-weigt"
+    assert panel.settings["r"] == panel.controls["r"].min == 0
+    panel.controls["r"].value = 0.3
+    assert "Vázquez–Weigt" in repr(panel.curve.network)
+    assert_the_code_runs(panel, network=CLUB)
+    panel.pin()
+    panel.reset()
+    assert panel.curve.network.assortativity == pytest.approx(-0.1)
+    assert panel.settings["family"] == "maximum-entropy"
+
+
+def test_a_panel_can_start_in_a_family():
+    panel = bs.explore(CLUB, ["knn"], r=0.2, family="vazquez-weigt")
+    assert "Vázquez–Weigt" in repr(panel.curve.network)
+    panel.pin()
+    panel.controls["family"].value = "maximum-entropy"
+    assert [label for label, _ in panel.pinned] == ["pinned: r = 0.2 (Vázquez–Weigt)"]
+    with pytest.raises(bs.InputError, match="family is 'other'"):
+        bs.explore(family="other")
