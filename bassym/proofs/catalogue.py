@@ -13,6 +13,7 @@ from bassym.proofs.theorems import (
     dynamics,
     refutations,
     tilt,
+    vazquez_weigt,
 )
 from bassym.proofs.theorems.lemmas import Lemmas
 
@@ -56,6 +57,7 @@ def unchecked() -> list[Theorem]:
         *disassortative.theorems(lemmas),
         *assortative.theorems(lemmas),
         *tilt.theorems(lemmas),
+        *vazquez_weigt.theorems(),
         *dynamics.theorems(),
         *change_of_clock.theorems(),
         *refutations.theorems(),

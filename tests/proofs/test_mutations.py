@@ -102,6 +102,8 @@ for name in ("ASSORTATIVE", "ASSORTATIVE_AS_PRINTED", "DISASSORTATIVE"):
     setattr(mixing, name, replace(recipe, kernel=1 / recipe.kernel))
 mixing.rank_score += mixing.w
 classic.peak_time *= 2
+classic.takeoff *= 2
+mixing.VAZQUEZ_WEIGT = mixing.Blend(mixing.r / 2)
 model.hub_advertising *= 2
 model.CLOSURES["mean-field"] = model.mean_field(model.hazard_rate + p)
 from bassym.proofs import catalogue
@@ -112,4 +114,6 @@ print(*(theorem.name for theorem in catalogue.unchecked() if verdict(theorem).st
     still_proved = run_python(code).split()
     assert "power-grows" in still_proved
     assert "classic-peak" not in still_proved
+    assert "classic-takeoff" not in still_proved
+    assert "vw-knn" not in still_proved
     assert [name for name in still_proved if name.startswith(affected)] == []

@@ -24,7 +24,10 @@ DERIVED = "The left side is what SymPy derives, and the right side is what the n
 adopted = define("F(%s)", "F(%s)", bass.adopted, t)
 f = define("f(%s)", "f(%s)", bass.rate, t)
 T = define("T", "T", bass.peak_time)()
-t_1, t_2 = (define(n, n, time)() for n, time in [("t_1", bass.half_rise), ("t_2", bass.half_fall)])
+t_0 = define("t_0", "t_0", bass.takeoff)()
+t_1 = define("t_1", "t_1", bass.half_rise)()
+t_2 = define("t_2", "t_2", bass.half_fall)()
+SLOPE = f(t) * (p + q) * (q * DECAY - p) / (p + q * DECAY)  # The derivative of f, in factors.
 
 
 class Derived(NamedTuple):
@@ -33,11 +36,12 @@ class Derived(NamedTuple):
     peak_time: sp.Expr
     half_rise: sp.Expr
     half_fall: sp.Expr
+    takeoff: sp.Expr
 
 
 @cache
 def derive() -> Derived:
-    """Separate the variables, solve for F, and then solve for the peak and its half heights."""
+    """Separate the variables, solve for F, and then for the peak, half heights and takeoff."""
     factors = bass.growth.args
     residues = [sp.cancel(part / bass.growth).subs(F, sp.solve(part, F)[0]) for part in factors]
     time_to = sum(
@@ -51,7 +55,10 @@ def derive() -> Derived:
     (top,) = sp.solve(rate.diff(x), x)
     halves = sp.solve(rate - rate.subs(x, top) / 2, x)
     late, early = sorted(map(sp.factor, halves), key=lambda root: root.subs({p: 1, q: 1}))
-    times = (-sp.log(root) / (p + q) for root in (top, early, late))
+    # The slope of the rate is a multiple of x d(rate)/dx. Its earlier extreme has the larger x.
+    extremes = sp.solve(sp.factor((x * rate.diff(x)).diff(x)), x)
+    steepest = max(map(sp.factor, extremes), key=lambda root: root.subs({p: 1, q: 1}))
+    times = (-sp.log(root) / (p + q) for root in (top, early, late, steepest))
     return Derived(time_to, share.subs(x, DECAY), *times)
 
 
@@ -129,9 +136,30 @@ def _peak(found: Derived) -> Iterator[Theorem]:
         idea = "The derivative of f has one factor that changes sign, and it does so at T."
         proof = Draft(f"classic-{name.split()[0]}", title, *RATES, relate(t, side, T), idea=idea)
         proof.derivative(relate(DECAY, slope, p / q), DECAY.subs(t, z), (z, *ends))
-        factored = f(t) * (p + q) * (q * DECAY - p) / (p + q * DECAY)
-        formula = proof.show(eq(sp.Derivative(f(t), t), factored))
+        formula = proof.show(eq(sp.Derivative(f(t), t), SLOPE))
         yield proof.proves(proof.show(relate(sp.Derivative(f(t), t), slope, 0), formula))
+
+
+def _takeoff(found: Derived) -> Theorem:
+    title = "f rises fastest at the takeoff t_0 = T − ln(2 + √3)/(p + q)"
+    idea = "The slope g of f falls short of g(t_0) by a positive multiple of a square."
+    ratio = bass.takeoff_ratio
+    g = define("g(%s)", "g(%s)", SLOPE, t)
+    proof = Draft("classic-takeoff", title, *RATES, idea=idea)
+    proof.show(eq(found.takeoff, t_0), remark=DERIVED)
+    slope = proof.show(eq(sp.Derivative(f(t), t), g(t)))
+    decay = proof.show(eq(DECAY.subs(t, t_0), ratio * p / q))
+    steepest = (p + q) ** 3 / (6 * sp.sqrt(3) * q)
+    height = proof.show(eq(g(t_0), steepest), decay)
+    multiple = steepest * (q * DECAY + p / ratio**2) / (p + q * DECAY) ** 3
+    shortfall = multiple * (q * DECAY - ratio * p) ** 2
+    square = proof.show(
+        eq(g(t_0) - g(t), shortfall),
+        height,
+        remark="Over a common denominator, the numerator is a cubic with a double root at t_0.",
+    )
+    sign = proof.show(ge(shortfall, 0))
+    return proof.proves(slope, height, proof.show(le(g(t), g(t_0)), square, sign))
 
 
 def _width(found: Derived) -> Iterator[Theorem]:
@@ -164,11 +192,14 @@ def _width(found: Derived) -> Iterator[Theorem]:
 
 def _conditions() -> Iterator[Theorem]:
     idea = "The time has the sign of a difference of logarithms, and the logarithm rises."
+    takeoff = bass.takeoff_ratio
     for name, title, time, operator, ratio in [
         ("peak-after-launch", "The peak comes after the launch if q > p", T, ">", 1),
         ("no-peak", "It does not if q ≤ p", T, "<=", 1),
         ("rise-after-launch", "t_1 is not before the launch if q/p ≥ 3 + 2√2", t_1, ">=", RATIO),
         ("rise-before-launch", "It is if q/p < 3 + 2√2", t_1, "<", RATIO),
+        ("takeoff-after-launch", "t_0 is after the launch if q/p > 2 + √3", t_0, ">", takeoff),
+        ("no-takeoff", "It is not if q/p ≤ 2 + √3", t_0, "<=", takeoff),
     ]:
         proof = Draft(f"classic-{name}", title, *RATES, relate(q / p, operator, ratio), idea=idea)
         ends = (ratio, q / p) if ">" in operator else (q / p, ratio)
@@ -197,5 +228,5 @@ def _lorentzian() -> Theorem:
 
 def theorems() -> Iterator[Theorem]:
     found = derive()
-    yield from (*_solution(found), *_peak(found), *_width(found), *_conditions())
-    yield from (_head_start(), _lorentzian())
+    yield from (*_solution(found), *_peak(found), *_width(found), _takeoff(found))
+    yield from (*_conditions(), _head_start(), _lorentzian())

@@ -31,10 +31,10 @@ def conditional(body: sp.Expr) -> tuple[Any, Any]:
 
 
 class Shares:
-    """P(k) in proportion to `weight`, and what follows from it."""
+    """P(k) in proportion to `weight`, or else the function `P`, and what follows from it."""
 
-    def __init__(self, weight: sp.Expr = mixing.power_weight) -> None:
-        self.P = define("P(%s)", "P(%s)", weight / Total(weight.subs(k, i), (i, 1, N)), k)
+    def __init__(self, weight: sp.Expr = mixing.power_weight, P: Any = None) -> None:
+        self.P = P or define("P(%s)", "P(%s)", weight / Total(weight.subs(k, i), (i, 1, N)), k)
         self.mean = define("<k>", r"\langle k \rangle", Total(i * self.P(i), (i, 1, N)))()
         link_share = mixing.link_share.xreplace({model.share: self.P(k), mean_degree: self.mean})
         self.w = define("w(%s)", "w_{%s}", link_share, k)
