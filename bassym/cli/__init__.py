@@ -10,7 +10,7 @@ import bassym as bs
 from bassym.cli.arguments import parse
 
 
-def _say(kind: str, message: object) -> None:
+def _report(kind: str, message: object) -> None:
     print(f"bassym: {kind}: {' '.join(str(message).split())}", file=sys.stderr)
 
 
@@ -26,17 +26,19 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    with warnings.catch_warnings():  # The command owns its process, so no thread is surprised.
+    # catch_warnings is not thread-safe, but the command line has no other threads.
+    with warnings.catch_warnings():
         warnings.simplefilter("default", bs.BassymWarning)
-        warnings.showwarning = lambda message, *_, **__: _say("warning", message)
+        warnings.showwarning = lambda message, *_, **__: _report("warning", message)
         try:
             options = parse(list(sys.argv[1:] if arguments is None else arguments))
             status = options.run(options) or 0
             sys.stdout.flush()
         except BrokenPipeError:
+            # The reader, such as `head`, has quit. Python flushes stdout again when it exits.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             return 1
         except (bs.InputError, OSError, bs.SolverError) as error:
-            _say("error", error)
+            _report("error", error)
             return 1 if isinstance(error, bs.SolverError) else 2
     return status

@@ -21,13 +21,13 @@ class _Parser(argparse.ArgumentParser):
         raise bs.InputError(f"{message} (see `{self.prog} --help`)")
 
     def _check_value(self, action: argparse.Action, value: Any) -> None:
-        """Take over argparse's test of a command or a choice, which suggests nothing."""
+        """Replace argparse's check of a choice with one that suggests the nearest name."""
         if action.choices is not None:
             name = action.option_strings[-1] if action.option_strings else "The command"
             choice(name, value, [*action.choices])
 
     def parse_known_args(self, args: Any = None, namespace: Any = None) -> tuple[Any, list[str]]:
-        """Refuse unknown words in the command's own parser, which knows what they might be."""
+        """Refuse an unknown option in each command's parser, to suggest one of its own options."""
         options, unknown = super().parse_known_args(args, namespace)
         if unknown:
             known = re.findall(r"--[\w-]+", self.format_usage())
@@ -55,6 +55,7 @@ def _numbers(text: str) -> float | list[float]:
 
 
 def _market(text: str) -> float | list[float]:
+    """Read a size or a range, and catch a thousands separator, as in 12,000."""
     values = _numbers(text)
     if re.fullmatch(r"\d{1,3}(,\d{3})+", text):
         advice = f"For one number, write {text.replace(',', '')}"
@@ -286,7 +287,7 @@ def parse(arguments: list[str]) -> Options:
     # Only a word straight after `lab` is the folder: in `--port 9000`, 9000 is Jupyter's.
     flags = [word for word in arguments if word == "--no-solutions"]
     rest = [word for word in arguments if word not in flags]
-    if slip := next((word for word in rest if re.match(r"(?i)-+[\w-]*solution", word)), None):
-        raise InputError(f"There is no option {slip}. Did you mean --no-solutions?")
-    ours = 2 if rest[1:] and not rest[1].startswith("-") else 1
-    return _parser().parse_args(rest[:ours] + flags, Options(jupyter=rest[ours:]))
+    if misspelt := next((word for word in rest if re.match(r"(?i)-+[\w-]*solution", word)), None):
+        raise InputError(f"There is no option {misspelt}. Did you mean --no-solutions?")
+    own_words = 2 if rest[1:] and not rest[1].startswith("-") else 1
+    return _parser().parse_args(rest[:own_words] + flags, Options(jupyter=rest[own_words:]))

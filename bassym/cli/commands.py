@@ -21,8 +21,8 @@ if TYPE_CHECKING:
 Options = argparse.Namespace
 
 
-def _claim(paths: Sequence[Path], force: bool) -> None:
-    """Make sure, before any work, that writing these files loses nothing."""
+def _prepare_outputs(paths: Sequence[Path], force: bool) -> None:
+    """Refuse to replace a file without --force, and make the folders, before any work is done."""
     for path in paths:
         if os.path.lexists(path) and not force:
             raise bs.InputError(f"{path} already exists. Name another place, or add --force.")
@@ -33,9 +33,9 @@ def _claim(paths: Sequence[Path], force: bool) -> None:
 def lab(options: Options) -> int:
     folder = options.folder
     copied = copies.copy_lessons(folder, solutions=not options.no_solutions)
-    revealing = copies.notebooks_with_solutions(folder) if options.no_solutions else []
-    is_fit_to_hand_out = options.no_solutions and not revealing
-    print(f"The notebooks are in {folder}{', without solutions' if is_fit_to_hand_out else ''}.")
+    with_solutions = copies.notebooks_with_solutions(folder) if options.no_solutions else []
+    is_handout = options.no_solutions and not with_solutions
+    print(f"The notebooks are in {folder}{', without solutions' if is_handout else ''}.")
     for copy in copied.changed:
         print(f"Kept your {copy.name}; delete it to get the original.")
     if copied.handouts and not options.no_solutions:
@@ -43,10 +43,10 @@ def lab(options: Options) -> int:
             f"Kept the copies that have no solutions ({len(copied.handouts)} of "
             f"{len(copied.paths)}). For the solutions, name a new folder."
         )
-    if revealing:
+    if with_solutions:
         print(
             f"Do not hand out {folder}: these files were there already, and hold solutions.",
-            *(f"  {path.relative_to(folder)}" for path in revealing),
+            *(f"  {path.relative_to(folder)}" for path in with_solutions),
             "For copies without them, name a new folder: bassym lab DIR --no-solutions",
             sep="\n",
         )
@@ -56,7 +56,7 @@ def lab(options: Options) -> int:
 def reproduce(options: Options) -> None:
     names = ["numbers.csv", *(f"figure{n}.png" for n in range(1, 5))]
     paths = [options.out / name for name in names] if options.out else []
-    _claim(paths, options.force)
+    _prepare_outputs(paths, options.force)
     table = bs.reproduce()
     if paths:
         table.to_csv(paths[0], index=False, encoding="utf-8-sig")
@@ -79,6 +79,7 @@ def prove(options: Options) -> int:
 
 
 def _given(options: Options, *names: str) -> dict[str, Any]:
+    """Return those of the named options that have a value, as keyword arguments."""
     return {name: value for name in names if (value := getattr(options, name)) is not None}
 
 
@@ -125,8 +126,8 @@ def solve(options: Options) -> None:
     print(terminal.as_json(facts) if options.json else terminal.curve_text(curve, degree))
 
 
-def _ties(options: Options) -> dict[str, Any]:
-    """Return the arguments that keep what was read of the weights and the direction."""
+def _edge_arguments(options: Options) -> dict[str, Any]:
+    """Return the arguments that make a simulation use the file's weights and directions."""
     return {"weight": "weight" if options.weights else None, "directed": options.directed}
 
 
@@ -135,7 +136,7 @@ def _node_rates(graph: "nx.Graph", options: Options) -> Any:
         return options.p
     if options.directed:
         raise bs.InputError("--advertising hubs needs an undirected graph; leave out --directed.")
-    with collected_warnings():  # Only the degrees are wanted here; the weights are used later.
+    with collected_warnings():  # Hides "weights dropped": the simulation itself keeps them.
         return advertise(bs.Network.from_graph(graph), options.p, options.advertising)
 
 
@@ -143,21 +144,21 @@ def _first_adopters(graph: "nx.Graph", options: Options) -> Any:
     if options.adopted is not None and options.adopter:
         raise bs.InputError("Choose one of --adopted, a share, and --adopter, a node.")
     by_text = {str(node): node for node in graph}
-    if strangers := [name for name in options.adopter if name not in by_text]:
-        raise wrong_name("--adopter", strangers[0], [*by_text], "nodes of the graph")
+    if unknown := [name for name in options.adopter if name not in by_text]:
+        raise wrong_name("--adopter", unknown[0], [*by_text], "nodes of the graph")
     return [by_text[name] for name in options.adopter] or options.adopted
 
 
 def simulate(options: Options) -> None:
-    _claim_plot(options)
+    _prepare_plot(options)
     graph = _graph(options)
     settings = options.q, options.runs, options.seed, options.jobs
     adopted = _first_adopters(graph, options)
     runs = bs.simulate(
-        graph, _node_rates(graph, options), *settings, adopted=adopted, **_ties(options)
+        graph, _node_rates(graph, options), *settings, adopted=adopted, **_edge_arguments(options)
     )
     facts = terminal.simulation_facts(runs)
-    with collected_warnings():  # The facts have already said if the closures are left out.
+    with collected_warnings():  # The plot would repeat the warnings of `simulation_facts`.
         _save_plot(runs, options, options.kind)
     print(terminal.as_json(facts) if options.json else terminal.simulation_text(runs, facts))
 
@@ -165,9 +166,11 @@ def simulate(options: Options) -> None:
 def seeds(options: Options) -> None:
     graph = _graph(options)
     rates = _node_rates(graph, options), options.q, options.by
-    seeds = bs.best_seeds(graph, options.count, *rates, options.seed, **_ties(options))
-    with collected_warnings():  # Anything about the graph has just been said.
-        table = bs.compare_seeds(graph, seeds, *rates, options.runs, options.seed, **_ties(options))
+    seeds = bs.best_seeds(graph, options.count, *rates, options.seed, **_edge_arguments(options))
+    with collected_warnings():  # `best_seeds` has given the same warnings about the graph.
+        table = bs.compare_seeds(
+            graph, seeds, *rates, options.runs, options.seed, **_edge_arguments(options)
+        )
     facts = {"seeds": seeds, "by": options.by, "simulated": table.to_dict("index")}
     print(
         terminal.as_json(facts) if options.json else terminal.seeds_text(seeds, table, options.by)
@@ -175,7 +178,7 @@ def seeds(options: Options) -> None:
 
 
 def fit(options: Options) -> None:
-    _claim_plot(options)
+    _prepare_plot(options)
     _check_nodes(options)
     series = _series(options)
     network = None
@@ -195,16 +198,16 @@ def fit(options: Options) -> None:
 
 
 def forecast(options: Options) -> None:
-    _claim_plot(options)
+    _prepare_plot(options)
     series = None if options.file is None else _series(options)
     settings = _given(options, "periods", "level", "cumulative", "season", "like", "market", "seed")
-    outlook = bs.forecast(series, keep_zeros=options.keep_zeros, launch=options.launch, **settings)
-    _save_plot(outlook, options)
-    print(terminal.as_json(terminal.forecast_facts(outlook)) if options.json else outlook)
+    result = bs.forecast(series, keep_zeros=options.keep_zeros, launch=options.launch, **settings)
+    _save_plot(result, options)
+    print(terminal.as_json(terminal.forecast_facts(result)) if options.json else result)
 
 
 def backtest(options: Options) -> None:
-    _claim_plot(options)
+    _prepare_plot(options)
     settings = _given(options, "periods", "level", "cumulative", "season", "like", "market", "seed")
     table = bs.backtest(_series(options), **settings)
     _save_plot(table, options)
@@ -213,10 +216,10 @@ def backtest(options: Options) -> None:
     )
 
 
-def _claim_plot(options: Options) -> None:
+def _prepare_plot(options: Options) -> None:
     if options.plot:
         choice("The ending of --plot", options.plot.suffix.lower(), (".png", ".pdf", ".svg"))
-        _claim([options.plot], options.force)
+        _prepare_outputs([options.plot], options.force)
 
 
 def _save_plot(result: Any, options: Options, kind: str | None = None) -> None:

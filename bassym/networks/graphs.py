@@ -82,7 +82,8 @@ def degree_classes(links: _edges.Links) -> tuple[Array, Array, Array]:
     degrees, class_of, people = np.unique(
         degrees_of(links), return_inverse=True, return_counts=True
     )
-    size, shares = len(degrees), people / people.sum()
+    size = len(degrees)
+    shares = people / people.sum()
     validation.check_stored_size(size)
     counts = np.bincount(class_of[links.pairs] @ [size, 1], minlength=size**2).reshape(size, size)
     matrix = (counts + counts.T).astype(float)

@@ -141,7 +141,7 @@ class Network:
     ) -> Self:
         """Assemble parts that are valid by construction. Nothing is checked.
 
-        `call` is Python that builds the same network, if that is short.
+        `call` is the Python that builds the same network, or None if there is no short way.
         """
         network = object.__new__(cls)
         network._fill(degrees, probabilities, operator, name, call)

@@ -66,7 +66,7 @@ class SmoothOperator(Operator):
 
 @dataclass(frozen=True, eq=False)
 class Dense(Operator):
-    """A stored matrix. In a stack, each matrix may serve several systems in a row."""
+    """A stored matrix. In a stack, consecutive systems on one network share its matrix."""
 
     matrix: Array
 
@@ -79,7 +79,8 @@ class Dense(Operator):
     def gather(self, values: Array) -> Array:
         if self.matrix.ndim == 2:
             return values.dot(self.matrix)
-        matrices, (systems, classes) = len(self.matrix), values.shape[-2:]
+        matrices = len(self.matrix)
+        systems, classes = values.shape[-2:]
         by_matrix = values.reshape(*values.shape[:-2], matrices, systems // matrices, classes)
         return (by_matrix @ self.matrix).reshape(values.shape)
 
@@ -89,7 +90,7 @@ class Dense(Operator):
 
 @dataclass(frozen=True, eq=False)
 class Uncorrelated(SmoothOperator):
-    """Rank one: every column holds the link shares."""
+    """A matrix of rank one, in which every column holds the link shares."""
 
     link_shares: Array
 

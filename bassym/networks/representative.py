@@ -1,4 +1,4 @@
-"""A few degrees that stand for all.
+"""Interpolation in the degree, so that only a few representative classes need be solved.
 
 If p and P(h|k) are smooth in the degree, so is the solution, and it can be interpolated from its
 values at some degrees. The degrees are cut into bands that grow geometrically, because a change
@@ -23,11 +23,11 @@ from numpy.polynomial.chebyshev import chebpts2
 
 from bassym._checks import Array
 
-# With these, the share that has adopted is interpolated to about 1e-7 at the paper's rates.
+# With these bands, the adopted share is interpolated to about 1e-7 at the paper's rates.
 NODES_PER_BAND = 20
 BAND_GROWTH = 8.0
 WITNESSES_PER_BAND = 2
-# Below this many, whole numbers are too coarse to lie near Chebyshev points, so all are kept.
+# This many classes at an end are all solved: whole degrees there lie far from Chebyshev points.
 EXACT_AT_AN_END = 12
 # The interpolation matrix is built for this many classes at a time, to keep memory small.
 _CLASSES_AT_ONCE = 8192
@@ -77,9 +77,10 @@ class Band:
         nodes = np.array(self.nodes)
         middles = (nodes[:-1] + nodes[1:]) // 2
         distances = self.scale.position(middles)[:, None] - self.scale.position(nodes)
-        risk = np.abs(distances.prod(axis=1))
+        error_bound = np.abs(distances.prod(axis=1))
         halves = np.array_split(np.arange(len(middles)), WITNESSES_PER_BAND)
-        return [middles[half[risk[half].argmax()]] for half in halves if risk[half].any()]
+        halves = [half for half in halves if error_bound[half].any()]
+        return [middles[half[error_bound[half].argmax()]] for half in halves]
 
 
 @lru_cache(maxsize=32)
@@ -130,7 +131,7 @@ class RepresentativeDegrees:
         result = np.zeros((*weights.shape[:-1], len(self.kept)))
         result[..., self._exact] = weights[..., self.kept[self._exact]]
         for band, start, classes, nodes in self._blocks():
-            if weights[..., classes].any():  # One class's weights touch just one block.
+            if weights[..., classes].any():  # Skips most blocks when one class is asked for.
                 result[..., nodes] += weights[..., classes] @ _block(band, start)
         return result
 
@@ -143,10 +144,11 @@ class RepresentativeDegrees:
         return result
 
     @cached_property
-    def _witnessing(self) -> tuple[Array, Array]:
+    def _witness_interpolation(self) -> tuple[Array, Array]:
         """The places in `kept` of the witnesses, and the matrix that interpolates to them."""
         witnesses = np.setdiff1d(range(len(self.kept)), np.concatenate([self._exact, *self._nodes]))
-        classes, matrix = self.kept[witnesses], np.zeros((len(self.kept), len(witnesses)))
+        classes = self.kept[witnesses]
+        matrix = np.zeros((len(self.kept), len(witnesses)))
         for band, nodes in zip(self.bands, self._nodes, strict=True):
             inside = np.flatnonzero((classes >= band.start) & (classes < band.stop))
             matrix[nodes[:, None], inside] = band.basis(classes[inside]).T
@@ -154,7 +156,7 @@ class RepresentativeDegrees:
 
     def at_witnesses(self, values: Array) -> tuple[Array, Array]:
         """Return the witnesses' own values, and what the nodes' values predict for them."""
-        witnesses, matrix = self._witnessing
+        witnesses, matrix = self._witness_interpolation
         return values[..., witnesses], values @ matrix
 
 
@@ -163,8 +165,10 @@ def representative_degrees(
     size: int, graded_at_top: bool, refinement: int
 ) -> RepresentativeDegrees:
     """Choose among `size` evenly spaced degrees. Each `refinement` halves the bands."""
-    scale, keep = Scale(size, graded_at_top), np.ones(size, dtype=bool)
-    first, stop = EXACT_AT_AN_END, size - EXACT_AT_AN_END if graded_at_top else size
+    scale = Scale(size, graded_at_top)
+    keep = np.ones(size, dtype=bool)
+    first = EXACT_AT_AN_END
+    stop = size - EXACT_AT_AN_END if graded_at_top else size
     bands = []
     if first < stop:
         low, high = scale.position(np.array([first, stop - 1]))

@@ -5,7 +5,7 @@ from bassym.symbolic import mixing, model, numeric, symbols
 
 
 def link_shares(degrees: Array, probabilities: Array) -> Array:
-    """Return the share of link ends in each class; with no links at all, P(k) stands in."""
+    """Return the share of link ends in each class, or P(k) if the network has no links."""
     mean_degree = degrees @ probabilities
     formula = numeric(mixing.link_share, symbols.k, model.share, symbols.mean_degree)
     return formula(degrees, probabilities, mean_degree) if mean_degree else probabilities

@@ -94,7 +94,8 @@ class Toeplitz(SmoothOperator):
 
     def _convolve(self, values: Array, weighted: Array) -> tuple[Array, Array]:
         """Return Σ_{h<k} band[k − h] values[h] and Σ_{h>k} band[h − k] weighted[h]."""
-        size, (padded, spectrum) = len(self.band), self._spectrum
+        size = len(self.band)
+        padded, spectrum = self._spectrum
         sums = np.empty((2, *values.shape))
         for start, stop in self._blocks:
             inputs = np.zeros((*sums.shape[:-1], padded))

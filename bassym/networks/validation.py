@@ -24,6 +24,7 @@ def check_stored_size(classes: int) -> None:
 
 def _vector(name: str, value: object) -> Array:
     if isinstance(value, range | list | tuple | np.ndarray) and np.iterable(value):
+        # The length comes first, since a huge range would fill the memory as an array.
         _checks.whole(f"The length of {name}", len(value), 1, MAX_CLASSES)
     array = _checks.numbers(name, value)
     if array.ndim != 1 or not 1 <= array.size <= MAX_CLASSES:
@@ -78,16 +79,18 @@ def _normalisation_fault(matrix: Array, degrees: Array, shares: Array) -> str | 
 
 
 def _closure_fault(matrix: Array, degrees: Array, shares: Array) -> str | None:
-    largest, place = 0.0, None
+    largest = 0.0
+    worst_pair = None
     for k, share in enumerate(shares):
         outward, inward = share * matrix[:, k], shares * matrix[k]
         gap = np.abs(outward - inward)
         gap[gap <= _TOLERANCE * (np.maximum(outward, inward) + _TOLERANCE * share)] = 0
         if gap.max() > largest:
-            largest, place = gap.max(), (int(gap.argmax()), k)
-    if place is None:
+            largest = gap.max()
+            worst_pair = (int(gap.argmax()), k)
+    if worst_pair is None:
         return None
-    h, k = place
+    h, k = worst_pair
     return (
         f"Closure fails, worst at h = {degrees[h]}, k = {degrees[k]}: "
         f"{shares[k] * matrix[h, k]:.8g} of all link ends lead from k to h, but "

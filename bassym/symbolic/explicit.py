@@ -108,8 +108,9 @@ def topped_up(
         return expression.xreplace({h: sp.Integer(row + 1), k: sp.Integer(column + 1), **more})
 
     def raw_entry(row: int, column: int) -> sp.Expr:
-        side = recipe.kernel if row < column else mirrored if row > column else recipe.diagonal
-        return at(side, row, column, values)
+        if row == column:
+            return at(recipe.diagonal, row, column, values)
+        return at(recipe.kernel if row < column else mirrored, row, column, values)
 
     mirrored = recipe.mirrored
     result = sp.Matrix(size, size, raw_entry)

@@ -161,7 +161,8 @@ class Family:
     form_at_gamma_one : Recipe, optional
         It takes the place of `form` on a power law with γ = 1.
     trend : int
-        1 if k_nn should rise with k, and −1 if it should fall. A recipe that fails to warns.
+        1 if k_nn should rise with k, and −1 if it should fall. `power_law` warns where a
+        recipe does not follow its trend.
     lowest_r : float, optional
         Given only for a family that is set by Newman's r. A P(k) may need a higher r still.
     """
@@ -182,9 +183,9 @@ class Family:
         return self.form_at_gamma_one if self.form_at_gamma_one and exponent == 1 else self.form
 
     def check_r(self, value: float | sp.Expr) -> None:
-        """Refuse an r that would make an entry of a blend negative."""
-        if self.lowest_r is None or not isinstance(self.form, Blend):
-            return
+        """Refuse an r outside the family's range."""
+        if self.lowest_r is None or isinstance(self.form, MaximumEntropy):
+            return  # Maximum entropy checks r itself, against the range that P(k) allows.
         if self.lowest_r <= value <= 1:
             return
         advice = f" For a negative r, use the {DEFAULT_FAMILY} family." if value < 0 else ""

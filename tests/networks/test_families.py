@@ -22,7 +22,9 @@ def stored(network):
 @pytest.mark.parametrize("name", mixing.MIXINGS)
 def test_each_mixing_is_its_exact_matrix(name, gamma):
     exact = np.array(symbolic.matrix(7, gamma, name), dtype=float)
-    np.testing.assert_allclose(bs.power_law(gamma, 7, name).conditional, exact, atol=1e-14)
+    network = bs.power_law(gamma, 7, name)
+    np.testing.assert_allclose(network.conditional, exact, atol=1e-14)
+    assert_valid(network)
 
 
 @pytest.mark.parametrize("family", mixing.R_FAMILIES)

@@ -16,7 +16,7 @@ from bassym.proofs.theorems.notation import (
     BELOW,
     K_HAS_A_NEXT,
     K_IS_A_DEGREE,
-    Built,
+    RecipeMatrix,
     a,
     m,
     powers,
@@ -33,7 +33,7 @@ OFFSETS = "Write h as k + (h − k). The first part gives k times the column's s
 
 
 def _largest_column(lemmas: Lemmas) -> Iterator[Theorem]:
-    built = Built(mixing.ASSORTATIVE, {gamma: 1})
+    built = RecipeMatrix(mixing.ASSORTATIVE, {gamma: 1})
     title = "The column sums of A at γ = 1, as sums of powers"
     idea = "Split the column at its diagonal, and count each part outwards from there."
     proof = Draft("a-column-sum", title, *K_IS_A_DEGREE, idea=idea)
@@ -44,7 +44,8 @@ def _largest_column(lemmas: Lemmas) -> Iterator[Theorem]:
     idea = "From column k to column m, m − k long distances give way to as many shorter ones."
     assumptions = *between(k, 1, m), le(2 * m - 1, N), ge(alpha, 0)
     proof = Draft("a-columns-rise", title, *assumptions, idea=idea)
-    over, shift = (j, k, m - 1), N + 1 - m - k
+    over = (j, k, m - 1)
+    shift = N + 1 - m - k
     gained, lost = Total(j**-alpha, over), Total(j**-alpha, (j, N - m + 1, N - k))
     moved = Total((j + shift) ** -alpha, over)
     difference = proof.show(
@@ -75,14 +76,14 @@ def _largest_column(lemmas: Lemmas) -> Iterator[Theorem]:
     yield proof.proves(proof.cases(largest, k - m, mirrored, left, right))
 
 
-def _offsets(proof: Draft, built: Built) -> tuple[int, Total, Total]:
+def _offsets(proof: Draft, built: RecipeMatrix) -> tuple[int, Total, Total]:
     below, above = Total((h - k) * built.below, BELOW), Total((h - k) * built.above, ABOVE)
     result = (k * (C - built.dropped) + below + above) / C
     return column_moment(proof, built, h, result), below, above
 
 
 def _any_alpha(recipe: mixing.Recipe, suffix: str, which: str) -> Theorem:
-    built = Built(recipe, {gamma: 1})
+    built = RecipeMatrix(recipe, {gamma: 1})
     title = f"Appendix II, {which}: k_nn at γ = 1, with a plus before the last sum"
     proof = Draft(f"appendix-2-formula{suffix}", title, *K_IS_A_DEGREE, gt(C, 0), idea=OFFSETS)
     moment, below, above = _offsets(proof, built)
@@ -91,7 +92,7 @@ def _any_alpha(recipe: mixing.Recipe, suffix: str, which: str) -> Theorem:
     return proof.proves(proof.show(eq(built.knn(k), result), moment, *steps))
 
 
-def _bound_on_c(proof: Draft, built: Built, size: int) -> None:
+def _bound_on_c(proof: Draft, built: RecipeMatrix, size: int) -> None:
     """Show C > 2, or C > 3 as printed, from the last `size` entries of the last column."""
     nearest = 1 + sp.harmonic(size - 1)
     rest = Total(built.below.subs(k, N), (h, 1, N - size))
@@ -110,7 +111,7 @@ def _bound_on_c(proof: Draft, built: Built, size: int) -> None:
 def _gamma_one(
     recipe: mixing.Recipe, suffix: str, which: str, size: int, formula: Theorem
 ) -> Theorem:
-    built = Built(recipe, {gamma: 1, alpha: 1})
+    built = RecipeMatrix(recipe, {gamma: 1, alpha: 1})
     title = f"Appendix II, {which}: A is assortative at γ = 1, α = 1"
     idea = "Each term (h − k)/|h − k| is ±1, so k_nn is a straight line, whose slope C decides."
     assumptions = ge(N, size), *K_HAS_A_NEXT, built.bounded
@@ -132,7 +133,8 @@ def _gamma_one(
 def _any_gamma(
     lemmas: Lemmas, recipe: mixing.Recipe, suffix: str, which: str, size: int
 ) -> Iterator[Theorem]:
-    built, term = Built(recipe, {alpha: 1}), (k / h) ** (gamma - 1)
+    built = RecipeMatrix(recipe, {alpha: 1})
+    term = (k / h) ** (gamma - 1)
     S = define("S(%s)", "S_{%s}", Total(term, ABOVE), k)
     title = f"Appendix III, {which}: k_nn at α = 1, for any γ"
     proof = Draft(f"appendix-3-formula{suffix}", title, *K_IS_A_DEGREE, gt(C, 0), idea=OFFSETS)
@@ -150,7 +152,8 @@ def _any_gamma(
     )
     proof = Draft(f"appendix-3{suffix}", title, *assumptions, idea=idea)
     _bound_on_c(proof, built, size)
-    over, first = (h, k + 2, N), term.subs(h, k + 1)
+    over = (h, k + 2, N)
+    first = term.subs(h, k + 1)
     cut = proof.split(S(k), first + Total(term, over), [k + 1])
     values = {x: k / h, y: (k + 1) / h, a: gamma - 1}
     each = proof.lemma(lemmas.power_grows, values, given=between(*over))

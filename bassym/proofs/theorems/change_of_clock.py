@@ -14,14 +14,15 @@ from bassym.symbolic.symbols import N, beta, h, i, k, p, q, t
 n = sp.Symbol("n", integer=True)
 s = sp.Symbol("s", real=True)  # The time that the clock shows.
 # Marketing variable i has the effect b(i) and the value v(i, t).
-b, v = sp.Function("b", real=True), sp.Function("v", positive=True)
+b = sp.Function("b", real=True)
+v = sp.Function("v", positive=True)
 ALL_VARIABLES = (i, 1, n)
 
 _shift = clock.shift.xreplace(
     {clock.effect: b(i), clock.value: v(i, t), clock.first_value: v(i, 1)}
 )
 _reading = clock.reading.xreplace({clock.total_shift: Total(_shift, ALL_VARIABLES)})
-# The curves are read on any smooth clock, of which the mix's is one.
+# The theorems hold for any smooth clock X(t), and so for that of the marketing mix.
 X = sp.Function("X", real=True)(t)
 pace = X.diff(t)
 

@@ -55,7 +55,8 @@ def derive() -> Derived:
     (top,) = sp.solve(rate.diff(x), x)
     halves = sp.solve(rate - rate.subs(x, top) / 2, x)
     late, early = sorted(map(sp.factor, halves), key=lambda root: root.subs({p: 1, q: 1}))
-    # The slope of the rate is a multiple of x d(rate)/dx. Its earlier extreme has the larger x.
+    # The slope of the rate is a multiple of x d(rate)/dx. The takeoff is the earlier of its two
+    # extremes, which has the larger x.
     extremes = sp.solve(sp.factor((x * rate.diff(x)).diff(x)), x)
     steepest = max(map(sp.factor, extremes), key=lambda root: root.subs({p: 1, q: 1}))
     times = (-sp.log(root) / (p + q) for root in (top, early, late, steepest))

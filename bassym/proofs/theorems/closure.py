@@ -14,7 +14,7 @@ from bassym.proofs.theorems.notation import (
     BELOW,
     H_IS_A_DEGREE,
     K_IS_A_DEGREE,
-    Built,
+    RecipeMatrix,
     Shares,
     conditional,
     powers,
@@ -37,7 +37,7 @@ def link_shares_sum_to_one(proof: Draft, shares: Shares) -> int:
     return proof.show(eq(total, 1), scaled)
 
 
-def column_moment(proof: Draft, built: Built, weight: Any, result: sp.Expr) -> int:
+def column_moment(proof: Draft, built: RecipeMatrix, weight: Any, result: sp.Expr) -> int:
     """Show that Σ_h weight(h) P(h|k) = result, by splitting the column at its diagonal."""
     total = Total(weight * built.entry(h, k), ALL_H)
     sides = [(built.below, BELOW), (built.above, ABOVE)]
@@ -54,7 +54,7 @@ def column_moment(proof: Draft, built: Built, weight: Any, result: sp.Expr) -> i
     return proof.show(eq(total, result), *steps, remark="The column sum C_k cancels.")
 
 
-def column_as_powers(proof: Draft, built: Built, exponent: sp.Expr) -> int:
+def column_as_powers(proof: Draft, built: RecipeMatrix, exponent: sp.Expr) -> int:
     """At γ = 1, show that a column sum is two sums of powers of the distance from the diagonal."""
     below, above = Total(built.below, BELOW), Total(built.above, ABOVE)
     before, after = powers(k - 1, exponent), powers(N - k, exponent)
@@ -69,7 +69,8 @@ def column_as_powers(proof: Draft, built: Built, exponent: sp.Expr) -> int:
 def _shares_sum_to_one() -> Theorem:
     idea = "Every share has the same denominator, the sum of the numerators."
     proof = Draft("shares-normalised", "The shares P(k) sum to 1", ge(N, 1), idea=idea)
-    total, weights = Total(Shares().P(k), ALL_K), Total(mixing.power_weight, ALL_K)
+    total = Total(Shares().P(k), ALL_K)
+    weights = Total(mixing.power_weight, ALL_K)
     denominator = Total(mixing.power_weight.subs(k, i), (i, 1, N))
     scaled = proof.termwise(eq(total, weights / denominator), ALL_K)
     return proof.proves(proof.show(eq(total, 1), scaled))
@@ -91,7 +92,8 @@ def _uncorrelated_normalised() -> Theorem:
 
 
 def _recipe(letter: str, recipe: mixing.Recipe) -> Iterator[Theorem]:
-    built, name = Built(recipe), letter.lower()
+    built = RecipeMatrix(recipe)
+    name = letter.lower()
     title = f"The {letter} matrix obeys closure (which is symmetric in h and k)"
     idea = "The factor that mirrors the kernel is the ratio of the two classes' link ends."
     proof = Draft(f"{name}-closure", title, *H_BELOW_K, gt(C, 0), idea=idea)
@@ -135,11 +137,9 @@ def _any_matrix() -> Iterator[Theorem]:
     row = proof.termwise(
         eq(k * P(k) * knn(k), Total(back, ALL_H)), ALL_H, pair, given=K_IS_A_DEGREE
     )
-    total, by_k, by_h = (
-        Total(k * P(k) * knn(k), ALL_K),
-        Total(back, ALL_H, ALL_K),
-        Total(back, ALL_K, ALL_H),
-    )
+    total = Total(k * P(k) * knn(k), ALL_K)
+    by_k = Total(back, ALL_H, ALL_K)
+    by_h = Total(back, ALL_K, ALL_H)
     steps = [proof.termwise(eq(total, by_k), ALL_K, row), proof.swap(by_k, by_h)]
     unit = proof.assumption(normalised, {k: h}, given=H_IS_A_DEGREE)
     pulled = eq(Total(back, ALL_K), h**2 * P(h) * Total(entry(k, h), ALL_K))

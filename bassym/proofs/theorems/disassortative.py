@@ -13,7 +13,7 @@ from bassym.proofs.theorems.notation import (
     BELOW,
     K_HAS_A_NEXT,
     K_IS_A_DEGREE,
-    Built,
+    RecipeMatrix,
     a,
     powers,
     x,
@@ -24,7 +24,7 @@ from bassym.symbolic import mixing
 from bassym.symbolic.mixing import C
 from bassym.symbolic.symbols import N, alpha, gamma, h, j, k
 
-D = Built(mixing.DISASSORTATIVE, {gamma: 1})
+D = RecipeMatrix(mixing.DISASSORTATIVE, {gamma: 1})
 C_1 = D.column(1)
 CUBIC = (
     -2 * k**3 / 3 + (1 + N) * k**2 - (2 + 9 * N + 3 * N**2) * k / 6 + (1 + 3 * N + 2 * N**2) * N / 6
@@ -48,7 +48,8 @@ def _largest_column(lemmas: Lemmas, column_sum: Theorem) -> Theorem:
     idea = "Columns 1 and k share the distances 1 to k − 1. The others are all longer in column 1."
     proof = Draft("d-largest-column", title, gt(k, 1), lt(k, N), gt(alpha, 0), idea=idea)
     first, last, this = (proof.lemma(column_sum, {k: degree}) for degree in (1, N, k))
-    rest, over = Total(j**alpha, (j, k, N - 1)), (j, 1, N - k)
+    rest = Total(j**alpha, (j, k, N - 1))
+    over = (j, 1, N - k)
     shifted = Total((j + k - 1) ** alpha, over)
     cut = proof.split(powers(N - 1, alpha), powers(k - 1, alpha) + rest, [k - 1])
     moved = proof.reindex(rest, shifted, 1, k - 1)
@@ -83,7 +84,8 @@ def _first_column(proof: Draft, column_sum: Theorem, values: dict) -> int:
 
 
 def _appendix(column_sum: Theorem, formula: Theorem) -> Iterator[Theorem]:
-    linear, c = {alpha: 1}, define("c(%s)", "c(%s)", CUBIC.subs(k, z), z)
+    linear = {alpha: 1}
+    c = define("c(%s)", "c(%s)", CUBIC.subs(k, z), z)
     total, at_k, at_next = (substitute(value, linear) for value in (C_1, knn(k), knn(k + 1)))
     title = "Appendix I: at α = 1, k_nn of D is the paper's cubic divided by C_1"
     idea = "At α = 1 only sums of whole numbers and of their squares are left."
@@ -104,7 +106,8 @@ def _appendix(column_sum: Theorem, formula: Theorem) -> Iterator[Theorem]:
     proof = Draft("appendix-1", title, *K_HAS_A_NEXT, idea=idea)
     _first_column(proof, column_sum, linear)
     here, following = proof.lemma(cubic, {}), proof.lemma(cubic, {k: k + 1})
-    slope, square = sp.Derivative(c(z), z), (N + 1 - 2 * z) ** 2
+    slope = sp.Derivative(c(z), z)
+    square = (N + 1 - 2 * z) ** 2
     completed = proof.show(
         eq(slope, -square / 2 - N / 2 + sp.Rational(1, 6)),
         remark="Differentiate the cubic, and complete the square in z.",
@@ -128,7 +131,8 @@ def _small_alpha(lemmas: Lemmas, column_sum: Theorem, formula: Theorem) -> Theor
         "a sum with an integral bounds C_1 from above, by the same number."
     )
     proof = Draft("d-small-alpha", title, *K_HAS_A_NEXT, gt(alpha, 0), le(alpha, 1), idea=idea)
-    first, b = _first_column(proof, column_sum, {}), alpha + 1
+    first = _first_column(proof, column_sum, {})
+    b = alpha + 1
     E = define("E", "E", k**b + (N - k) ** b)()
     step = proof.show(
         eq(knn(k + 1) - knn(k), 1 - E / C_1),
@@ -159,7 +163,8 @@ def _small_alpha(lemmas: Lemmas, column_sum: Theorem, formula: Theorem) -> Theor
 
 
 def theorems(lemmas: Lemmas) -> Iterator[Theorem]:
-    column_sum, formula = _column_sum(), _knn_formula()
+    column_sum = _column_sum()
+    formula = _knn_formula()
     yield from (column_sum, _largest_column(lemmas, column_sum), formula)
     yield from _appendix(column_sum, formula)
     yield _small_alpha(lemmas, column_sum, formula)

@@ -15,7 +15,7 @@ u_t, G_t, x_t, exposure_t = (sp.Function(name, real=True)(t) for name in ("u", "
 p_of, x_of, M = (sp.Function(name, real=True) for name in ("p", "x", "M"))
 
 
-class InClasses:
+class _ByClass:
     """A closure's formulas, with `x_k` for the unknown and an advertising rate for each class."""
 
     def __init__(self, closure: model.Closure, x_k: sp.Expr) -> None:
@@ -26,11 +26,11 @@ class InClasses:
         along[exposure] = Total(M(h, k) * self.message(h), ALL_H)
         self.equation = eq(sp.Derivative(x_k, t), closure.drift.xreplace(along))
         # Every term of the derivatives has the factor 1 − G. They read better with it taken out.
-        waiting = sp.Dummy()
+        not_adopted = sp.Dummy()
         self.rate, self.slope = (
-            sp.collect(sp.expand_mul(formula.subs(1 - closure.adopted, waiting)), waiting).xreplace(
-                {**along, waiting: 1 - self.G(k)}
-            )
+            sp.collect(
+                sp.expand_mul(formula.subs(1 - closure.adopted, not_adopted)), not_adopted
+            ).xreplace({**along, not_adopted: 1 - self.G(k)})
             for formula in (closure.rate, closure.slope)
         )
 
@@ -58,7 +58,7 @@ def _hazard_form() -> Iterator[Theorem]:
 
 
 def _solver_form() -> Theorem:
-    solver = InClasses(model.CLOSURES["mean-field"], x_of(k, t))
+    solver = _ByClass(model.CLOSURES["mean-field"], x_of(k, t))
     title = "The solver's unknown x gives a solution G, and the solver's derivatives are G's"
     idea = (
         "x is the exposure so far, and M(h, k) is any P(h|k). The message m that the solver sends "
@@ -73,7 +73,7 @@ def _solver_form() -> Theorem:
 
 def _edge_solver_form() -> Theorem:
     theta = sp.Function("theta", positive=True)
-    solver = InClasses(model.CLOSURES["edge"], 1 - theta(k, t))
+    solver = _ByClass(model.CLOSURES["edge"], 1 - theta(k, t))
     title = "With x = 1 − θ, the solver's equation, G and derivatives are the edge closure's"
     idea = (
         "M(h, k) is any P(h|k), and m is the chance that a contact could pass the product on. "
@@ -84,16 +84,18 @@ def _edge_solver_form() -> Theorem:
     unadopted = proof.show(eq(1 - solver.G(k), sp.exp(-p_of(k) * t) * theta(k, t) ** k))
     rate, slope = solver.derivatives(proof)
     messages = Total(M(h, k) * solver.message(h), ALL_H)
-    silent = Total(M(h, k) * sp.exp(-p_of(h) * t) * theta(h, t) ** (h - 1), ALL_H)
-    sent = proof.termwise(eq(messages, column - silent), ALL_H)
-    equation = proof.show(eq(theta(k, t).diff(t), -beta * (theta(k, t) - silent)), sent)
+    not_passing = Total(M(h, k) * sp.exp(-p_of(h) * t) * theta(h, t) ** (h - 1), ALL_H)
+    sent = proof.termwise(eq(messages, column - not_passing), ALL_H)
+    equation = proof.show(eq(theta(k, t).diff(t), -beta * (theta(k, t) - not_passing)), sent)
     return proof.proves(unadopted, rate, slope, equation)
 
 
 def _saturation() -> Iterator[Theorem]:
     closure = model.CLOSURES["mean-field"]
-    solver, alone = InClasses(closure, x_of(k, t)), model.adopted_at_hazard.subs(u, p * t)
-    advertised, exposed = ge(p_of(k), p), ge(x_of(k, t), 0)
+    solver = _ByClass(closure, x_of(k, t))
+    alone = model.adopted_at_hazard.subs(u, p * t)
+    advertised = ge(p_of(k), p)
+    exposed = ge(x_of(k, t), 0)
     title = "No class is behind what advertising at the rate p would give alone"
     idea = "The exposure so far, x, is not negative, so the hazard is at least pt."
     assumptions = ge(k, 0), ge(t, 0), ge(beta, 0), advertised, exposed
@@ -108,7 +110,8 @@ def _saturation() -> Iterator[Theorem]:
     title = "F is never behind advertising alone, so F → 1 if every class gets some"
     idea = "Average the bound over the classes."
     P = sp.Function("P", positive=True)
-    everyone, F = Total(P(k), ALL_K), Total(P(k) * solver.G(k), ALL_K)
+    everyone = Total(P(k), ALL_K)
+    F = Total(P(k) * solver.G(k), ALL_K)
     in_every_class = [Every(claim, (ALL_K,)) for claim in (advertised, exposed)]
     overall = ge(N, 1), ge(t, 0), ge(beta, 0), eq(everyone, 1)
     proof = Draft("network-saturates", title, *overall, *in_every_class, idea=idea)
@@ -120,7 +123,8 @@ def _saturation() -> Iterator[Theorem]:
 
 
 def _one_equation() -> Theorem:
-    closure, shares = model.CLOSURES["mean-field"], Shares(sp.Function("n", positive=True)(k))
+    closure = model.CLOSURES["mean-field"]
+    shares = Shares(sp.Function("n", positive=True)(k))
 
     def of_class(formula: sp.Expr, degree: sp.Symbol) -> sp.Expr:
         return formula.xreplace({state: x_t, k: degree, p: p_of(degree)})
@@ -158,7 +162,8 @@ def _regular() -> Theorem:
 
 
 def _ring() -> Theorem:
-    edge, on_ring = model.EDGE, {k: sp.S(2), beta: model.link_rate.subs(mean_degree, 2)}
+    edge = model.EDGE
+    on_ring = {k: sp.S(2), beta: model.link_rate.subs(mean_degree, 2)}
     formula = 1 - sp.exp(on_ring[beta] * ((1 - sp.exp(-p * t)) / p - t))
     solution = define("x(%s)", "x(%s)", formula, t)
     message, adopted = (

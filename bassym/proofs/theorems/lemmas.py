@@ -13,13 +13,15 @@ class Lemmas:
 
     @cached_property
     def power_grows(self) -> Theorem:
-        title, idea = "A power with a ≥ 0 never falls", "Its derivative is never negative."
+        title = "A power with a ≥ 0 never falls"
+        idea = "Its derivative is never negative."
         proof = Draft("power-grows", title, gt(x, 0), le(x, y), ge(a, 0), idea=idea)
         return proof.proves(proof.derivative(le(x**a, y**a), z**a, (z, x, y)))
 
     @cached_property
     def power_rises(self) -> Theorem:
-        title, idea = "A power with a > 0 rises", "Its derivative is positive."
+        title = "A power with a > 0 rises"
+        idea = "Its derivative is positive."
         proof = Draft("power-rises", title, gt(x, 0), lt(x, y), gt(a, 0), idea=idea)
         return proof.proves(proof.derivative(lt(x**a, y**a), z**a, (z, x, y)))
 

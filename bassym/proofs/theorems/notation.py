@@ -45,14 +45,17 @@ class Shares:
         self.tilted, self.tilted_knn = conditional(mixing.tilted.xreplace(values))
 
 
-class Built:
-    """A matrix from one of the paper's recipes, with `values` in place of some of its symbols."""
+class RecipeMatrix:
+    """A matrix from one of the paper's recipes, with `values` in place of some of its symbols.
+
+    `below` and `above` are the kernel for h < k and h > k, and `column` is C_k. `dropped` is the
+    part of the diagonal that the printed top-up loses. `bounded` assumes that no C_k exceeds C.
+    """
 
     def __init__(self, recipe: mixing.Recipe, values: dict[Any, Any] | None = None) -> None:
         values = {name: sp.S(value) for name, value in (values or {}).items()}
-        self.below, self.above = (
-            side.xreplace(values) for side in (recipe.kernel, recipe.mirrored)
-        )
+        self.below = recipe.kernel.xreplace(values)
+        self.above = recipe.mirrored.xreplace(values)
         self.diagonal = recipe.diagonal
         self.dropped = 0 if recipe.keeps_diagonal else recipe.diagonal
         self.column = define("C(%s)", "C_{%s}", recipe.column_sum.xreplace(values), k)

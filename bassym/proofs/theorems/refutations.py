@@ -8,22 +8,22 @@ import sympy as sp
 from bassym.proofs import Draft, Theorem, Total, eq, ge, gt, lt
 from bassym.proofs.checker import Every, between, substitute
 from bassym.proofs.theorems import assortative, disassortative
-from bassym.proofs.theorems.notation import ALL_H, K_HAS_A_NEXT, K_IS_A_DEGREE, Built, m
+from bassym.proofs.theorems.notation import ALL_H, K_HAS_A_NEXT, K_IS_A_DEGREE, RecipeMatrix, m
 from bassym.symbolic import mixing
 from bassym.symbolic.mixing import C
 from bassym.symbolic.symbols import N, alpha, gamma, h, k
 
 
-def _largest_is_m(built: Built) -> tuple[Any, ...]:
+def _largest_is_m(built: RecipeMatrix) -> tuple[Any, ...]:
     return *between(m, 1, N), Every(ge(built.column(m), built.column(h)), (ALL_H,))
 
 
-def _scaled(built: Built, claim: sp.Rel) -> sp.Rel:
+def _scaled(built: RecipeMatrix, claim: sp.Rel) -> sp.Rel:
     return substitute(claim, {C: built.column(m)})
 
 
 def _printed_a() -> Iterator[Theorem]:
-    built = Built(mixing.ASSORTATIVE_AS_PRINTED, {gamma: 1})
+    built = RecipeMatrix(mixing.ASSORTATIVE_AS_PRINTED, {gamma: 1})
     assumptions = ge(N, 5), gt(alpha, 0), *K_IS_A_DEGREE, *_largest_is_m(built)
     example = {N: 5, alpha: 1, k: 1, m: 3}
     title = "The columns of A, as printed, sum to 1"
@@ -56,7 +56,7 @@ def _d_matrix() -> Iterator[Theorem]:
     claim = Draft("d-alpha-just-above-one", title, *K_HAS_A_NEXT, idea=idea)
     yield claim.refuted(falls, {N: 104, k: 52})
 
-    built = Built(mixing.DISASSORTATIVE, {gamma: 2, alpha: 1})
+    built = RecipeMatrix(mixing.DISASSORTATIVE, {gamma: 2, alpha: 1})
     title = "The paper's D recipe is disassortative at γ = 2"
     idea = "The low degrees get a large top-up on the diagonal, so their k_nn follows k upwards."
     claim = Draft("d-recipe-gamma-2", title, *K_HAS_A_NEXT, *_largest_is_m(built), idea=idea)
@@ -64,7 +64,7 @@ def _d_matrix() -> Iterator[Theorem]:
 
 
 def _small_gamma() -> Theorem:
-    built = Built(mixing.ASSORTATIVE, {alpha: 1})
+    built = RecipeMatrix(mixing.ASSORTATIVE, {alpha: 1})
     assumptions = ge(N, 5), gt(gamma, 0), *K_HAS_A_NEXT, *_largest_is_m(built)
     idea = "For γ < 1, closure gives the lowest degree many links to the hubs."
     claim = Draft("a-every-gamma", "A is assortative for every γ > 0", *assumptions, idea=idea)

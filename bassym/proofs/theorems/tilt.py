@@ -18,7 +18,11 @@ from bassym.proofs.theorems.notation import (
 from bassym.symbolic.symbols import N, epsilon, h, j, k
 
 SHARES = Shares()
-w, W, v, entry, knn = SHARES.w, SHARES.W, SHARES.v, SHARES.tilted, SHARES.tilted_knn
+w = SHARES.w
+W = SHARES.W
+v = SHARES.v
+entry = SHARES.tilted
+knn = SHARES.tilted_knn
 INNER = (h, 1, N - 1)
 SPREAD = Total(W(h) * (1 - W(h)), INNER)
 
@@ -56,7 +60,8 @@ def _valid(lemmas: Lemmas, scores: Theorem) -> Iterator[Theorem]:
     idea = "The shares w sum to 1, and the sum of w v telescopes to 0."
     proof = Draft("tilt-normalised", "The columns of the tilt sum to 1", *K_IS_A_DEGREE, idea=idea)
     whole, grows = _running_total(proof)
-    total, tilt = Total(entry(h, k), ALL_H), Total(w(h) * v(h), ALL_H)
+    total = Total(entry(h, k), ALL_H)
+    tilt = Total(w(h) * v(h), ALL_H)
     steps = (
         proof.termwise(eq(total, Total(w(h), ALL_H) + epsilon * v(k) * tilt), ALL_H),
         proof.telescope(tilt, 0, W(h) ** 2 - W(h), grows, whole),
@@ -69,7 +74,8 @@ def _knn_formula() -> Theorem:
     idea = "Sum h w v by parts. That turns it into a sum whose terms are all positive."
     proof = Draft("tilt-knn", title, *K_IS_A_DEGREE, idea=idea)
     whole, grows = _running_total(proof)
-    level, tilt = Total(h * w(h), ALL_H), Total(h * w(h) * v(h), ALL_H)
+    level = Total(h * w(h), ALL_H)
+    tilt = Total(h * w(h) * v(h), ALL_H)
     earlier = Total(W(h - 1) * (1 - W(h - 1)), ALL_H)
     by_parts = Total(tilt.function - earlier.function, ALL_H)
     from_zero = Total(SPREAD.function, (h, 0, N - 1))
@@ -102,6 +108,7 @@ def _monotone(formula: Theorem, name: str, operator: str) -> Theorem:
 
 
 def theorems(lemmas: Lemmas) -> Iterator[Theorem]:
-    scores, formula = _scores(), _knn_formula()
+    scores = _scores()
+    formula = _knn_formula()
     yield from (scores, *_valid(lemmas, scores), formula)
     yield from (_monotone(formula, "disassortative", "<"), _monotone(formula, "assortative", ">"))

@@ -36,7 +36,7 @@ def raise_to_family(control: widgets.Widget, family: str) -> None:
 def lowest_step(network: Network, family: str = DEFAULT_FAMILY) -> float:
     """Return the slider's lowest position that this P(k) and this family allow.
 
-    No r is lower than that of the link ends, sorted by degree, paired with the same in reverse.
+    r is lowest when the link ends of highest degree are paired with those of lowest degree.
 
     Examples
     --------
@@ -56,7 +56,10 @@ def lowest_step(network: Network, family: str = DEFAULT_FAMILY) -> float:
 
 
 def fit_slider(control: widgets.Widget, network: Network, family: str, is_in_charge: bool) -> None:
-    """Keep the slider to the network's range. Unless in charge, it shows the network's own r."""
+    """Keep the slider to the range of r that the network and the family allow.
+
+    `is_in_charge` says that the slider sets r. Otherwise it only shows the network's own r.
+    """
     control.disabled = math.isnan(network.correlation)
     if control.disabled:
         return
