@@ -9,10 +9,10 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from bassym._checks import Array
+from bassym.fitting.bass_problem import BassProblem
 from bassym.fitting.fitted import Fit
 from bassym.fitting.sales import label_text
 from bassym.fitting.sales_models import Estimate, SalesModel
-from bassym.fitting.search import Search
 from bassym.fitting.summaries import number_text
 from bassym.readers.series.timeline import plainly_totals
 
@@ -36,6 +36,10 @@ FEWEST_FOR_A_SHAPE = 3  # Two periods, which are enough if p and q are given, sh
 _SHORT_OF_THE_TOTAL = 0.9
 
 
+def _least_error(model: SalesModel, sales: Array) -> float:
+    return BassProblem(model, sales, market=None).best().squared_error * sales.sum() ** 2
+
+
 def _stays_up(values: Array) -> bool:
     """Say whether values hardly fall, or else hold their height for longer than a peak would."""
     dips = np.maximum(-np.diff(values), 0).sum() / values.max()
@@ -56,9 +60,8 @@ def looks_like_a_running_total(sales: pd.Series, margin: float = 1.0) -> bool:
     gains = np.diff(observed, prepend=0)
     if gains[-1] == gains.max():
         return False
-    total = observed[-1]
-    error_as_sales = Search(SalesModel(), observed).best().squared_error
-    error_as_total = Search(SalesModel("cumulative"), gains / total).best().squared_error * total**2
+    error_as_sales = _least_error(SalesModel(), observed)
+    error_as_total = _least_error(SalesModel("cumulative"), gains)
     return margin * error_as_total < error_as_sales
 
 
@@ -74,8 +77,8 @@ def first_is_a_stock(model: SalesModel, observed: Array) -> bool:
     classic = SalesModel(times=model.times, running_total=model.running_total)
     if len(observed) <= _FEWEST_FOR_A_LAUNCH:
         return False
-    error = Search(classic, observed).best().squared_error
-    error_if_earlier = Search(replace(classic, unknown_launch=True), observed).best().squared_error
+    error = _least_error(classic, observed)
+    error_if_earlier = _least_error(replace(classic, unknown_launch=True), observed)
     return error > _FAR_BETTER * error_if_earlier + _ROUNDING
 
 

@@ -6,12 +6,12 @@ import numpy as np
 
 from bassym import _checks
 from bassym.errors import InputError, warn
+from bassym.fitting.bass_problem import HIGHEST, LOWEST, BassProblem
 from bassym.fitting.diagnostics import diagnostics
 from bassym.fitting.fitted import Fit
 from bassym.fitting.mix_input import MixLike, clean_mix, require_identifiable
 from bassym.fitting.sales import Sales, SeriesLike, clean_sales
 from bassym.fitting.sales_models import METHODS, SalesModel
-from bassym.fitting.search import HIGHEST, LOWEST, Search, known_log_market
 from bassym.fitting.seasons import clean_season
 from bassym.networks.network import Network, check_network
 from bassym.symbolic.model import CLOSURES
@@ -181,13 +181,12 @@ def fit(
     _checks.refuse_path("mix", mix, "the values themselves", "bs.read_series({}, column)")
     sales = clean_sales(series, cumulative, keep_zeros, fewest=max(unknowns, 1) + 1)
     model = _with_season_and_mix(model.for_sales(sales), sales, season, mix, market_known)
-    total = sales.values.sum()
-    log_market = known_log_market(market, total)
-    estimate = Search(model, sales.values / total, log_market).best().estimate
+    problem = BassProblem(model, sales.values, market)
+    estimate = problem.estimate()
     if model.mix is not None:
         advice = "This mix does not act as a change of clock. Smooth it, or leave it out."
         model.mix.require_forwards(estimate.effects, sales.times, sales.labels(), advice)
-    result = Fit(model, sales, estimate, market)
+    result = Fit(problem, sales, estimate)
     result.warnings = tuple(diagnostics(result, model, estimate, market_known))
     for message in result.warnings:
         warn(message)

@@ -1,11 +1,11 @@
 """Expected sales and their derivatives, as functions of an `Estimate`."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 import sympy as sp
 
 from bassym import _checks
@@ -41,7 +41,7 @@ class Estimate(NamedTuple):
 
     log_p: float
     q: float
-    log_market: float
+    log_market: float = 0.0
     age: float = 0.0
     effects: Array = _NONE
     log_factors: Array = _NONE
@@ -49,31 +49,26 @@ class Estimate(NamedTuple):
     @property
     def flat(self) -> Array:
         """All the numbers in one row, in the order of the fields."""
-        return np.hstack(self)
+        *of_the_curve, effects, log_factors = self
+        return np.array([*of_the_curve, *effects, *log_factors])
 
     def unflattened(self, flat: Array) -> "Estimate":
-        """Name a row of numbers that is laid out like this estimate's `flat`."""
+        """Name numbers, or rows of them, that are laid out like this estimate's `flat`."""
         log_p, q, log_market, age, *rest = flat
-        effects, log_factors = np.split(np.array(rest), [len(self.effects)])
-        return Estimate(log_p, q, log_market, age, effects, log_factors)
+        effects = np.array(rest[: len(self.effects)])
+        return Estimate(log_p, q, log_market, age, effects, np.array(rest[len(effects) :]))
 
 
-class Expectation(NamedTuple):
-    """The sales in each period, and their derivatives by the fields of an `Estimate`."""
+class Prediction(NamedTuple):
+    """The expected sales in each period. Their derivatives are worked out only when asked for."""
 
     sales: Array
-    by_log_p: Array
-    by_q: Array
-    by_log_market: Array
-    by_age: Array
-    by_effects: Array = _NONE
-    by_log_factors: Array = _NONE
+    differentiate: Callable[[], list[Array]]
 
     @property
     def slopes(self) -> Array:
-        """The derivatives, indexed [parameter, period]."""
-        by_curve = self.by_log_p, self.by_q, self.by_log_market, self.by_age
-        return np.array([*by_curve, *self.by_effects, *self.by_log_factors])
+        """The derivatives, indexed [coordinate, period]."""
+        return np.array(self.differentiate())
 
 
 @cache
@@ -151,17 +146,20 @@ class SalesModel:
             return np.ones(periods)
         return self.season.by_period(self.season.factors(estimate.log_factors), periods)
 
-    def sales(self, estimate: Estimate, periods: int) -> Expectation:
+    def sales(self, estimate: Estimate, periods: int) -> Prediction:
         """Return what the curve expects in the first `periods`."""
         shares_of = self._densities if self.method == "density" else self._increments
         rows = np.exp(estimate.log_market) * shares_of(estimate, periods)
         sales, by_log_p, by_q, by_age, *by_effects = rows * self.factors(estimate, periods)
-        expected = Expectation(sales, by_log_p, by_q, sales, by_age, np.array(by_effects))
-        if self.season is None:
-            return expected
-        factor_slopes = self.season.by_period(self.season.slopes(estimate.log_factors), periods)
-        without_seasons = sales / self.factors(estimate, periods)
-        return expected._replace(by_log_factors=factor_slopes * without_seasons)
+
+        def differentiate() -> list[Array]:
+            slopes = [by_log_p, by_q, sales, by_age, *by_effects]
+            if self.season is None:
+                return slopes
+            by_factors = self.season.by_period(self.season.slopes(estimate.log_factors), periods)
+            return [*slopes, *(by_factors * (sales / self.factors(estimate, periods)))]
+
+        return Prediction(sales, differentiate)
 
     def _increments(self, estimate: Estimate, periods: int) -> Array:
         """Return each period's share, and its derivatives by ln p, q, the age and the effects."""
@@ -199,7 +197,7 @@ class SalesModel:
         by_effects = by_time * pace * clock_slopes + densities[0] * np.diff(clock_slopes, prepend=0)
         return np.vstack([densities * pace, by_effects])
 
-    def explain(self, estimate: Estimate, observed: Array) -> Expectation:
+    def explain(self, estimate: Estimate, observed: Array) -> Prediction:
         """Like `sales`, but Bass's regression works from the sales so far."""
         if self.method != "regression":
             return self.sales(estimate, len(observed))
@@ -207,8 +205,9 @@ class SalesModel:
         formulas = _with_derivatives(expected, _market * expected.diff(_market))
         sold_before = observed.cumsum() - observed
         values = sold_before, np.exp(estimate.log_p), estimate.q, np.exp(estimate.log_market)
-        sales, by_log_p, by_q, by_log_market = numeric(formulas, _sold, p, q, _market)(*values)
-        return Expectation(sales, by_log_p, by_q, by_log_market, by_age=np.zeros(len(sales)))
+        sales, *slopes = numeric(formulas, _sold, p, q, _market)(*values)
+        by_age = np.zeros(len(sales))
+        return Prediction(sales, lambda: [*slopes, by_age])
 
     def compared(self, sales: Array) -> Array:
         """Return what least squares is run on."""
@@ -218,14 +217,6 @@ class SalesModel:
         """Return sales for each unit of time, without a stock at the start."""
         rates = sales / np.diff(self.ends(len(sales)), prepend=0)
         return rates[1:] if self.starts_with_a_stock else rates
-
-    def table_per_period(self, sales: pd.Series, fitted: pd.Series) -> pd.DataFrame:
-        """Tabulate `per_period` of the data and of a fit, by the middle of each period."""
-        columns = {"sales": sales.to_numpy(), "fitted": fitted.to_numpy()}
-        ends = self.ends(len(sales))
-        middles = (ends - np.diff(ends, prepend=0) / 2)[self.starts_with_a_stock :]
-        rates = {name: self.per_period(values) for name, values in columns.items()}
-        return pd.DataFrame(rates, pd.Index(middles, name="time"))
 
     def for_sales(self, sales: Sales) -> "SalesModel":
         """Return the model for these sales' periods, if its method suits them."""

@@ -9,23 +9,22 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 from scipy.special import stdtrit
 
 from bassym import _checks
 from bassym._checks import Array
-from bassym.fitting.sales import Sales
 from bassym.fitting.sales_models import SalesModel
 
 _SMALLEST_SINGULAR_VALUE = 1e-14  # Of a matrix with unit rows: the rounding error.
 _NEGLIGIBLE_SLOPE = 1e-100  # Keeps a parameter that changes nothing from dividing by 0.
 _FLAT_SALES = 1e-12  # Keeps R² finite if the sales do not vary at all.
-_LEAST_LEFT_OVER = 1e-6  # Of a period's variance, where the fit passes exactly through it.
+_LEAST_RESIDUAL_SHARE = 1e-6  # Of a period's variance, where the fit passes exactly through it.
 
 
 def r_squared(observed: Array, expected: Array) -> float:
     """Return the part of the variation in sales, which sum to 1, that the model explains."""
-    residuals, spread = observed - expected, np.sum((observed - observed.mean()) ** 2)
+    residuals = observed - expected
+    spread = np.sum((observed - observed.mean()) ** 2)
     return float(1 - residuals @ residuals / max(spread, _FLAT_SALES))
 
 
@@ -55,18 +54,17 @@ class Uncertainty:
     slopes: Array
 
     @property
-    def _spare_periods(self) -> int:
+    def _residual_freedom(self) -> int:
         return len(self.expected) - len(self.slopes)
 
     @cached_property
     def _inverse(self) -> Array:
         return pseudo_inverse(self.model.compared(self.slopes))
 
-    @cached_property
-    def usual_errors(self) -> Array:
-        """The standard errors if the noise were the same in everything that is compared."""
-        noise = np.sum(self.model.compared(self.residuals) ** 2) / self._spare_periods
-        return np.sqrt(noise * (self._inverse**2).sum(axis=1))
+    def usual_error(self, slopes: Array) -> float:
+        """Return a quantity's standard error if all that is compared were equally noisy."""
+        noise = np.sum(self.model.compared(self.residuals) ** 2) / self._residual_freedom
+        return float(np.sqrt(noise * np.sum((slopes @ self._inverse) ** 2)))
 
     @cached_property
     def _influence(self) -> Array:
@@ -83,46 +81,33 @@ class Uncertainty:
         return self._influence * self._variances @ self._influence.T
 
     @cached_property
-    def _left_over(self) -> Array:
+    def _residual_variances(self) -> Array:
         """The variance of each residual for a `noise` of 1. The fit has absorbed the rest."""
         leverage = np.sum(self.slopes * self._influence, axis=0)
         of_the_curve = np.sum(self.slopes * (self._unit_covariance @ self.slopes), axis=0)
-        left_over = self._variances * (1 - 2 * leverage) + of_the_curve
-        return np.maximum(left_over, _LEAST_LEFT_OVER * self._variances)
+        variances = self._variances * (1 - 2 * leverage) + of_the_curve
+        return np.maximum(variances, _LEAST_RESIDUAL_SHARE * self._variances)
 
     @cached_property
     def noise(self) -> float:
         """A period's variance for each unit of its expected sales."""
-        return self.residuals @ self.residuals / self._left_over.sum()
+        return self.residuals @ self.residuals / self._residual_variances.sum()
 
     @cached_property
-    def covariance(self) -> Array:
+    def _covariance(self) -> Array:
         return self.noise * self._unit_covariance
 
     @cached_property
     def degrees_of_freedom(self) -> float:
         """Periods with hardly any sales say little about the noise (Satterthwaite's rule)."""
         variances = self._variances
-        busy_periods = variances.sum() ** 2 / (variances @ variances)
-        share_left_over = self._left_over.sum() / variances.sum()
-        return np.clip(busy_periods * share_left_over, 1, self._spare_periods)
+        effective_periods = variances.sum() ** 2 / (variances @ variances)
+        residual_share = self._residual_variances.sum() / variances.sum()
+        return np.clip(effective_periods * residual_share, 1, self._residual_freedom)
 
     def variance_along(self, slopes: Array) -> Array:
         """Return the variance of quantities with these derivatives, indexed [parameter, ...]."""
-        return np.abs(np.sum(slopes * (self.covariance @ slopes), axis=0))
-
-    def forecast(self, data: Sales, expected: Array, slopes: Array, level: float) -> pd.DataFrame:
-        """Tabulate the periods after the data, given a curve that starts at the first period.
-
-        The band allows for the estimates' errors and for each period's own noise.
-        """
-        seen = len(data.values)
-        expected, slopes = np.maximum(expected[seen:], 0), slopes[:, seen:]
-        variance = self.variance_along(slopes) + self.noise * expected
-        half_width = self.critical_value(level) * np.sqrt(variance)
-        lower, upper = np.maximum(expected - half_width, 0), expected + half_width
-        columns = {"forecast": expected, "lower": lower, "upper": upper}
-        return pd.DataFrame(columns, data.labels(len(expected))[seen:]) * data.values.sum()
+        return np.abs(np.sum(slopes * (self._covariance @ slopes), axis=0))
 
     def critical_value(self, level: float) -> float:
         """Return how many standard errors an interval reaches to each side."""

@@ -1,28 +1,29 @@
 """The result of fitting a model to sales."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from functools import cached_property, partial
 
 import numpy as np
-import pandas as pd
 
 from bassym import _checks
 from bassym._checks import Array
-from bassym._progress import progress
-from bassym.errors import InputError, warn
+from bassym.errors import InputError, collected_warnings, warn
 from bassym.fitting.diagnostics import dips, poor_fit
-from bassym.fitting.fitted import MAX_FORECAST, NOT_IDENTIFIED, TAKEN_TO_BE_RIGHT
+from bassym.fitting.result import LeastSquaresFit, Quantity, values_text
 from bassym.fitting.sales import Sales, SeriesLike, clean_sales
 from bassym.fitting.sales_models import SalesModel
-from bassym.fitting.search import is_at_bound, known_log_market
-from bassym.fitting.summaries import number_text
-from bassym.fitting.uncertainty import Uncertainty, r_squared
-from bassym.models.fitting import METHODS, Problem, free_names
+from bassym.fitting.summaries import Summary
+from bassym.models.fitting import METHODS, ModelProblem, free_names
 from bassym.models.settings import Setting
+from bassym.symbolic.symbols import p
 
-_DIGITS = 6
+# The peak is sought up to the first of these multiples of the data's length at which the model
+# still has a solution. A rate such as p(1 − t/50) is valid only for a while.
+_PEAK_HORIZONS = (10, 3, 1)
 
 
-class ModelFit:
+class ModelFit(LeastSquaresFit):
     """What `Model.fit` returns. Time is in periods, from the start of the first one that was used.
 
     Attributes
@@ -33,125 +34,80 @@ class ModelFit:
         The usual least-squares standard errors, of the free parameters and of "market".
     market : float
         The number of people, in the unit of the sales.
-    market_at_bound : bool
-        Whether the market ran to the bound of the search. It is then not identified.
-    sales, fitted : pandas.Series
-        The data, and what the model expects for the same periods.
-    times : ndarray
-        When each of those periods ends.
     paths : Paths
-        The solution over those periods.
-    method : str
-    r_squared : float
-    warnings : tuple of str
+        The solution over the periods of the data.
+    market_at_bound, sales, fitted, times, method, r_squared, warnings
+        As for `Fit`.
     """
 
-    def __init__(self, problem: Problem, sales: Sales, point: Array) -> None:
-        self._problem, self._data, self._point = problem, sales, point
-        self._sold, periods = sales.values.sum(), len(sales.values)
-        self.times = sales.times
-        self.paths = problem.paths(point, periods)
-        self.method, self.paths.unit = problem.comparison.method, sales.unit
-        self.values, self.market = self.paths.values, float(self._sold * np.exp(point[-1]))
-        self.market_at_bound = problem.known_log_market is None and is_at_bound(point[-1])
+    _problem: ModelProblem
 
-        expected = problem.sales(point, periods)
-        self.sales = pd.Series(sales.values, sales.labels(), name=sales.name)
-        self.fitted = pd.Series(expected * self._sold, self.sales.index, name="fitted")
-        self.r_squared = r_squared(
-            *map(problem.comparison.per_period, (problem.observed, expected))
-        )
-
-        residuals, slopes = problem.observed - expected, problem.slopes(point, periods)
-        self._uncertainty = Uncertainty(problem.comparison, expected, residuals, slopes)
-        errors = np.append(self._uncertainty.usual_errors, 0)[
-            : len(point)
-        ]  # A given market has none.
-        units = [*np.where(problem.is_logarithmic, problem.values(point), 1), self.market]
-        self.stderr = dict(zip([*problem.free, "market"], (errors * units).tolist(), strict=True))
+    def __init__(self, problem: ModelProblem, sales: Sales) -> None:
+        super().__init__(problem, sales, problem.estimate())
+        self.paths = problem.paths(self._point, problem.duration)
+        self.paths.unit = sales.unit
+        self.values = self.paths.values
+        self._parameters = {name: self._parameter(n) for n, name in enumerate(problem.names)}
+        self._parameters["market"] = self._market
+        self.stderr = self._standard_errors(self._parameters)
         self.warnings = tuple(self._diagnostics())
 
-    @property
-    def _estimates(self) -> dict[str, float]:
-        return {name: float(self.values[name]) for name in self._problem.free} | {
-            "market": self.market
-        }
+    def _parameter(self, position: int) -> Quantity:
+        """As in `Fit`, p has its interval on a log scale, and another rate's is cut off at 0."""
+        name = self._problem.names[position]
+        value = float(self.values[name])
+        slopes = np.eye(len(self._point))[position]
+        if not self._problem.is_logarithmic[position]:
+            return Quantity(value, slopes, lowest=0 if self._problem.is_rate[position] else -np.inf)
+        if name == p.name:
+            return Quantity(value, slopes, is_logarithmic=True)
+        return Quantity(value, value * slopes, lowest=0)
 
-    @property
-    def per_period(self) -> pd.DataFrame:
-        """The sales and the fit for each unit of time, by the middle of their periods."""
-        return self._problem.comparison.table_per_period(self.sales, self.fitted)
+    def _quantities(self) -> dict[str, Quantity]:
+        if "peak_time" in self.values:  # The name is taken by one of the model's parameters.
+            return self._parameters
+        return self._parameters | {"peak_time": self._peak_time}
+
+    def _time_of_peak(self, point: Array, until: float) -> float:
+        """Return when the inflow is highest: 0 if at the launch, and NaN if it never falls."""
+        paths = self._problem.paths(point, until)
+        with collected_warnings():  # The advice to choose a later `until` does not suit a fit.
+            if peak := paths.peak(self._problem.state):
+                return peak.time
+        first, last = (paths.inflow(self._problem.state, time) for time in (0, until))
+        return 0.0 if first > last else np.nan
+
+    @cached_property
+    def _peak_time(self) -> Quantity:
+        time = np.nan
+        for multiple in _PEAK_HORIZONS:
+            time_at = partial(self._time_of_peak, until=multiple * self._problem.duration)
+            with suppress(*self._problem.no_solution):
+                time = time_at(self._point)
+                break
+        if not time > 0:
+            return Quantity(time, np.full(len(self._point), np.nan))
+        slopes = np.array([*self._problem.differences(time_at, self._point, time), 0])
+        return Quantity(time, slopes, lowest=0)
 
     def _diagnostics(self) -> Iterator[str]:
         yield from dips(self.sales)
-        if loose := [
-            name for name, value in self._estimates.items() if self.stderr[name] > abs(value)
-        ]:
+        vague = [n for n, each in self._parameters.items() if self.stderr[n] > abs(each.value)]
+        if vague:
             yield (
-                f"These data say little about {', '.join(loose)}: the standard error is larger "
+                f"These data say little about {', '.join(vague)}: the standard error is larger "
                 "than the estimate. Free fewer parameters, or pass market= if you know it."
             )
-        unknowns = len(self._uncertainty.slopes)
-        yield from poor_fit(self.r_squared, self.sales, self.fitted, unknowns)
+        yield from poor_fit(self.r_squared, self.sales, self.fitted, int(self._problem.free.sum()))
 
-    def forecast(self, periods: int = 5, level: float = 0.95) -> pd.DataFrame:
-        """Continue the fitted curve, taking the model to be right.
-
-        Real sales wander from any curve, so to plan on them, use `bassym.forecast`.
-
-        Returns
-        -------
-        pandas.DataFrame
-            Columns "forecast", "lower" and "upper". The band allows for the uncertainty of the
-            estimates and for each period's own noise.
-
-        Examples
-        --------
-        >>> import bassym as bs
-        >>> fit = bs.models.bass.fit([2, 5, 11, 20, 24, 19, 9], "adopter")
-        >>> fit.forecast(2)["forecast"].round().tolist()
-        [4.0, 2.0]
-        """
-        end = len(self.sales) + _checks.whole("periods", periods, 1, MAX_FORECAST)
-        expected = self._problem.sales(self._point, end)
-        slopes = self._problem.slopes(self._point, end)
-        return self._uncertainty.forecast(self._data, expected, slopes, level)
-
-    def summary(self) -> str:
-        """Return the estimates, their standard errors and any warnings as text.
-
-        Examples
-        --------
-        >>> import bassym as bs
-        >>> print(bs.models.bass.fit([2, 5, 11, 20, 24, 19, 9], "adopter").summary())
-        Entries to 'adopter', fitted to sales by the method 'increments'
-        ...
-        """
-        problem = self._problem
-        table = pd.DataFrame({"estimate": self._estimates, "std. error": self.stderr})
-        cells = table.map(number_text, digits=_DIGITS)
-        if self.market_at_bound:
-            cells.loc["market"] = [NOT_IDENTIFIED, ""]
-        fixed = [
-            f"{name} = {number_text(float(value), _DIGITS)}"
-            if np.ndim(value) == 0
-            else f"{name} by degree"
-            for name, value in self.values.items()
-            if name not in problem.free
-        ]
-        return "\n".join(
-            [
-                f"Entries to {problem.state!r}, fitted to {self.sales.name} by the method "
-                f"{problem.comparison.method!r}",
-                f"{self._data.span_text}; R² = {self.r_squared:.4f}",
-                cells.to_string(col_space=11),
-                *([f"Held fixed: {', '.join(fixed)}"] if fixed else []),
-                TAKEN_TO_BE_RIGHT,
-                *(f"Warning: {message}" for message in self.warnings),
-            ]
-        )
-
-    __repr__ = summary
+    def _summary(self) -> Summary:
+        held = dict(self._problem.setting.values)
+        started = {name: held.pop(name) for name in self._problem.names}
+        notes = [*self._peak_note(self._peak_time)]
+        if started:
+            advice = "To hold a value, leave its name out of free=."
+            notes.insert(0, f"Only starting points: {values_text(started)}. {advice}")
+        return self._summary_of(f"Entries to {self._problem.state!r}", held, notes)
 
 
 def fit(
@@ -166,23 +122,23 @@ def fit(
     keep_zeros: bool,
 ) -> ModelFit:
     """Do the work of `Model.fit`."""
-    definition, names = setting.definition, free_names(setting, free)
+    definition = setting.definition
+    names = free_names(setting, free)
     state = definition.states[definition.position(state)]
     if state not in definition.entered:
         raise InputError(
             f"No transition leads to {state!r}, so a series cannot count entries to it."
         )
-    comparison = SalesModel(_checks.choice("method", method, METHODS))
+    model = SalesModel(_checks.choice("method", method, METHODS))
     _checks.flag("cumulative", cumulative)
     market = None if market is None else _checks.positive("market", market)
     if not (unknowns := len(names) + (market is None)):
         raise InputError("free is empty and the market is given, so there is nothing to fit.")
     sales = clean_sales(series, cumulative, keep_zeros, fewest=unknowns + 1)
-    comparison, total = comparison.for_sales(sales), sales.values.sum()
-    log_market = known_log_market(market, total)
-    problem = Problem(setting, start, state, names, comparison, sales.values / total, log_market)
-    with progress("Fitting", "steps") as counter:
-        result = ModelFit(problem, sales, problem.best(counter))
+    problem = ModelProblem(
+        model.for_sales(sales), sales.values, market, setting, start, state, names
+    )
+    result = ModelFit(problem, sales)
     for message in result.warnings:
         warn(message)
     return result

@@ -1,23 +1,23 @@
-"""Fit some of a model's parameters to sales, by least squares.
+"""A user's model as a least-squares problem, whose series counts entries to one state.
 
-The series counts entries to one state. The search scores the given values and a few points spread
-around them, each with the market that suits it best, and polishes the best of them. A model can be
-anything, so derivatives are central differences of whole solves.
+The starts are the given values and a few points around them. A model can be anything, so
+derivatives are central differences of whole solves.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
-from scipy.optimize import least_squares
 
 from bassym import _checks
 from bassym._checks import Array
 from bassym._progress import Progress
 from bassym.errors import InputError, SolverError
-from bassym.fitting.sales_models import SalesModel
-from bassym.fitting.search import HIGHEST, LOWEST, Search, best_log_market
+from bassym.fitting import search
+from bassym.fitting.bass_problem import BassProblem
+from bassym.fitting.sales_models import Prediction
+from bassym.fitting.search import Effort, Problem, Region
 from bassym.models.definition import parameter
 from bassym.models.settings import Setting, check_parameter
 from bassym.models.solving import solver
@@ -28,13 +28,10 @@ from bassym.symbolic.symbols import beta, k, p, q, t
 METHODS = ("increments", "cumulative", "density")
 
 _SPREAD_POINTS = 12
-_SPREAD = 30.0  # A rate starts between this much below its given value and its root above it.
-_POLISHED = 3
+_SPREAD = 30.0  # A rate starts between its given value divided by _SPREAD and times √_SPREAD.
 _STEP = 1e-3  # For central differences: their error and the solver's noise are both near 1e-6.
-_TOLERANCE = 1e-10
-_MOST_EVALUATIONS = 200
-_FAR_OFF = 1e3  # The residual where the model has no solution. Sales add up to 1.
 _LOG_RANGE = np.log(1e12)  # How far a rate may move from its given value.
+_NO_EFFECT = 1e-5  # A rate is as good as 0 if doubling it moves a smaller share of the sales.
 _NEARLY_NOTHING = 1e-9
 
 
@@ -67,143 +64,107 @@ def _must_be_positive(setting: Setting, name: str) -> bool:
     return name in definition.never_negative
 
 
-@dataclass(frozen=True, eq=False)
-class Problem:
-    """Sales that sum to 1, and the model that is to explain them.
+@dataclass(eq=False)
+class ModelProblem(Problem):
+    """A problem whose points have a coordinate for each of `names`, and then the market's.
 
-    A *point* has a coordinate for each free parameter, and then the logarithm of the market. The
-    coordinate of a rate is its logarithm too, which keeps it above 0 and suits any unit of time.
+    The coordinate of a rate is its logarithm, which keeps it above 0 and suits any unit of time.
     """
 
     setting: Setting
     start: object
     state: str
-    free: list[str]
-    comparison: SalesModel
-    observed: Array
-    known_log_market: float | None
+    names: list[str]
 
-    @cached_property
-    def is_logarithmic(self) -> Array:
-        return np.array([_must_be_positive(self.setting, name) for name in self.free], dtype=bool)
+    market_position = -1
+    effort = Effort(starts=3, tolerance=1e-10, most_evaluations=200)
+    no_solution = (InputError, SolverError)
+    advice = "Free fewer parameters, or give better values."
 
-    @cached_property
-    def _given(self) -> Array:
-        values = np.array([self.setting.values[name] for name in self.free], dtype=float)
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.free = np.array([*(True for _ in self.names), self.market is None])
+        self.is_rate = np.array([_must_be_positive(self.setting, n) for n in self.names], bool)
+        self.is_logarithmic = self.is_rate.copy()
+        given = np.array([self.setting.values[name] for name in self.names], dtype=float)
         # A rate of 0 has no logarithm. One event in the whole series stands in for it.
-        return np.where(self.is_logarithmic & (values <= 0), 1 / len(self.observed), values)
+        self._given = np.where(self.is_logarithmic & (given <= 0), 1 / self.periods, given)
+        self._scales = np.where(self.is_logarithmic | (self._given == 0), 1, np.abs(self._given))
 
-    @cached_property
-    def _units(self) -> Array:
-        """A typical change in each coordinate but the market's."""
-        return np.where(self.is_logarithmic | (self._given == 0), 1, np.abs(self._given))
+    def estimate(self) -> Array:
+        """Return the best point. A rate that has run down to 0 becomes its own coordinate there.
 
-    def values(self, point: Array) -> Array:
-        """Return the free parameters' values."""
-        values = point[:-1].copy()
-        values[self.is_logarithmic] = np.exp(values[self.is_logarithmic])
-        return values
-
-    def _coordinates(self, values: Array) -> Array:
-        coordinates = values.copy()
-        coordinates[self.is_logarithmic] = np.log(values[self.is_logarithmic])
-        return coordinates
-
-    def paths(self, point: Array, periods: int) -> Paths:
-        values = self.setting.values | dict(
-            zip(self.free, self.values(point).tolist(), strict=True)
-        )
-        until = float(self.comparison.ends(periods)[-1])
-        return solver.solve(self.setting._replace(values=values, until=until), self.start)
-
-    def sales(self, point: Array, periods: int) -> Array:
-        """Return what the model expects in the first `periods`."""
-        paths, ends = self.paths(point, periods), self.comparison.ends(periods)
-        if self.comparison.method == "density":
-            return np.exp(point[-1]) * paths.inflow(self.state, ends)
-        return np.exp(point[-1]) * np.diff(paths.entries(self.state, ends), prepend=0)
-
-    def _sales_or_none(self, point: Array, periods: int) -> Array | None:
-        try:
-            return self.sales(point, periods)
-        except (InputError, SolverError):  # The search has strayed to values that are not valid.
-            return None
-
-    def slopes(self, point: Array, periods: int) -> Array:
-        """Return the derivatives of `sales`, indexed [unknown coordinate, period]."""
-        here, rows = self.sales(point, periods), []
-        for shift in np.diag(np.append(_STEP * self._units, 0))[:-1]:
-            sides = [self._sales_or_none(point + sign * shift, periods) for sign in (1, -1)]
-            above, below = (here if side is None else side for side in sides)
-            steps = max(sum(side is not None for side in sides), 1)
-            rows.append((above - below) / (steps * shift.sum()))
-        return np.array([*rows, here] if self.known_log_market is None else rows)
-
-    def _starts(self) -> Iterator[Array]:
-        """Yield values for the free parameters."""
-        yield self._given
-        if {p.name, q.name} & {*self.free}:  # Most models are near Bass's, whose fit is quick.
-            classic = Search(self.comparison, self.observed, self.known_log_market).best().estimate
-            guesses = {p.name: np.exp(classic.log_p), q.name: max(classic.q, _NEARLY_NOTHING)}
-            yield np.array([guesses.get(n, v) for n, v in zip(self.free, self._given, strict=True)])
-        for spread in np.random.default_rng(0).uniform(-1, 0.5, (_SPREAD_POINTS, len(self.free))):
-            shifted = self._given + self._units * (spread + 0.25)
-            yield np.where(self.is_logarithmic, self._given * _SPREAD**spread, shifted)
-
-    def _scored(self, values: Array) -> tuple[float, Array]:
-        point = np.append(self._coordinates(values), 0)
-        per_person = self._sales_or_none(point, len(self.observed))
-        if per_person is None or not per_person.any():
-            return np.inf, point
-        shape, target = self.comparison.compared(np.array([per_person, self.observed]))
-        point[-1] = (
-            best_log_market(shape, target)
-            if self.known_log_market is None
-            else self.known_log_market
-        )
-        return np.sum((np.exp(point[-1]) * shape - target) ** 2), point
-
-    def _polished(self, start: Array, counter: Progress) -> tuple[float, Array]:
-        periods, compared = len(self.observed), self.comparison.compared
-        unknown = len(start) - (self.known_log_market is not None)
-
-        def residuals(coordinates: Array) -> Array:
-            counter.advance()
-            sales = self._sales_or_none(np.append(coordinates, start[unknown:]), periods)
-            return np.full(periods, _FAR_OFF) if sales is None else compared(sales - self.observed)
-
-        def slopes(coordinates: Array) -> Array:
-            return compared(self.slopes(np.append(coordinates, start[unknown:]), periods)).T
-
-        reach = np.where(self.is_logarithmic, _LOG_RANGE, np.inf)
-        lowest = np.append(start[:-1] - reach, min(LOWEST.log_market, start[-1]))
-        highest = np.append(start[:-1] + reach, max(HIGHEST.log_market, start[-1]))
-        result = least_squares(
-            residuals,
-            start[:unknown],
-            slopes,
-            bounds=(lowest[:unknown], highest[:unknown]),
-            x_scale=np.append(self._units, 1)[:unknown],
-            ftol=_TOLERANCE,
-            xtol=_TOLERANCE,
-            gtol=1e-15,  # The slopes are tiny in a flat valley, which is no reason to stop.
-            max_nfev=_MOST_EVALUATIONS,
-        )
-        return 2 * result.cost if result.success else np.inf, np.append(result.x, start[unknown:])
-
-    def best(self, counter: Progress) -> Array:
-        """Return the point with the least squared error."""
-        self.paths(np.append(self._coordinates(self._given), 0), len(self.observed))  # May raise.
-        scored = sorted(map(self._scored, self._starts()), key=lambda pair: pair[0])
-        starts = [point for error, point in scored[:_POLISHED] if error < np.inf]
-        if not starts:
-            raise InputError(
-                f"Nobody enters {self.state!r} at any of the values tried, so there is nothing to "
-                "fit. Check the model's values, and start=."
-            )
-        error, point = min((self._polished(s, counter) for s in starts), key=lambda pair: pair[0])
-        if error == np.inf:
-            raise SolverError(
-                "The fit did not converge. Free fewer parameters, or give better values."
-            )
+        The derivative by such a rate's logarithm is rounding error, and so would its interval be.
+        """
+        self.paths(self._point(self._given), self.duration)  # Raises if the user's values are bad.
+        point = self.best().point
+        is_small = self.is_rate & (point[:-1] < np.log(_STEP / self.duration))
+        for n in np.flatnonzero(is_small):
+            if np.abs(self.explain(point).slopes[n]).sum() < _NO_EFFECT:
+                point[n] = np.exp(point[n])
+                self.is_logarithmic[n] = False
+                self._scales[n] = 1 / self.duration
         return point
+
+    def _point(self, values: Array) -> Array:
+        """Return the point with these values of the free parameters, and a market of 1."""
+        coordinates = np.log(values, out=values.copy(), where=self.is_logarithmic)
+        return np.append(coordinates, 0)
+
+    def paths(self, point: Array, until: float) -> Paths:
+        """Solve the model with a point's values."""
+        fitted = np.exp(point[:-1], out=point[:-1].copy(), where=self.is_logarithmic)
+        values = self.setting.values | dict(zip(self.names, fitted.tolist(), strict=True))
+        return solver.solve(self.setting._replace(values=values, until=float(until)), self.start)
+
+    def _counted(self, paths: Paths, ends: Array) -> Array:
+        """Return what the series counts in each period, for a market of 1."""
+        if self.sales_model.method == "density":
+            return np.asarray(paths.inflow(self.state, ends))
+        return np.diff(paths.entries(self.state, ends), prepend=0)
+
+    def predict(self, point: Array, periods: int) -> Prediction:
+        ends = self.sales_model.ends(periods)
+
+        def sales_at(point: Array) -> Array:
+            return np.exp(point[-1]) * self._counted(self.paths(point, ends[-1]), ends)
+
+        sales = sales_at(point)
+        return Prediction(sales, lambda: [*self.differences(sales_at, point, sales), sales])
+
+    def differences(self, function: Callable, point: Array, value: Array | float) -> Iterator:
+        """Yield the derivative by each parameter of a function that has this `value` at `point`.
+
+        A difference is one-sided where the model has no solution on the other side.
+        """
+        for shift in np.diag(np.append(_STEP * self._scales, 0))[:-1]:
+            sides = {}
+            for sign in (1, -1):
+                with suppress(*self.no_solution):
+                    sides[sign] = function(point + sign * shift)
+            yield (sides.get(1, value) - sides.get(-1, value)) / (max(len(sides), 1) * shift.sum())
+
+    def starts(self) -> Iterator[Array]:
+        yield self._point(self._given)
+        if {p.name, q.name} & {*self.names}:  # Most models are near Bass's, whose fit is quick.
+            classic = BassProblem(self.sales_model, self.sales, self.market).estimate()
+            guesses = dict(zip(self.names, self._given, strict=True))
+            guesses |= {p.name: np.exp(classic.log_p), q.name: max(classic.q, _NEARLY_NOTHING)}
+            yield self._point(np.array([guesses[name] for name in self.names]))
+        for spread in np.random.default_rng(0).uniform(-1, 0.5, (_SPREAD_POINTS, len(self.names))):
+            shifted = self._given + self._scales * (spread + 0.25)
+            yield self._point(np.where(self.is_logarithmic, self._given * _SPREAD**spread, shifted))
+
+    def best_starts(self, counter: Progress) -> list[Array]:
+        if starts := super().best_starts(counter):
+            return starts
+        raise InputError(
+            f"Nobody enters {self.state!r} at any of the values tried, so there is nothing to "
+            "fit. Check the model's values, and start=."
+        )
+
+    def region(self, start: Array) -> Region:
+        reach = np.where(self.is_logarithmic, _LOG_RANGE, np.inf)
+        lowest = np.append(start[:-1] - reach, min(search.LOWEST_LOG_MARKET, start[-1]))
+        highest = np.append(start[:-1] + reach, max(search.HIGHEST_LOG_MARKET, start[-1]))
+        return Region(start, lowest, highest, np.append(self._scales, 1))

@@ -44,7 +44,11 @@ docs/site/reference
 """
 
 # Results that the public functions lead to.
-MORE_CLASSES = ("models.paths.Paths", "models.runs.Runs", "models.fitted.ModelFit")
+MORE_CLASSES = (
+    "models.solving.paths.Paths",
+    "models.simulating.runs.Runs",
+    "models.fitted.ModelFit",
+)
 OURS = ("bassym", "abc")  # What a class inherits from elsewhere is documented there.
 
 

@@ -10,10 +10,10 @@ from bassym import _checks
 from bassym._checks import Array, Seed
 from bassym._progress import progress
 from bassym.errors import InputError, SolverError, collected_warnings, warn
-from bassym.fitting.fitted import MAX_FORECAST
 from bassym.fitting.forecasts.forecasting import forecast
 from bassym.fitting.forecasts.priors import Analogies, Market, priors_for
 from bassym.fitting.least_squares import fit
+from bassym.fitting.result import MAX_FORECAST
 from bassym.fitting.sales import SeriesLike, check_season, clean_sales
 
 METHODS = ("forecast", "least squares", "last value")

@@ -8,12 +8,12 @@ from bassym import _checks
 from bassym._checks import Array, Seed
 from bassym.errors import InputError, warn
 from bassym.fitting.diagnostics import FEWEST_FOR_A_SHAPE, first_is_a_stock
-from bassym.fitting.fitted import MAX_FORECAST
 from bassym.fitting.forecasts import curve, diagnostics, posterior
 from bassym.fitting.forecasts.futures import Futures
 from bassym.fitting.forecasts.observations import NOTHING_YET, Observations, observe, shares_of_all
 from bassym.fitting.forecasts.outlook import Forecast
 from bassym.fitting.forecasts.priors import Analogies, Market, priors_for
+from bassym.fitting.result import MAX_FORECAST
 from bassym.fitting.sales import Sales, SeriesLike, check_season, clean_sales
 from bassym.fitting.sales_models import SalesModel
 

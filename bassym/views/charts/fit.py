@@ -12,8 +12,9 @@ from matplotlib.patches import Polygon
 from matplotlib.ticker import MaxNLocator
 
 from bassym._checks import Array
-from bassym.fitting.fitted import MAX_FORECAST, Fit
+from bassym.fitting.fitted import Fit
 from bassym.fitting.forecasts.outlook import Forecast
+from bassym.fitting.result import MAX_FORECAST
 from bassym.fitting.sales import label_text
 from bassym.models.fitted import ModelFit
 from bassym.views.charts import legends, looks, style

@@ -11,11 +11,12 @@ import pandas as pd
 
 from bassym import _checks
 from bassym.errors import InputError, collected_warnings
-from bassym.fitting.fitted import MAX_FORECAST, NOT_IDENTIFIED, Fit
+from bassym.fitting.fitted import Fit
 from bassym.fitting.forecasts.forecasting import forecast
 from bassym.fitting.forecasts.outlook import Forecast
 from bassym.fitting.least_squares import fit
 from bassym.fitting.mix_input import clean_mix
+from bassym.fitting.result import MAX_FORECAST, NOT_IDENTIFIED
 from bassym.fitting.sales import SeriesLike, check_season, clean_sales, label_text
 from bassym.fitting.summaries import number_text
 from bassym.readers.series import read_series
