@@ -5,9 +5,10 @@ and q upwards. So the times are drawn from their distribution given the periods,
 method, and the rates are fitted to the draws; that is repeated until the rates hold still.
 """
 
+from collections.abc import Callable
+from functools import cache
 from typing import NamedTuple
 
-import numba
 import numpy as np
 from numpy.polynomial.legendre import leggauss
 from scipy import sparse
@@ -17,7 +18,7 @@ from bassym._progress import Progress
 from bassym.fitting.adoptions.likelihood import History, Likelihood, Rates, history_of
 from bassym.fitting.adoptions.records import Record
 from bassym.networks.graphs import Arcs
-from bassym.numerics.compiling import compiled_once
+from bassym.numerics.compiling import CompiledLoop, callback
 from bassym.symbolic import likelihood as formulas
 from bassym.symbolic import model, numeric
 
@@ -30,7 +31,11 @@ _FINAL_DRAWS, _FEWEST_FINAL_DRAWS, _FINAL_EXPOSURES = 2000, 100, 1_000_000
 _FEWEST_EFFECTIVE_DRAWS, _DROP_FOR_95 = 5, 1.92
 _PATH_POINTS, _DRAWS_ON_THE_PATH, _SETTLING_DRAWS = 12, 0.1, 5
 
-_person_rate = numba.njit(numeric(model.person_rate, *formulas.RATES, model.exposure))
+
+@cache
+def _compiled_rate() -> Callable[[float, float, float], float]:
+    """Compile a person's rate apart from `_sweep`, whose cache would keep an outdated formula."""
+    return callback(numeric(model.person_rate, *formulas.RATES, model.exposure), "f8(f8, f8, f8)")
 
 
 class _Contacts(NamedTuple):
@@ -46,8 +51,9 @@ def _contacts(own: Array, others: Array, weights: Array, people: int) -> _Contac
     return _Contacts(matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data)
 
 
-@compiled_once
+@CompiledLoop
 def _sweep(
+    person_rate: Callable[[float, float, float], float],
     times: Array,
     adopters: Array,
     earliest: Array,
@@ -77,9 +83,9 @@ def _sweep(
                 more_exposed += weight * (min(old, times[other]) - min(new, times[other]))
                 if (new < times[other]) != (old < times[other]):
                     change = weight if new < old else -weight
-                    after = _person_rate(p, beta, max(exposures[other] + change, 0.0))
-                    log_ratio += np.log(after / _person_rate(p, beta, exposures[other]))
-            own_ratio = _person_rate(p, beta, exposure) / _person_rate(p, beta, exposures[person])
+                    after = person_rate(p, beta, max(exposures[other] + change, 0.0))
+                    log_ratio += np.log(after / person_rate(p, beta, exposures[other]))
+            own_ratio = person_rate(p, beta, exposure) / person_rate(p, beta, exposures[person])
             log_ratio += np.log(own_ratio) - p * (new - old) - beta * more_exposed
             if log_ratio > -random.standard_exponential():
                 times[person], exposures[person] = new, exposure
@@ -111,11 +117,10 @@ class HiddenTimes:
         return history_of(self._arcs, self._times, self._adopters, self._record.end)
 
     def _draw(self, rates: Rates) -> History:
-        bounds, contacts = (
-            (self._record.earliest, self._record.latest),
-            (self._inward, self._outward),
-        )
-        _sweep(self._times, self._adopters, *bounds, *contacts, *rates, self._random)
+        periods = self._record.earliest, self._record.latest
+        contacts = self._inward, self._outward
+        rate = _compiled_rate()
+        _sweep(rate, self._times, self._adopters, *periods, *contacts, *rates, self._random)
         self._counter.advance()
         return self._history()
 

@@ -7,46 +7,45 @@ with the chance rate/bound. That is exact for any true bounds (Lewis and Shedler
 The bounds hold in a *window*: up to some time, and while the number of people in each state stays
 in some range. Within a window, an event changes only the bounds of that person and their contacts.
 When the window is left, or wastes too many candidates, all bounds are worked out afresh. If no rate
-depends on the time or on everyone, the bounds are the rates, and there is just one window.
+depends on the time or on everyone, the bounds are the rates, and no candidate is rejected.
+
+`run` pauses after a bounded amount of work, so that Python can see Ctrl-C and take the events so
+far. Its state is in a `Workspace`, and where it pauses has no effect on the events.
 """
 
 from collections.abc import Callable
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-import numba
 import numpy as np
 import sympy as sp
-from numba import types
-from numba.extending import register_jitable
 
 from bassym._checks import Array
 from bassym.models import bounds
 from bassym.models.definition import Definition
-from bassym.numerics.compiling import compiled_once
+from bassym.numerics.compiling import CompiledLoop, callback, helper, inlined
 from bassym.symbolic.states import contacts, everyone
 from bassym.symbolic.symbols import k, t
 
-FINISHED, BAD_RATE, TOO_MANY_EVENTS, _WINDOW_LEFT, _WINDOW_TOO_WIDE = range(5)
+FINISHED, PAUSED, BAD_RATE, TOO_MANY_EVENTS, _WINDOW_LEFT, _WINDOW_TOO_WIDE = range(6)
 
-_SHARE_MARGIN = 0.25  # A window lets a state's count move by this part of itself, or of the rest.
-_NARROWEST_WINDOW = 2.0**-46  # Of the whole time: a few dozen rounding errors.
-_WATCHFUL_WINDOW = 1 / 64  # Of the whole time, while some rate might be negative.
-_SPARE_REJECTIONS = 20  # A window may waste one candidate a person, which is what a new one costs.
-_WORK_PER_EVENT = 100  # Rejections and new bounds count against the limit too, at this discount.
+# Between two pauses. A step is one candidate or one person's bound, and takes under a microsecond.
+STEPS_PER_CALL = 500_000
+EVENTS_PER_CALL = 100_000
+
+_SHARE_MARGIN = 0.25  # In a window, a state's count may move by this part of min(count, the rest).
+_NARROWEST_WINDOW = 2.0**-46  # As a part of `until`: a few dozen rounding errors.
+_WIDEST_DOUBTFUL_WINDOW = 1 / 64  # As a part of `until`, while the bounds allow an invalid rate.
+# A new window costs one bound for each person, so it pays off after about as many rejections.
+_SPARE_REJECTIONS = 20
+_WORK_PER_EVENT = 100  # This many rejections or new bounds count as one event towards the limit.
 _NEGATIVE_BY_ROUNDING = -1e-15
 _BISECTIONS = 30
 
 for _operation in bounds.OPERATIONS.values():
-    register_jitable(error_model="numpy")(_operation)
+    helper(_operation)
 
-# Counting references to all of a Process's arrays, at every call, would take most of a run's time.
-_NO_ARRAYS_MADE: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
-
-_ROW, _TABLE = types.float64[::1], types.float64[:, ::1]
-_RATE_BOUNDS = types.UniTuple(types.float64, 2)(
-    *(types.int64,) * 3, types.float64, types.float64, _ROW, _ROW, _TABLE, _TABLE
-)
+_RATE_BOUNDS = "UniTuple(f8, 2)(i8, i8, i8, f8, f8, f8[::1], f8[::1], f8[:, ::1], f8[:, ::1])"
 
 
 @lru_cache(maxsize=64)
@@ -66,52 +65,111 @@ def compiled_rates(definition: Definition) -> Callable:
     branches = [(calls, sp.Eq(transition, n)) for n, calls in enumerate(earlier)]
     calls = sp.Piecewise(*branches, (final, True), evaluate=False)
     arguments = transition, person, degree_class, first, last, lowest, highest, counts, values
-    return numba.cfunc(_RATE_BOUNDS, **_NO_ARRAYS_MADE)(bounds.lambdified(arguments, calls))
+    return callback(bounds.lambdified(arguments, calls), _RATE_BOUNDS)
 
 
 class Process(NamedTuple):
     """A model on a graph, as arrays. People, states, classes and transitions are numbered."""
 
-    starts: Array  # Person n is a contact of neighbours[starts[n] : starts[n + 1]],
+    starts: Array  # Person n is a contact of neighbours[starts[n] : starts[n + 1]].
     neighbours: Array
-    weights: Array  # and counts for this much.
+    weights: Array  # How much the person counts for each of those neighbours.
     classes: Array  # Each person's row in `values`.
     values: Array  # [class, column]: the degree, and then each of `Definition.symbols`.
     targets: Array  # The state to which each transition leads.
     exits: Array  # [state, n]: the transitions that leave it, padded with −1.
-    watches: Array  # [state, other]: whether a rate out of one depends on contacts in the other.
-    is_pooled: Array  # For each state, whether some rate depends on everyone's share in it.
+    depends_on_contacts: Array  # [state, other]: a rate out of `state` uses contacts in `other`.
+    depends_on_share: Array  # For each state, whether some rate uses everyone's share in it.
     depends_on_time: bool
     until: float
 
 
-class _Now(NamedTuple):
-    """Everything that changes during a run."""
+class _Population(NamedTuple):
+    """The people's states during a run, and the bounds on their rates."""
 
     states: Array
     counts: Array  # [person, state]: their contacts in it.
-    totals: Array  # People in each state,
-    shares: Array  # and their share.
+    totals: Array  # The number of people in each state.
+    shares: Array
     lowest: Array  # The window's range of shares.
     highest: Array
     tree: Array  # Node n holds the sum of 4n to 4n + 3. The second half holds people's bounds.
 
 
-class _Log(NamedTuple):
-    """A run's events in order."""
+class Events(NamedTuple):
+    """Consecutive events of a run."""
 
     times: Array
     people: Array
     transitions: Array
 
 
-_compiled = numba.njit(error_model="numpy")
-_inner = numba.njit(forceinline=True, **_NO_ARRAYS_MADE)
+# How far a run has come. Compiled code reads and writes the fields as attributes.
+_CURSOR = np.dtype(
+    [
+        ("time", float),
+        ("events", int),
+        ("work", int),  # Rejections and new windows' bounds so far.
+        ("steps", int),  # In this call.
+        ("buffered", int),  # The events of this call.
+        ("has_begun", bool),
+        ("in_window", bool),
+        ("first", float),  # The window's range of times.
+        ("last", float),
+        ("rejections", int),  # In this window.
+        ("renew_at", int),  # The number of events at which this window ends at the latest.
+        ("width", float),  # Of the next window, in time.
+        ("margin", float),  # Of the next window, in shares.
+        ("bad_person", int),  # These three are set when a run ends with BAD_RATE.
+        ("bad_transition", int),
+        ("bad_rate", float),
+    ],
+    align=True,
+)
+Cursor = Any  # A NumPy record of the type above.
 
 
-@_inner
+class Workspace(NamedTuple):
+    """All the memory that `run` writes to. It serves one run after another."""
+
+    population: _Population
+    buffer: Events
+    cursor: Cursor
+
+    @classmethod
+    def of(cls, process: Process) -> "Workspace":
+        people = len(process.classes)
+        states = len(process.exits)
+        leaves = 1
+        while leaves < people:
+            leaves *= 4
+        population = _Population(
+            states=np.zeros(people, np.int8),
+            counts=np.zeros((people, states)),
+            totals=np.zeros(states),
+            shares=np.zeros(states),
+            lowest=np.zeros(states),
+            highest=np.zeros(states),
+            tree=np.zeros(2 * leaves),
+        )
+        buffer = Events(*(np.empty(EVENTS_PER_CALL, kind) for kind in (float, np.int32, np.int8)))
+        return cls(population, buffer, np.zeros(1, _CURSOR)[0])
+
+    def restart(self, states: Array) -> None:
+        """Have the next call of `run` begin a run, with people in these states."""
+        self.population.states[:] = states
+        self.cursor["has_begun"] = False
+
+    def new_events(self) -> Events:
+        """Return a copy of the events from the last call of `run`."""
+        count = self.cursor["buffered"]
+        return Events(*[column[:count].copy() for column in self.buffer])
+
+
+@inlined
 def _set_bound(tree: Array, person: int, bound: float) -> None:
-    node, total = np.uint32(len(tree) // 2 + person), bound
+    node = np.uint32(len(tree) // 2 + person)
+    total = bound
     tree[node] = total
     while node > 1:
         siblings = node ^ np.uint32(1), node ^ np.uint32(2), node ^ np.uint32(3)
@@ -120,19 +178,22 @@ def _set_bound(tree: Array, person: int, bound: float) -> None:
         tree[node] = total
 
 
-@_inner
+@inlined
 def _sum_the_tree(tree: Array, people: int) -> None:
-    first, used = len(tree) // 2, people
+    first = len(tree) // 2
+    used = people
     while first > 1:
-        first, used = first // 4, (used + 3) // 4
+        first //= 4
+        used = (used + 3) // 4
         for n in range(first, first + used):
             tree[n] = tree[4 * n] + tree[4 * n + 1] + tree[4 * n + 2] + tree[4 * n + 3]
 
 
-@_inner
+@inlined
 def _draw_person(tree: Array, uniform: float) -> int:
-    # Arithmetic stands in for `if` here, since the processor cannot guess a random turn.
-    node, position = np.uint32(1), uniform * tree[1]
+    # Arithmetic stands in for `if` here, since random branches defeat branch prediction.
+    node = np.uint32(1)
+    position = uniform * tree[1]
     while node < len(tree) // 2:
         child = np.uint32(4 * node)
         a, b, c = tree[child], tree[np.uint32(child + 1)], tree[np.uint32(child + 2)]
@@ -142,14 +203,14 @@ def _draw_person(tree: Array, uniform: float) -> int:
     return int(node) - len(tree) // 2
 
 
-@_inner
+@inlined
 def _is_valid(rate: float) -> bool:
     return _NEGATIVE_BY_ROUNDING <= rate < np.inf
 
 
-@_inner
+@inlined
 def _rate(
-    rates: Callable, process: Process, now: _Now, transition: int, person: int, time: float
+    rates: Callable, process: Process, now: _Population, transition: int, person: int, time: float
 ) -> float:
     degree_class = process.classes[person]
     return rates(
@@ -165,12 +226,13 @@ def _rate(
     )[1]
 
 
-@_inner
+@inlined
 def _bound(
-    rates: Callable, process: Process, now: _Now, person: int, first: float, last: float
+    rates: Callable, process: Process, now: _Population, person: int, first: float, last: float
 ) -> tuple[float, bool]:
-    """Return a bound on a person's total rate in the window, and whether a rate may be negative."""
-    total, is_suspect = 0.0, False
+    """Return a bound on a person's total rate in the window, and whether a rate may be invalid."""
+    total = 0.0
+    is_doubtful = False
     for n in range(process.exits.shape[1]):
         transition = process.exits[now.states[person], n]
         if transition >= 0:
@@ -179,13 +241,13 @@ def _bound(
                 now.lowest, now.highest, now.counts, process.values,
             )  # fmt: skip
             total += 0.0 if high < 0 else high
-            is_suspect |= not (_is_valid(low) and _is_valid(high))
-    return total, is_suspect
+            is_doubtful |= not (_is_valid(low) and _is_valid(high))
+    return total, is_doubtful
 
 
-@_inner
+@inlined
 def _invalid_transition(
-    rates: Callable, process: Process, now: _Now, person: int, time: float
+    rates: Callable, process: Process, now: _Population, person: int, time: float
 ) -> int:
     """Return a transition whose rate is negative, infinite or NaN for this person, or −1."""
     for transition in process.exits[now.states[person]]:
@@ -194,11 +256,12 @@ def _invalid_transition(
     return -1
 
 
-@_compiled
-def _fault(
-    rates: Callable, process: Process, now: _Now, person: int, earlier: float, time: float
-) -> tuple[int, int, float, float]:
-    """Return the person, the transition, its bad rate, and when that began after `earlier`."""
+@helper
+def _record_bad_rate(
+    rates: Callable, process: Process, now: _Population, cursor: Cursor, person: int, earlier: float
+) -> None:
+    """Put a person's invalid rate in the cursor, with the time after `earlier` when it began."""
+    time = cursor.time
     if _invalid_transition(rates, process, now, person, earlier) < 0:
         for _ in range(_BISECTIONS):
             middle = (earlier + time) / 2
@@ -206,18 +269,22 @@ def _fault(
                 earlier = middle
             else:
                 time = middle
-    transition = _invalid_transition(rates, process, now, person, time)
-    if transition < 0:  # The rate is finite at this time, and has no bound just after it.
-        transition = _unbounded_transition(rates, process, now, person, time)
-        return person, transition, np.inf, time
-    return person, transition, _rate(rates, process, now, transition, person, time), time
+    cursor.time = time
+    cursor.bad_person = person
+    cursor.bad_transition = _invalid_transition(rates, process, now, person, time)
+    if cursor.bad_transition >= 0:
+        cursor.bad_rate = _rate(rates, process, now, cursor.bad_transition, person, time)
+    else:  # The rate is finite at this time, and has no bound just after it.
+        cursor.bad_transition = _unbounded_transition(rates, process, now, person, time)
+        cursor.bad_rate = np.inf
 
 
-@_compiled
+@helper
 def _unbounded_transition(
-    rates: Callable, process: Process, now: _Now, person: int, time: float
+    rates: Callable, process: Process, now: _Population, person: int, time: float
 ) -> int:
-    exits, soon = process.exits[now.states[person]], time + 2 * _NARROWEST_WINDOW * process.until
+    exits = process.exits[now.states[person]]
+    soon = time + 2 * _NARROWEST_WINDOW * process.until
     for transition in exits[exits >= 0]:
         _, high = rates(
             transition, person, process.classes[person], time, soon,
@@ -228,170 +295,200 @@ def _unbounded_transition(
     return exits[0]
 
 
-@_compiled
-def _at_the_start(process: Process, states: Array) -> _Now:
-    people, kinds = len(states), len(process.exits)
-    counts, totals = np.zeros((people, kinds)), np.zeros(kinds)
-    for person in range(people):
-        totals[states[person]] += 1
+@helper
+def _begin(process: Process, now: _Population, cursor: Cursor) -> None:
+    """Count the people and contacts in each state, and put the cursor at the launch."""
+    now.counts.fill(0.0)
+    now.totals.fill(0.0)
+    for person, state in enumerate(now.states):
+        now.totals[state] += 1
         for edge in range(process.starts[person], process.starts[person + 1]):
-            counts[process.neighbours[edge], states[person]] += process.weights[edge]
-    leaves = 1
-    while leaves < people:
-        leaves *= 4
-    shares = totals / people
-    return _Now(
-        states.copy(), counts, totals, shares, shares.copy(), shares.copy(), np.zeros(2 * leaves)
-    )
+            now.counts[process.neighbours[edge], state] += process.weights[edge]
+    for state, total in enumerate(now.totals):
+        now.shares[state] = total / len(now.states)
+    cursor.time = cursor.first = 0.0
+    cursor.events = cursor.work = cursor.renew_at = 0
+    cursor.width = process.until
+    cursor.margin = _SHARE_MARGIN
+    cursor.in_window = False
+    cursor.has_begun = True
 
 
-@_inner
-def _open_window(
-    rates: Callable, process: Process, now: _Now, first: float, last: float, margin: float
+@inlined
+def _bound_everyone(
+    rates: Callable, process: Process, now: _Population, first: float, last: float, margin: float
 ) -> tuple[int, bool]:
-    """Work out all bounds. Return a person with a bad rate, or −1, and whether one may get it."""
-    people, leaves = len(now.states), len(now.tree) // 2
+    """Return a person whose rate is invalid, or −1, and whether the bounds allow such a rate."""
+    people = len(now.states)
+    leaves = len(now.tree) // 2
     for state in range(len(now.totals)):
-        room = np.floor(margin * min(now.totals[state], people - now.totals[state]))
-        now.lowest[state] = (now.totals[state] - room) / people
-        now.highest[state] = (now.totals[state] + room) / people
-    any_suspect, is_narrowest = False, last - first <= _NARROWEST_WINDOW * process.until
-    is_narrowest |= not process.depends_on_time
+        slack = np.floor(margin * min(now.totals[state], people - now.totals[state]))
+        now.lowest[state] = (now.totals[state] - slack) / people
+        now.highest[state] = (now.totals[state] + slack) / people
+    is_narrowest = last - first <= _NARROWEST_WINDOW * process.until or not process.depends_on_time
+    any_doubtful = False
     for person in range(people):
-        bound, is_suspect = _bound(rates, process, now, person, first, last)
+        bound, is_doubtful = _bound(rates, process, now, person, first, last)
         now.tree[leaves + person] = bound
-        if is_suspect:
-            any_suspect = True
+        if is_doubtful:
+            any_doubtful = True
             is_unbounded = is_narrowest and margin * people < 1 and not bound < np.inf
             if is_unbounded or _invalid_transition(rates, process, now, person, first) >= 0:
                 return person, True
     _sum_the_tree(now.tree, people)
-    return -1, any_suspect
+    return -1, any_doubtful
 
 
-@_inner
+@inlined
 def _move(
-    rates: Callable, process: Process, now: _Now, person: int, target: int, time: float, last: float
+    rates: Callable,
+    process: Process,
+    now: _Population,
+    person: int,
+    target: int,
+    time: float,
+    last: float,
 ) -> bool:
     """Put a person in another state. Return whether the window still holds."""
-    source, holds = np.int64(now.states[person]), True
+    source = np.int64(now.states[person])
     now.states[person] = target
+    holds = True
     for state, change in ((source, -1.0), (target, 1.0)):
         now.totals[state] += change
         now.shares[state] = now.totals[state] / len(now.states)
-        if process.is_pooled[state]:
+        if process.depends_on_share[state]:
             holds &= now.lowest[state] <= now.shares[state] <= now.highest[state]
+    depends = process.depends_on_contacts
     for edge in range(process.starts[person], process.starts[person + 1] + 1):
-        is_a_contact = edge < process.starts[person + 1]  # The person comes last.
+        is_a_contact = edge < process.starts[person + 1]  # The last turn is the person's own.
         other = process.neighbours[edge] if is_a_contact else person
         if is_a_contact:
             now.counts[other, source] -= process.weights[edge]
             now.counts[other, target] += process.weights[edge]
         state = now.states[other]
-        if not is_a_contact or process.watches[state, source] or process.watches[state, target]:
-            bound, is_suspect = _bound(rates, process, now, other, time, last)
+        if not is_a_contact or depends[state, source] or depends[state, target]:
+            bound, is_doubtful = _bound(rates, process, now, other, time, last)
             _set_bound(now.tree, other, bound)
-            if is_suspect:  # The next window deals with it.
+            if is_doubtful:  # An invalid rate ends the window, and opening the next reports it.
                 holds &= (
                     bound < np.inf and _invalid_transition(rates, process, now, other, time) < 0
                 )
     return holds
 
 
-@_inner
+@inlined
 def _within_window(
     rates: Callable,
     process: Process,
-    now: _Now,
-    log: _Log,
-    logged: int,
-    time: float,
-    last: float,
+    workspace: Workspace,
     random: np.random.Generator,
-) -> tuple[int, float, int, int, int]:
-    """Draw events until something ends the window.
-
-    Return what ended it, the time, the events logged so far, the rejections, and the last person.
-    """
-    people, rejections, person = len(now.states), 0, 0
-    while logged < len(log.times):
-        wait = random.standard_exponential() / now.tree[1]
-        if not time + wait < last:
-            return _WINDOW_LEFT, last, logged, rejections, person
-        time += wait
+    most_steps: int,
+) -> int:
+    """Draw events until the window ends or a pause is due, and return which it was."""
+    now, buffer, cursor = workspace
+    people = len(now.states)
+    while cursor.events < cursor.renew_at:
+        if cursor.steps >= most_steps or cursor.buffered == len(buffer.times):
+            return PAUSED
+        cursor.steps += 1
+        time = cursor.time + random.standard_exponential() / now.tree[1]
+        if not time < cursor.last:
+            cursor.time = cursor.last
+            return _WINDOW_LEFT
+        cursor.time = time
         # Rounding can lead the draw just past the last person.
         person = min(_draw_person(now.tree, random.random()), people - 1)
-        luck = random.random() * now.tree[len(now.tree) // 2 + person]
+        # The transitions' rates lie end to end under the bound. A position past them is rejected.
+        position = random.random() * now.tree[len(now.tree) // 2 + person]
         chosen = -1
         for n in range(process.exits.shape[1]):
             transition = process.exits[now.states[person], n]
             if transition >= 0:
                 rate = _rate(rates, process, now, transition, person, time)
                 if not _is_valid(rate):
-                    return BAD_RATE, time, logged, rejections, person
-                if 0 <= luck < rate:
+                    cursor.bad_person = person
+                    return BAD_RATE
+                if 0 <= position < rate:
                     chosen = transition
-                luck -= max(rate, 0.0)
+                position -= max(rate, 0.0)
         if chosen < 0:
-            rejections += 1
-            if rejections > people + _SPARE_REJECTIONS:
-                return _WINDOW_TOO_WIDE, time, logged, rejections, person
+            cursor.rejections += 1
+            if cursor.rejections > people + _SPARE_REJECTIONS:
+                return _WINDOW_TOO_WIDE
             continue
-        log.times[logged], log.people[logged], log.transitions[logged] = time, person, chosen
-        logged += 1
-        if not _move(rates, process, now, person, process.targets[chosen], time, last):
+        buffer.times[cursor.buffered] = time
+        buffer.people[cursor.buffered] = person
+        buffer.transitions[cursor.buffered] = chosen
+        cursor.buffered += 1
+        cursor.events += 1
+        cursor.steps += process.starts[person + 1] - process.starts[person]
+        if not _move(rates, process, now, person, process.targets[chosen], time, cursor.last):
             break
-    return _WINDOW_LEFT, time, logged, rejections, person
+    return _WINDOW_LEFT
 
 
-@_compiled
-def _resized(log: _Log, size: int) -> _Log:
-    other = _Log(np.empty(size), np.empty(size, np.int32), np.empty(size, np.int8))
-    for n in range(min(size, len(log.times))):
-        other.times[n], other.people[n] = log.times[n], log.people[n]
-        other.transitions[n] = log.transitions[n]
-    return other
+@inlined
+def _close_window(process: Process, cursor: Cursor, was_too_wide: bool) -> None:
+    """Halve or double the size of the next window."""
+    cursor.in_window = False
+    cursor.work += cursor.rejections
+    if was_too_wide:
+        width = (cursor.last - cursor.first) / 2 if process.depends_on_time else process.until
+        cursor.width = max(width, _NARROWEST_WINDOW * process.until / 2)
+        cursor.margin /= 2
+    else:
+        cursor.width = min(2 * cursor.width, process.until)
+        cursor.margin = min(2 * cursor.margin + 1 / len(process.classes), _SHARE_MARGIN)
 
 
+@CompiledLoop
 def run(
-    rates: Callable, process: Process, states: Array, random: np.random.Generator, most_events: int
-) -> tuple[int, tuple[int, int, float, float], _Log]:
-    """Return how a run ended, any fault, and its events."""
-    now, until, people = _at_the_start(process, states), process.until, len(states)
-    log = _Log(np.empty(0), np.empty(0, np.int32), np.empty(0, np.int8))
-    time, checked, width, margin = 0.0, 0.0, until, _SHARE_MARGIN
-    logged, work = 0, 0
-    while logged + work // _WORK_PER_EVENT <= most_events:
-        first, last = time, min(time + width, until)
-        culprit, any_suspect = _open_window(rates, process, now, first, last, margin)
-        if culprit >= 0:
-            return BAD_RATE, _fault(rates, process, now, culprit, checked, time), log
-        if time >= until:
-            return FINISHED, (-1, -1, 0.0, time), _resized(log, logged)
-        checked, work = time, work + people
+    rates: Callable,
+    process: Process,
+    workspace: Workspace,
+    random: np.random.Generator,
+    most_events: int,
+    most_steps: int,
+) -> int:
+    """Go on with a run, and return FINISHED, PAUSED, BAD_RATE or TOO_MANY_EVENTS.
 
-        needs_watching = (
-            any_suspect and process.depends_on_time and width > _WATCHFUL_WINDOW * until
-        )
-        ending = _WINDOW_TOO_WIDE
-        if now.tree[1] < np.inf and not needs_watching:
-            if logged == len(log.times):
-                log = _resized(log, min(2 * (logged + people) + 64, most_events + 1))
-            ending, time, logged, rejections, person = _within_window(
-                rates, process, now, log, logged, time, last, random
-            )
-            work += rejections
+    Each call overwrites the workspace's buffer. `most_events` is for the whole run, and
+    `most_steps` for this call. The rates are an argument, so all models share one compiled loop.
+    """
+    now, _, cursor = workspace
+    people = len(now.states)
+    cursor.steps = cursor.buffered = 0
+    if not cursor.has_begun:
+        _begin(process, now, cursor)
+    while cursor.steps < most_steps:
+        if cursor.in_window:
+            ending = _within_window(rates, process, workspace, random, most_steps)
             if ending == BAD_RATE:
-                return BAD_RATE, _fault(rates, process, now, person, checked, time), log
+                _record_bad_rate(rates, process, now, cursor, cursor.bad_person, cursor.first)
+            if ending in (BAD_RATE, PAUSED):
+                return ending
+            _close_window(process, cursor, ending == _WINDOW_TOO_WIDE)
+            continue
 
-        if ending == _WINDOW_TOO_WIDE:
-            margin /= 2
-            width = (last - first) / 2 if process.depends_on_time else until
-            width = max(width, _NARROWEST_WINDOW * until / 2)
-        else:
-            margin, width = min(2 * margin + 1 / people, _SHARE_MARGIN), min(2 * width, until)
-    return TOO_MANY_EVENTS, (-1, -1, 0.0, time), log
+        if cursor.events + cursor.work // _WORK_PER_EVENT > most_events:
+            return TOO_MANY_EVENTS
+        last = min(cursor.time + cursor.width, process.until)
+        person, is_doubtful = _bound_everyone(rates, process, now, cursor.time, last, cursor.margin)
+        if person >= 0:
+            _record_bad_rate(rates, process, now, cursor, person, cursor.first)
+            return BAD_RATE
+        if cursor.time >= process.until:
+            return FINISHED
 
-
-# The loop is the same for every model, so it is compiled once.
-run = compiled_once(run)
+        cursor.in_window = True
+        cursor.first, cursor.last = cursor.time, last
+        cursor.rejections = 0
+        cursor.work += people
+        cursor.steps += people
+        is_wide = process.depends_on_time and cursor.width > _WIDEST_DOUBTFUL_WINDOW * process.until
+        if not now.tree[1] < np.inf or (is_doubtful and is_wide):
+            _close_window(process, cursor, True)
+        elif cursor.events == cursor.renew_at:
+            # Windows also end as the events double. A seed's results depend on this schedule.
+            cursor.renew_at = min(2 * (cursor.events + people) + 64, most_events + 1)
+    return PAUSED

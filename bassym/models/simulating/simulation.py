@@ -1,6 +1,6 @@
 """Set up a model's random process on a graph, and share its runs among workers."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -65,7 +65,8 @@ def simulate(
     directed: bool,
 ) -> Runs:
     """Do the work of `Model.simulate`."""
-    runs, workers = _checks.whole("runs", runs, 1, MAX_RUNS), check_jobs(n_jobs)
+    runs = _checks.whole("runs", runs, 1, MAX_RUNS)
+    workers = check_jobs(n_jobs)
     entropy = int(_checks.generator(seed).integers(2**63))
     links = graphs.simple_links(graph, weight, directed)
     setting = read_setting(definition, given, Network.from_links(links), until)
@@ -127,11 +128,12 @@ def _process(setting: Setting, links: Links, classes: Array) -> events.Process:
         [n for n, each in enumerate(transitions) if each.source == state] for state in states
     ]
     exits = np.full((len(states), max(map(len, leaving))), -1)
-    watches = np.zeros((len(states), len(states)), dtype=bool)
+    depends_on_contacts = np.zeros((len(states), len(states)), dtype=bool)
     for state, numbers in enumerate(leaving):
         exits[state, : len(numbers)] = numbers
         for n in numbers:
-            watches[state] |= [transitions[n].rate.has(contacts(other)) for other in states]
+            rate = transitions[n].rate
+            depends_on_contacts[state] |= [rate.has(contacts(other)) for other in states]
     # Narrow types keep more of the graph in the processor's cache.
     return events.Process(
         starts=adjacency.indptr.astype(np.int32),
@@ -141,8 +143,10 @@ def _process(setting: Setting, links: Links, classes: Array) -> events.Process:
         values=values,
         targets=np.array([definition.position(each.target) for each in transitions]),
         exits=exits,
-        watches=watches,
-        is_pooled=np.array([any(e.rate.has(everyone(s)) for e in transitions) for s in states]),
+        depends_on_contacts=depends_on_contacts,
+        depends_on_share=np.array(
+            [any(e.rate.has(everyone(s)) for e in transitions) for s in states]
+        ),
         depends_on_time=any(each.rate.has(t) for each in transitions),
         until=setting.until,
     )
@@ -175,6 +179,32 @@ def _read_start(definition: Definition, start: object, links: Links) -> _Start:
     return _Start(np.maximum(named, 0), undecided, drawn.astype(int))
 
 
+def _events_of_run(
+    definition: Definition,
+    process: events.Process,
+    workspace: events.Workspace,
+    states: Array,
+    random: np.random.Generator,
+) -> Iterator[events.Events]:
+    """Yield one run's events in order, a bufferful at a time."""
+    rates = events.compiled_rates(definition)
+    workspace.restart(states)
+    limits = MAX_EVENTS_PER_RUN, events.STEPS_PER_CALL
+    while (outcome := events.run(rates, process, workspace, random, *limits)) == events.PAUSED:
+        yield workspace.new_events()
+    cursor = workspace.cursor
+    if outcome == events.BAD_RATE:
+        transition = definition.transitions[cursor["bad_transition"]]
+        degree = round(process.values[process.classes[cursor["bad_person"]], 0])
+        raise bad_rate(transition, float(cursor["bad_rate"]), float(cursor["time"]), degree)
+    if outcome == events.TOO_MANY_EVENTS:
+        raise InputError(
+            f"A run passed the limit of {MAX_EVENTS_PER_RUN:,} events, or as much work, at "
+            f"t = {cursor['time']:.4g}. Use an earlier until, lower rates or a smaller graph."
+        )
+    yield workspace.new_events()
+
+
 def _run(
     numbers: range,
     definition: Definition,
@@ -183,26 +213,20 @@ def _run(
     classes: Array,
     entropy: int,
 ) -> list[History]:
-    rates, histories, kept = events.compiled_rates(definition), [], 0
     # joblib hands large arrays over read-only, for which numba would compile everything again.
     writable: list[Any] = [np.array(f) if isinstance(f, np.ndarray) else f for f in process]
     process = events.Process(*writable)
+    workspace = events.Workspace.of(process)
     shape = classes.max() + 1, len(definition.states)
+    histories: list[History] = []
+    kept = 0
     for number in numbers:
         random = random_for(entropy, number)
-        states = np.array(start.draw(random), dtype=np.int8)
-        outcome, fault, record = events.run(rates, process, states, random, MAX_EVENTS_PER_RUN)
-        person, transition, rate, time = fault
-        if outcome == events.BAD_RATE:
-            degree = round(process.values[process.classes[person], 0])
-            raise bad_rate(definition.transitions[transition], rate, time, degree)
-        if outcome == events.TOO_MANY_EVENTS:
-            raise InputError(
-                f"A run passed the limit of {MAX_EVENTS_PER_RUN:,} events, or as much work, at "
-                f"t = {time:.4g}. Use an earlier until, lower rates or a smaller graph."
-            )
+        states = start.draw(random)
+        parts = list(_events_of_run(definition, process, workspace, states, random))
+        columns = parts[0] if len(parts) == 1 else map(np.concatenate, zip(*parts, strict=True))
         at_the_start = np.bincount(classes * shape[1] + states, minlength=np.prod(shape))
-        histories.append(History(at_the_start.reshape(shape), *record))
+        histories.append(History(at_the_start.reshape(shape), *columns))
         kept += len(histories[-1].times)
         _check_kept(kept, len(histories))
     return histories
