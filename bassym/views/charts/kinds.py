@@ -57,7 +57,7 @@ _PICTURES: dict[type, Pictures] = {
     Fit: Pictures("a fit", FitLayer, _SALES),
     Forecast: Pictures("a forecast", FitLayer, _SALES),
     Paths: Pictures("a model's solution", PathsLayer, {"shares": "share", "inflow": "rate"}),
-    Runs: Pictures("a model's runs", RunsLayer, {"band": "share"}),
+    Runs: Pictures("a model's runs", RunsLayer, {"band": "share", "inflow": "rate"}),
     ModelFit: Pictures("a model's fit", FitLayer, _SALES),
     pd.DataFrame: Pictures("a sweep", SweepLayer, {"lines": "sweep", "heatmap": "heatmap"}),
 }

@@ -126,9 +126,10 @@ def plot(
         For a curve: "rate" (the default, with the peak and its width at half height), "adopted"
         or "classes". For a simulation: "band" (the default) or "rate", with its peak beside the
         closures'. For a network: "knn" (the default) or "matrix". For a sweep: "lines" (the
-        default) or "heatmap". For a model's solution: "shares" (the default) or "inflow". A
-        mixture shows shares by default, and a result that joins others shows what they do.
-        "classes", "matrix" and "heatmap" take one result only.
+        default) or "heatmap". For a model's solution: "shares" (the default) or "inflow". For a
+        model's runs: "band" (the default) or "inflow". A mixture shows shares by default, and a
+        result that joins others shows what they do. "classes", "matrix" and "heatmap" take one
+        result only.
     degree : int or range, optional
         The class to draw, or to pick out among the "classes".
     label : str, optional

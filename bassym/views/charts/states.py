@@ -9,9 +9,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
+from bassym._checks import Array
 from bassym.errors import InputError, SolverError, warn
 from bassym.models.solving.paths import Paths
 from bassym.results.groups import Degree
+from bassym.results.result import Result
 from bassym.views.charts import legends, looks, style
 from bassym.views.charts.layers import Layer, Request
 from bassym.views.charts.looks import Look
@@ -56,11 +58,15 @@ def _frame(ax: Axes, is_of_shares: bool, end: float) -> None:
     legends.across_the_top(ax, 1 if is_of_shares else style.round_up(highest_line(ax)))
 
 
+def _times_for(paths: Paths) -> Array:
+    """Return even times, and some of the solver's own, which catch a short campaign."""
+    return np.union1d(np.linspace(0, paths.until, _POINTS), paths.sample_times[:, ::3])
+
+
 def _draw_paths(
     ax: Axes, paths: Paths, is_of_shares: bool, degree: Degree, **look: Any
 ) -> dict[str, Line2D]:
-    # The solver's own times catch a short campaign.
-    times = np.union1d(np.linspace(0, paths.until, _POINTS), paths.sample_times[:, ::3])
+    times = _times_for(paths)
     measure, lines = paths.share if is_of_shares else paths.inflow, {}
     for state in paths.states if is_of_shares else paths.entered:
         colour = _colour(paths.states.index(state))
@@ -150,7 +156,7 @@ class PathsLayer(_StatesLayer):
 
 
 class RunsLayer(_StatesLayer):
-    """Each state's mean and band, under the mean field for the same graph."""
+    """Each state's mean share and band, or its mean inflow, under the graph's mean field."""
 
     def _draw(self) -> None:
         ax, runs, degree = self.ax, self.result, self.request.degree
@@ -160,18 +166,24 @@ class RunsLayer(_StatesLayer):
         except (InputError, SolverError) as error:
             warn(f"The plot has no mean field. {error}")
             paths = None
+        if paths and not self._is_of_shares:
+            times = _times_for(paths)
+        measure = Result.share if self._is_of_shares else Result.inflow
         self._lines, self._bands, self._mean_field = {}, [], []
-        for position, state in enumerate(runs.states):
-            colour, band = _colour(position), runs.band(state, times, BAND_LEVEL, degree)
-            shade = looks.tint(self.look | {"color": colour}, BAND_OPACITY)
-            self._bands.append(ax.fill_between(times, *band, lw=0, **shade))
-            mean = runs.share(state, times, degree)
+        for state in runs.states if self._is_of_shares else runs.entered:
+            colour = _colour(runs.states.index(state))
+            if self._is_of_shares:
+                band = runs.band(state, times, BAND_LEVEL, degree)
+                shade = looks.tint(self.look | {"color": colour}, BAND_OPACITY)
+                self._bands.append(ax.fill_between(times, *band, lw=0, **shade))
+            mean = measure(runs, state, times, degree)
             (self._lines[state],) = ax.plot(times, mean, color=colour, lw=2.2)
             if paths:
-                shares = paths.share(state, times, degree)
-                self._mean_field += ax.plot(times, shares, "--", color=colour, lw=1.5, zorder=3)
+                solved = measure(paths, state, times, degree)
+                self._mean_field += ax.plot(times, solved, "--", color=colour, lw=1.5, zorder=3)
         legends.add_key(ax, "mean of runs", linewidth=2.2)
-        legends.add_band_key(ax, BAND_TEXT)
+        if self._bands:
+            legends.add_band_key(ax, BAND_TEXT)
         if paths:
             legends.add_key(ax, "mean field", linestyle="--", linewidth=1.5)
 
