@@ -71,6 +71,7 @@ class _Habits(sp.printing.printer.Printer):
     mark_pattern: str
 
     def _as_ordered_terms(self, total: sp.Expr, order: str | None = None) -> list[sp.Expr]:
+        """Override a private method of SymPy's, which test_library_assumptions.py watches."""
         terms = [t for t in super()._as_ordered_terms(total, order) if not _is_empty_sum(t)]
         # After a sum, "+ 1" could be read as part of its term.
         terms.sort(key=lambda term: any(isinstance(f, sp.Sum) for f in sp.Mul.make_args(term)))
@@ -83,7 +84,7 @@ class _Habits(sp.printing.printer.Printer):
             if coefficient > 0 and factor.is_Add and all(map(_is_negative, factor.args)):
                 # t(−p − q) is −t(p + q).
                 signed = (-coefficient, *factors[:n], -factor, *factors[n + 1 :])
-                return super()._print_Mul(sp.Mul._from_args(signed))
+                return super()._print_Mul(sp.Mul(*signed, evaluate=False))
         return super()._print_Mul(product)
 
     def _print_Piecewise(self, cases: sp.Piecewise, exp: str | None = None) -> str:

@@ -5,8 +5,8 @@ from functools import lru_cache
 from math import prod
 from typing import Any
 
+import mpmath
 import sympy as sp
-from mpmath.ctx_iv import MPIntervalContext
 
 from bassym.proofs.checker.refusal import need
 
@@ -27,7 +27,7 @@ LARGEST_EXPONENT = 10_000
 # Linear reasoning gets a constant to this many decimals.
 DECIMALS = 30
 
-_INTERVALS = MPIntervalContext()
+_INTERVALS = mpmath.MPIntervalContext()
 _INTERVALS.dps = 60
 
 

@@ -1,4 +1,8 @@
-"""Numbers: exact where possible, and otherwise an interval that encloses the true value."""
+"""Numbers: exact where possible, and otherwise an interval that encloses the true value.
+
+This is the only file that uses mpmath's undocumented `libmp`, whose numbers are tuples.
+test_library_assumptions.py checks what is assumed of them.
+"""
 
 import numbers
 from fractions import Fraction
