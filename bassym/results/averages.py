@@ -26,6 +26,7 @@ _FEWEST_TO_COMPARE = 10  # With fewer runs, a standard error is itself too rough
 _DEGREES = (5, 8, 12)
 _BEYOND_CHANCE = 3
 _SEARCH_POINTS = 2001
+_CLEAR_MISFIT = 5  # Standard errors, at the worst of the fitted points.
 
 
 class Window(NamedTuple):
@@ -37,6 +38,10 @@ class Window(NamedTuple):
         """The times at which a polynomial is fitted."""
         return np.linspace(self.start, self.end, FIT_POINTS)
 
+    @property
+    def step(self) -> float:
+        return (self.end - self.start) / (FIT_POINTS - 1)
+
 
 class Maximum(NamedTuple):
     """Where a smoothed average is highest. `error` is the standard error of the time."""
@@ -47,7 +52,16 @@ class Maximum(NamedTuple):
 
 
 class Average(ABC):
-    """The mean of a quantity over some runs. "Sums" are over each block, indexed [block, time]."""
+    """The mean of a quantity over some runs. "Sums" are over each block, indexed [block, time].
+
+    Attributes
+    ----------
+    may_jump : bool
+        Whether the rates depend on time. The mean may then have jumps, corners or fast cycles,
+        which no polynomial follows.
+    """
+
+    may_jump = False
 
     def __init__(self, runs: int) -> None:
         self.runs = runs
@@ -92,13 +106,20 @@ class Average(ABC):
         blocks = len(sums)
         # Few runs show too little spread. Student's t says by how much.
         correction = np.sqrt(blocks / max(blocks - 3, 0.5)) if blocks > 1 else np.nan
-        times, heights = _highest(means, window, _DEGREES[0], derivative)
+        chosen = _DEGREES[0]
+        times, heights = _highest(means, window, chosen, derivative)
         for degree in _DEGREES[1:] if blocks >= _FEWEST_TO_COMPARE else ():
             closer_times, closer_heights = _highest(means, window, degree, derivative)
             change = closer_times - times
             if abs(change[0]) > _BEYOND_CHANCE * correction * change[1:].std():
+                chosen = degree
                 times, heights = closer_times, closer_heights
-        return Maximum(float(times[0]), float(heights[0]), float(correction * times[1:].std()))
+        if self.may_jump and _misfit(means, chosen) > _CLEAR_MISFIT * correction:
+            times, heights = _highest_points(means, window, derivative)
+        error = correction * times[1:].std()
+        if self.may_jump:  # A jump may be anywhere between two of the window's times.
+            error = np.hypot(error, window.step)
+        return Maximum(float(times[0]), float(heights[0]), float(error))
 
 
 class Survey(NamedTuple):
@@ -116,6 +137,21 @@ def _highest(means: Array, window: Window, degree: int, derivative: int) -> tupl
     positions = np.linspace(-1, 1, _SEARCH_POINTS)
     smooth = chebyshev.chebvander(positions, degree - derivative) @ coefficients
     return np.linspace(*window, _SEARCH_POINTS)[smooth.argmax(axis=0)], smooth.max(axis=0)
+
+
+def _misfit(means: Array, degree: int) -> float:
+    """Return how far the true mean strays from its polynomial, in standard errors."""
+    positions = np.linspace(-1, 1, FIT_POINTS)
+    residuals = means - chebyshev.chebval(positions, chebyshev.chebfit(positions, means.T, degree))
+    noise = residuals[1:].std(axis=0).max()
+    return np.abs(residuals[0]).max() / noise if noise else np.inf
+
+
+def _highest_points(means: Array, window: Window, derivative: int) -> tuple[Array, Array]:
+    """Return where each row of means is highest, with no smoothing."""
+    for _ in range(derivative):
+        means = np.gradient(means, window.step, axis=1)
+    return window.times[means.argmax(axis=1)], means.max(axis=1)
 
 
 def survey_times_for(events: Array, points: int) -> Array:

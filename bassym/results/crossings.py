@@ -6,8 +6,22 @@ import numpy as np
 from scipy.optimize import brentq
 
 from bassym._checks import Array
+from bassym.numerics.roots import Brackets, Evaluation, roots
+from bassym.results.samples import Curves
 
 _ROUNDING = 1e-14  # In a sum of the classes' shares at the launch.
+
+
+def turning_times(curve: Curves, times: Array) -> Array:
+    """Return the times of one curve's peaks and troughs. `times` show each change of direction."""
+
+    def slope_at(moments: Array) -> Evaluation:
+        return Evaluation(curve.at_shared_times(moments).slope[:, 0])
+
+    slopes = curve.at_shared_times(times).slope[:, 0]
+    before = np.flatnonzero(np.sign(slopes[:-1]) * np.sign(slopes[1:]) < 0)
+    after = before + 1
+    return roots(slope_at, Brackets(times[before], times[after], slopes[before], slopes[after]))
 
 
 def first_times(share_at: Callable[[Array], Array], times: Array, levels: Array) -> Array:

@@ -164,12 +164,11 @@ class Result(ABC):
         if not isinstance(degree, range | None):
             degree = _checks.whole("degree", degree)
         key = pool, degree, of
-        if not pool.entering:
-            self._share(pool, np.zeros(1), degree)  # Refuses a degree that nobody has.
-            return None
         name = " or ".join(repr(self.states[n]) for n in pool.states)
-        if of == "share" and not pool.leaving:
-            warn(f"Nobody leaves {name}, so its share has no peak. Its inflow may have one.")
+        if not pool.entering or (of == "share" and not pool.leaving):
+            self._share(pool, np.zeros(1), degree)  # Refuses a degree that nobody has.
+            if pool.entering:
+                warn(f"Nobody leaves {name}, so its share has no peak. Its inflow may have one.")
             return None
         try:
             if key not in self._peaks:

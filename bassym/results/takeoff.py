@@ -23,23 +23,24 @@ _TO_POWERS = np.transpose(
 _ORDERS = np.arange(len(_POINTS))[:, None, None]
 _NEWTON_STEPS = 2
 
+_CANDIDATE_SLOPE = 1 / 2  # Between samples, no lower slope can overtake the steepest sample.
 _SMALLEST_JUMP = 1e-6  # Of the peak's height. Less may be the solver's noise.
-_FOOT = 0.15  # Runs are fitted from where their rate passes this share of the peak's height.
+_FOOT = 0.15  # Runs are fitted at least from where their rate passes this share of its height.
 
 
 def solved(samples: Samples, peak_times: Array, heights: Array) -> Array:
     """Return the takeoff of each solved curve."""
     times = samples.times
-    steepest = np.where(times[:, None] < peak_times, samples.slopes, -np.inf).argmax(axis=0)
-    # The highest slope is on one side or the other of the steepest sample.
-    sides = np.clip(steepest + np.array([[-1], [0]]), 0, len(times) - 2)
+    steepest = _steepest_samples(np.where(times[:, None] < peak_times, samples.slopes, -np.inf))
+    # The highest slope is on one side or the other of one of those samples.
+    sides = np.clip(np.vstack([steepest - 1, steepest]), 0, len(times) - 2)
     starts = times[sides]
     half_lengths = (times[sides + 1] - starts) / 2
     points = starts + half_lengths * (_POINTS[:, None, None] + 1)
     slopes = samples.curves.at_own_times(points.reshape(-1, len(peak_times))).slope
     positions, tops = _maxima(slopes.reshape(points.shape))
     candidates = starts + half_lengths * (positions + 1)
-    takeoffs = np.minimum(np.where(tops[0] > tops[1], *candidates), peak_times)
+    takeoffs = np.minimum(candidates[tops.argmax(axis=0), np.arange(len(peak_times))], peak_times)
 
     for curve, peak_time in enumerate(peak_times) if len(samples.breaks) else ():
         before, after = samples.breaks.T
@@ -48,6 +49,19 @@ def solved(samples: Samples, peak_times: Array, heights: Array) -> Array:
         if jumps.max() > _SMALLEST_JUMP * heights[curve]:
             takeoffs[curve] = times[after[jumps.argmax()]]
     return np.where(takeoffs > 0, takeoffs, np.nan)
+
+
+def _steepest_samples(slopes: Array) -> Array:
+    """Return the positions of the high local maxima of `slopes`, indexed [candidate, curve].
+
+    A curve that has fewer of them than another repeats its highest.
+    """
+    padded = np.pad(slopes, ((1, 1), (0, 0)), constant_values=-np.inf)
+    is_candidate = (slopes > padded[:-2]) & (slopes >= padded[2:])
+    is_candidate &= slopes > _CANDIDATE_SLOPE * slopes.max(axis=0)
+    positions = np.where(is_candidate, np.arange(len(slopes))[:, None], -1)
+    positions = np.sort(positions, axis=0)[-is_candidate.sum(axis=0).max(initial=1) :]
+    return np.where(positions < 0, slopes.argmax(axis=0), positions)
 
 
 def _maxima(values: Array) -> tuple[Array, Array]:
@@ -69,8 +83,15 @@ def _maxima(values: Array) -> tuple[Array, Array]:
 def estimated(survey: Survey, peak_time: float, height: float) -> tuple[float, float]:
     """Return the takeoff of the mean of some runs, and its standard error."""
     average, times, sums = survey
-    is_low = (average.mean(sums) < _FOOT * height) & (times < peak_time)
-    window = Window(times[is_low].max(initial=0), peak_time)
-    in_window = np.array([np.interp(window.times, times, block) for block in sums])
+    is_earlier = times < peak_time
+    means = average.mean(sums)
+    foot = times[is_earlier & (means < _FOOT * height)].max(initial=0)
+    # Where the mean is furthest below its chord, its steepest stretch has yet to come.
+    below_chord = np.interp(times, [0, peak_time], [means[0], height]) - means
+    window = Window(min(foot, times[below_chord[is_earlier].argmax()]), peak_time)
+    if average.may_jump:
+        in_window = average.sums(window.times)
+    else:
+        in_window = np.array([np.interp(window.times, times, block) for block in sums])
     steepest = average.maximum(in_window, window, derivative=1)
     return (steepest.time, steepest.error) if steepest.time > 0 else (math.nan, math.nan)

@@ -105,9 +105,10 @@ def _so_far(history: History, gains: Array, times: Array) -> Array:
 class MeanShare(Average):
     """A group's share in a pool of states."""
 
-    def __init__(self, group: Group) -> None:
+    def __init__(self, group: Group, definition: Definition) -> None:
         super().__init__(len(group.histories))
         self._group = group
+        self.may_jump = any(each.rate.has(t) for each in definition.transitions)
 
     def _of_one_run(self, run: int, times: Array) -> Array:
         return self._group.shares(self._group.histories[run], times)
@@ -130,7 +131,7 @@ class MeanInflow(MeanShare):
     """
 
     def __init__(self, group: Group, definition: Definition, population: Population) -> None:
-        super().__init__(group)
+        super().__init__(group, definition)
         self._definition = definition
         self._population = population
         self._members = np.flatnonzero(group.has_person)

@@ -147,7 +147,7 @@ class Runs(Result):
     def _average(self, pool: Pool, degree: Degree, of: str) -> Average:
         group = self._group(pool, degree)
         if of == "share":
-            return MeanShare(group)
+            return MeanShare(group, self._setting.definition)
         return MeanInflow(group, self._setting.definition, self._population)
 
     def _share(self, pool: Pool, times: Array, degree: Degree) -> Array:

@@ -10,7 +10,7 @@ from bassym._checks import Array
 from bassym.models.closures.closure import Closure
 from bassym.models.solving.schedule import Piece
 from bassym.numerics.trajectory import Trajectory, coefficients_through, panel_times
-from bassym.results.crossings import first_times
+from bassym.results.crossings import first_times, turning_times
 from bassym.results.groups import Degree, group_weights
 from bassym.results.measures import Peak
 from bassym.results.peaks import find_peaks
@@ -85,10 +85,9 @@ class Paths(Result):
 
     def _time_to(self, pool: Pool, shares: Array, degree: Degree) -> Array:
         curve = self._curve(self._share, pool, degree)
-        # A level just under the peak is passed only between two of the sample times.
-        tops = [peak.time for peak in find_peaks(curve, self._change.edges) if peak]
-        times = np.unique([0, *self.sample_times.ravel(), *tops, self.until])
-        return first_times(curve.exact, times, shares)
+        times = np.unique([0, *self.sample_times.ravel(), self.until])
+        # A level close to a peak or a trough may be passed only between two of those times.
+        return first_times(curve.exact, np.union1d(times, turning_times(curve, times)), shares)
 
     def _peak(self, pool: Pool, degree: Degree, of: str) -> Peak | None:
         curve = self._curve(self._inflow if of == "inflow" else self._share, pool, degree)
