@@ -1,7 +1,7 @@
 """The Model class: one definition, and all that follows from it."""
 
 from collections.abc import Hashable, Iterable, Mapping
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 import sympy as sp
@@ -228,7 +228,7 @@ class Model:
 
     def sweep(
         self,
-        network: Network | None = None,
+        network: Network | Iterable[Network] | Mapping[Any, Network] | None = None,
         until: float | None = None,
         start: StartShares = None,
         n_jobs: int = 1,
@@ -238,7 +238,9 @@ class Model:
 
         Parameters
         ----------
-        network, until, start
+        network : Network, or a list or dict of them, optional
+            With a list or dict, the table's column `network` holds their names, or the dict's keys.
+        until, start
             As for `solve`.
         n_jobs : int
             The number of joblib workers; -1 for all cores.
@@ -249,9 +251,10 @@ class Model:
         Returns
         -------
         pandas.DataFrame
-            A row for each combination: the parameters; `user_peak_time` and `user_peak_height` for
-            the inflow to a state "user"; and `user_final`, its share at `until`. A combination
-            that fails has its reason in `error`, and a doubtful one in `warning`.
+            A row for each combination: the parameters, and results for each state. For a state
+            "user", `user_final` is its share at `until`. `user_peak_time`, `user_peak_height`,
+            `user_width`, `user_steepness` and `user_takeoff` describe the peak of its inflow. A
+            combination that fails has its reason in `error`, and a doubtful one in `warning`.
 
         Examples
         --------
@@ -262,9 +265,8 @@ class Model:
         """
         from bassym.models import sweeps  # This loads pandas.
 
-        return sweeps.sweep(
-            self.definition, self._defaults, values, _population(network), until, start, n_jobs
-        )
+        networks = WELL_MIXED if network is None else network
+        return sweeps.sweep(self.definition, self._defaults, values, networks, until, start, n_jobs)
 
     def fit(
         self,

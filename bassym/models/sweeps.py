@@ -1,17 +1,15 @@
 """Solve a model for every combination of some values."""
 
-import math
-from collections.abc import Sequence
-from itertools import product
-from typing import Any
+from collections.abc import Iterable, Sequence
+from functools import partial
 
 import pandas as pd
 
 from bassym.errors import InputError, SolverError, collected_warnings
-from bassym.models.closures.mean_field import mean_field
 from bassym.models.definition import Definition
 from bassym.models.settings import (
     Given,
+    Setting,
     check_complete,
     check_parameter,
     read_setting,
@@ -20,22 +18,36 @@ from bassym.models.settings import (
 from bassym.models.solving import solver
 from bassym.models.solving.near_extinction import warn_of_near_extinction
 from bassym.networks.network import Network
-from bassym.results.sweeping import axis_values, check_combinations, table_of
+from bassym.results.measures import MEASURES
+from bassym.results.sweeping import Row, axis_values, labelled_networks, sweep_table
 
 _ROWS_PER_BATCH = 10  # About a tenth of a second: enough to outweigh sending it to a worker.
+# Later measures come after the final shares, which so keep their places.
+_FIRST_MEASURES = ("peak_time", "peak_height")
 
 
-def result_columns(definition: Definition) -> list[str]:
-    """Name what a sweep reports: the peak of each inflow, and each state's last share."""
-    peaks = [f"{state}_peak_{part}" for state in definition.entered for part in ("time", "height")]
-    return peaks + [f"{state}_final" for state in definition.states]
+def result_columns(states: Sequence[str], entered: Sequence[str]) -> list[str]:
+    """Name what a sweep reports: the measures of each inflow, and each state's last share."""
+    columns = [f"{state}_{name}" for state in entered for name in _FIRST_MEASURES]
+    columns += [f"{state}_final" for state in states]
+    columns += [f"{state}_{name}" for state in entered for name in MEASURES]
+    return list(dict.fromkeys(columns))
+
+
+def _results_of(definition: Definition) -> list[str]:
+    """Return the result columns. A later measure gives way to a parameter of the same name."""
+    columns = result_columns(definition.states, definition.entered)
+    essential = len(_FIRST_MEASURES) * len(definition.entered) + len(definition.states)
+    if clashes := {*definition.parameters} & {*columns[:essential]}:
+        raise InputError(f"The parameter {clashes.pop()!r} has the name of a result. Rename it.")
+    return [name for name in columns if name not in definition.parameters]
 
 
 def sweep(
     definition: Definition,
     defaults: Given,
     given: Given,
-    network: Network,
+    network: object,
     until: float | None,
     start: object,
     n_jobs: int,
@@ -44,39 +56,45 @@ def sweep(
     axes = {check_parameter(definition, name): axis_values(name, v) for name, v in given.items()}
     axes |= {name: [value] for name, value in defaults.items() if name not in axes}
     check_complete(definition, axes)
-    check_combinations(axes.values())
-    if clashes := axes.keys() & result_columns(definition):
-        raise InputError(f"The parameter {clashes.pop()!r} has the name of a result. Rename it.")
-    # What is wrong for every row is an error at once.
-    mean_field(definition)
-    blank = read_setting(definition, dict.fromkeys(axes, 0), network, until)
-    starting_shares(blank, start)
+    results = _results_of(definition)
+    networks = labelled_networks(network)
 
-    rows = [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
-    batches = [rows[n : n + _ROWS_PER_BATCH] for n in range(0, len(rows), _ROWS_PER_BATCH)]
-    table = table_of(_solve_rows, batches, n_jobs, definition, network, blank.until, start)
-    table.attrs = {"inputs": list(axes), "results": result_columns(definition)}
+    # What is wrong whatever the values are is an error at once, and not a note in every row.
+    for each in networks:
+        blank = read_setting(definition, dict.fromkeys(axes, 0), each.network, until)
+        starting_shares(blank, start)
+
+    if not isinstance(network, Network):
+        axes = {"network": networks, **axes}
+    table = sweep_table(axes, results, partial(_solve_batch, blank, start), _batches, n_jobs)
+    table.attrs = {"inputs": list(axes), "results": results}
     return table
 
 
-def _solve_rows(
-    rows: Sequence[Given], definition: Definition, network: Network, until: float, start: object
-) -> list[dict[str, Any]]:
-    solved = []
-    for values in rows:
-        row = {**values, **dict.fromkeys(result_columns(definition), math.nan), "error": ""}
-        with collected_warnings() as doubts:
+def _batches(rows: Iterable[Row]) -> list[list[Row]]:
+    rows = list(rows)
+    return [rows[n : n + _ROWS_PER_BATCH] for n in range(0, len(rows), _ROWS_PER_BATCH)]
+
+
+def _solve_batch(blank: Setting, start: object, rows: Sequence[Row]) -> Sequence[Row]:
+    for row in rows:
+        with collected_warnings() as messages:
             try:
-                paths = solver.solve(read_setting(definition, values, network, until), start)
-                warn_of_near_extinction(paths)
-                for state in definition.states:
-                    row[f"{state}_final"] = paths.share(state, until)
-                    if state in definition.entered and (peak := paths.peak(state)):
-                        row[f"{state}_peak_time"], row[f"{state}_peak_height"] = (
-                            peak.time,
-                            peak.height,
-                        )
+                row |= _solve_row(blank, start, row)
             except (InputError, SolverError) as error:
                 row["error"] = str(error)
-        solved.append(row | {"warning": " ".join(doubts)})
-    return solved
+        row["warning"] = " ".join(messages)
+    return rows
+
+
+def _solve_row(blank: Setting, start: object, row: Row) -> Row:
+    definition = blank.definition
+    network = row["network"].network if "network" in row else blank.network
+    values = {name: row[name] for name in definition.parameters}
+    paths = solver.solve(read_setting(definition, values, network, blank.until), start)
+    warn_of_near_extinction(paths)
+    results = {f"{state}_final": paths.share(state, paths.until) for state in paths.states}
+    for state in paths.entered:
+        peak = paths.peak(state)
+        results |= {f"{state}_{name}": measure.of(peak) for name, measure in MEASURES.items()}
+    return {name: value for name, value in results.items() if name not in values}

@@ -1,10 +1,10 @@
 """Every combination of some parameters, solved many at a time."""
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import groupby, product
+from itertools import groupby
 from numbers import Real
 from typing import Any, NamedTuple, cast
 
@@ -18,17 +18,19 @@ from bassym.dynamics.solver import build_system
 from bassym.dynamics.system import System
 from bassym.errors import InputError, SolverError, collected_warnings
 from bassym.networks.families import build_power_law, mixing_fault
-from bassym.networks.network import Network, check_network
+from bassym.networks.network import Network
 from bassym.networks.validation import MAX_CLASSES
 from bassym.results.groups import group_weights
-from bassym.results.measures import Peak
-from bassym.results.sweeping import axis_values, check_combinations, table_of
+from bassym.results.measures import MEASURES, Peak
+from bassym.results.sweeping import Row, axis_values, labelled_networks, sweep_table
 from bassym.studies.advertising import advertise
 
 _POWER_LAW_INPUTS = ("gamma", "max_degree", "mixing", "alpha")
 _NETWORK_INPUTS = (*_POWER_LAW_INPUTS, "network", "r", "family")
 _DIFFUSION_INPUTS = ("p", "q", "advertising", "closure", "degree")
-RESULTS = ("peak_time", "peak_height", "width", "steepness", "hub_peak_time")
+# Later measures come after these columns, which so keep their places.
+_FIRST_RESULTS = ("peak_time", "peak_height", "width", "steepness", "hub_peak_time")
+RESULTS = tuple(dict.fromkeys([*_FIRST_RESULTS, *MEASURES]))
 
 _ROWS_PER_BATCH = 200  # Of 100 classes or fewer. A row with more counts for more.
 _CLASSES_PER_ROW = 100
@@ -37,8 +39,6 @@ _LARGEST_SIDE_BY_SIDE = 1_000  # If their reduction fails, such networks are sto
 _LARGEST_RESCALED_TWICE = 500  # With more classes, setting r costs more than a batch of curves.
 _STIFF_RATIO = 1e3  # From this q/p on, the edge closure needs a Jacobian of its own.
 _DECADES_OF_PACE = 3  # Systems share their steps, so their time scales should be alike.
-
-_Row = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -54,17 +54,10 @@ class _Default:
 _GAMMA, _MAX_DEGREE, _MIXING, _ALPHA = map(_Default, (2, 15, "uncorrelated", 1))
 
 
-class _Labelled(NamedTuple):
-    """A user's network, and what the table calls it."""
-
-    label: object
-    network: Network
-
-
 class _Job(NamedTuple):
     """A row of the table, its equations, and each class's share of everyone and of the hubs."""
 
-    row: _Row
+    row: Row
     system: System
     shares: Array
 
@@ -73,7 +66,8 @@ class _Job(NamedTuple):
         """What must be equal for systems to be solved side by side; None if this one cannot be."""
         if self.goes_alone:
             return None
-        row, system = self.row, self.system
+        row = self.row
+        system = self.system
         pace = round(math.log10(row["p"] + row["q"]) / _DECADES_OF_PACE)
         return row["closure"], type(system.operator), system.degrees.tobytes(), pace
 
@@ -83,11 +77,9 @@ class _Job(NamedTuple):
         return is_stiff or len(self.system.degrees) > _LARGEST_SIDE_BY_SIDE
 
     def record(self, everyone: Peak | None, hubs: Peak | None) -> None:
-        if everyone:
-            self.row["peak_time"], self.row["peak_height"] = everyone.time, everyone.height
-            self.row["width"], self.row["steepness"] = everyone.width, everyone.steepness
-        if hubs:
-            self.row["hub_peak_time"] = hubs.time
+        for column, measure in MEASURES.items():
+            self.row[column] = measure.of(everyone)
+        self.row["hub_peak_time"] = MEASURES["peak_time"].of(hubs)
 
 
 def input_columns(has_network: bool, has_r: bool, has_family: bool = False) -> tuple[str, ...]:
@@ -97,22 +89,7 @@ def input_columns(has_network: bool, has_r: bool, has_family: bool = False) -> t
     return (*source, *correlations, *_DIFFUSION_INPUTS)
 
 
-def _labelled_networks(given: object) -> list[_Labelled]:
-    """Call networks by their keys, or else by their names, numbered where those repeat."""
-    networks = axis_values("network", given.values() if isinstance(given, Mapping) else given)
-    if not any(isinstance(each, Network) for each in networks):
-        check_network(given)  # A graph, say, should be named rather than its first node.
-    names = [check_network(each).name for each in networks]
-    if isinstance(given, Mapping):
-        if all(isinstance(key, Real) for key in given):
-            return [_Labelled(*item) for item in given.items()]
-        names = [*map(str, given)]
-    counts = Counter(names)
-    labels = [name if counts[name] == 1 else f"{name} ({n})" for n, name in enumerate(names, 1)]
-    return [*map(_Labelled, labels, networks)]
-
-
-def _network_key(row: _Row) -> list[object]:
+def _network_key(row: Row) -> list[object]:
     """Tell rows' networks apart.
 
     Values may be of any type, so this goes by their identities. Plain numbers lose those on the way
@@ -122,55 +99,57 @@ def _network_key(row: _Row) -> list[object]:
     return [repr(value) if type(value) in (int, float) else id(value) for value in values]
 
 
-def _network_for(row: _Row) -> tuple[Network, str]:
-    """Return a row's network, and any doubt about it."""
-    doubt, r = "", row.get("r")
+def _network_for(row: Row) -> tuple[Network, str]:
+    """Return a row's network, and any warning about it."""
+    warning = ""
+    r = row.get("r")
     if "network" in row:
         network = row["network"].network
     else:
         network = build_power_law(**{name: row[name] for name in _POWER_LAW_INPUTS}, min_degree=1)
         if r is None:
-            doubt = mixing_fault(network, row["mixing"])
+            warning = mixing_fault(network, row["mixing"])
         elif row["mixing"] != "uncorrelated":
-            doubt = f"r replaces the correlations, so mixing={row['mixing']!r} has no effect."
+            warning = f"r replaces the correlations, so mixing={row['mixing']!r} has no effect."
     family = {"family": row["family"]} if "family" in row else {}
-    return network if r is None else network.with_assortativity(r, **family), doubt
+    return network if r is None else network.with_assortativity(r, **family), warning
 
 
-def _jobs(rows: list[_Row]) -> Iterator[_Job]:
+def _jobs(rows: Sequence[Row]) -> Iterator[_Job]:
     """Set up each row that is valid, and note the error in each that is not."""
     for _, same_network in groupby(rows, key=_network_key):
         run = list(same_network)
         try:
-            network, doubt = _network_for(run[0])
+            network, warning = _network_for(run[0])
         except (InputError, SolverError) as error:
             for row in run:
                 row["error"] = str(error)
             continue
         for row in run:
-            row["warning"] = doubt
+            row["warning"] = warning
             try:
                 yield _prepare(row, network)
             except InputError as error:
                 row["error"] = str(error)
 
 
-def _prepare(row: _Row, network: Network) -> _Job:
+def _prepare(row: Row, network: Network) -> _Job:
     if row["degree"] is None:
         row["degree"] = row.get("max_degree", int(network.degrees[-1]))
     if "r" in row and row["r"] is None:
         row["r"] = network.correlation
     rates = advertise(network, _checks.rate("p", row["p"]), row["advertising"])
     shares = np.array([group_weights(network, degree) for degree in (None, row["degree"])])
-    with collected_warnings() as doubts:
+    with collected_warnings() as messages:
         system = build_system(network, rates, row["q"], row["closure"])
-    row["warning"] = " ".join([row["warning"], *doubts]).strip()
+    row["warning"] = " ".join([row["warning"], *messages]).strip()
     return _Job(row, system, shares)
 
 
 def _solve(jobs: Sequence[_Job]) -> None:
     """Fill in the jobs' rows. If they fail together, find out which one it was."""
-    system, shares = jobs[0].system, jobs[0].shares
+    system = jobs[0].system
+    shares = jobs[0].shares
     if len(jobs) > 1:
         system = System.side_by_side([job.system for job in jobs])
         shares = np.stack([job.shares for job in jobs], axis=1)
@@ -188,9 +167,7 @@ def _solve(jobs: Sequence[_Job]) -> None:
         job.record(everyone=peaks[n], hubs=peaks[len(jobs) + n])
 
 
-def _solve_batch(combinations: Sequence[_Row]) -> list[_Row]:
-    blank = dict.fromkeys(RESULTS, math.nan) | {"error": "", "warning": ""}
-    rows: list[_Row] = [inputs | blank for inputs in combinations]
+def _solve_batch(rows: Sequence[Row]) -> Sequence[Row]:
     waiting: dict[object, list[_Job]] = defaultdict(list)
     for job in _jobs(rows):
         group = waiting[job.kind]
@@ -199,10 +176,10 @@ def _solve_batch(combinations: Sequence[_Row]) -> list[_Row]:
             _solve(waiting.pop(job.kind))
     for group in waiting.values():
         _solve(group)
-    return [row | {"network": row["network"].label} if "network" in row else row for row in rows]
+    return rows
 
 
-def _classes(row: _Row) -> float:
+def _classes(row: Row) -> float:
     """Return the size of a row's network, or 1 if it will be refused."""
     if "network" in row:
         return len(row["network"].network.degrees)
@@ -210,14 +187,14 @@ def _classes(row: _Row) -> float:
     return float(size) if isinstance(size, Real) and 1 <= cast(float, size) <= MAX_CLASSES else 1
 
 
-def _shares_a_costly_network(row: _Row, previous: _Row) -> bool:
+def _shares_a_costly_network(row: Row, previous: Row) -> bool:
     is_costly = row.get("r") is not None and _classes(row) > _LARGEST_RESCALED_TWICE
     return is_costly and _network_key(row) == _network_key(previous)
 
 
-def _batches(combinations: Iterable[_Row]) -> list[list[_Row]]:
+def _batches(combinations: Iterable[Row]) -> list[list[Row]]:
     """Split the work in a way that does not depend on the workers, so neither do the results."""
-    batches: list[list[_Row]] = [[]]
+    batches: list[list[Row]] = [[]]
     load = 0.0
     for row in combinations:
         if load >= _ROWS_PER_BATCH and not _shares_a_costly_network(row, batches[-1][-1]):
@@ -276,10 +253,11 @@ def sweep(
     Returns
     -------
     pandas.DataFrame
-        A row for each combination: the inputs, `peak_time`, `peak_height`, `width`, `steepness` and
-        `hub_peak_time`, which are NaN where a `Peak` would have none. A combination that fails,
-        such as an r out of reach, has its reason in `error`, and a doubtful one in `warning`;
-        otherwise both are empty. The columns `network`, `r` and `family` appear only if given.
+        A row for each combination: the inputs, `peak_time`, `peak_height`, `width`, `steepness`,
+        `hub_peak_time` and `takeoff`, which are NaN where a `Peak` would have none. A combination
+        that fails, such as an r out of reach, has its reason in `error`, and a doubtful one in
+        `warning`; otherwise both are empty. The columns `network`, `r` and `family` appear only if
+        given.
 
     Examples
     --------
@@ -296,12 +274,10 @@ def sweep(
     given |= dict(zip(_DIFFUSION_INPUTS, (p, q, advertising, closure, degree), strict=True), r=r)
     if network is not None:
         refuse_power_law_arguments(n for n, v in power_law.items() if not isinstance(v, _Default))
-        given["network"] = _labelled_networks(network)
+        given["network"] = labelled_networks(network)
     if family is not None and r is None:
         raise InputError("family says how Newman's r is set, so it needs r as well, such as r=0.3.")
     given["family"] = family
     names = input_columns(network is not None, r is not None, family is not None)
-    axes = [axis_values(name, given[name]) for name in names]
-    check_combinations(axes)
-    rows = (dict(zip(names, values, strict=True)) for values in product(*axes))
-    return table_of(_solve_batch, _batches(rows), n_jobs)
+    axes = {name: axis_values(name, given[name]) for name in names}
+    return sweep_table(axes, RESULTS, _solve_batch, _batches, n_jobs)

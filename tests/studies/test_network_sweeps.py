@@ -12,7 +12,7 @@ from tests.views.charts.test_plotting import assert_nothing_is_clipped
 
 GAPS = bs.Network([0, 1, 4, 9], [0.1, 0.5, 0.3, 0.1])
 REST = ["p", "q", "advertising", "closure", "degree", "peak_time", "peak_height", "width"]
-REST += ["steepness", "hub_peak_time", "error", "warning"]
+REST += ["steepness", "hub_peak_time", "takeoff", "error", "warning"]
 
 
 def test_columns():

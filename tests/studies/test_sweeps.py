@@ -37,7 +37,8 @@ def test_every_row_equals_a_single_solve():
             getattr(total, name, np.nan) for name in ("time", "height", "width", "steepness")
         ]
         found = [getattr(row, name) for name in sweeps.RESULTS]
-        np.testing.assert_allclose(found, [*expected, getattr(hub, "time", np.nan)], rtol=1e-5)
+        expected += [getattr(hub, "time", np.nan), getattr(total, "takeoff", np.nan)]
+        np.testing.assert_allclose(found, expected, rtol=1e-5)
 
 
 def test_a_failing_combination_loses_no_other_row(monkeypatch):

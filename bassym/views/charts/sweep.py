@@ -13,6 +13,9 @@ from pandas.api.types import is_numeric_dtype
 
 from bassym import _checks
 from bassym.errors import InputError, warn
+from bassym.models.sweeps import result_columns
+from bassym.results.measures import MEASURES
+from bassym.results.sweeping import NOTES
 from bassym.studies.sweeps import RESULTS, input_columns
 from bassym.views.charts import looks, naming, style
 from bassym.views.charts.layers import MOST_LINES, Layer, Request, looks_of
@@ -20,9 +23,11 @@ from bassym.views.charts.looks import Look
 from bassym.views.charts.over_time import USUAL_UNIT
 
 _MARKERS = "os^Dv<>p"
-_MOST_TICKS, _MOST_MARKERS = 10, 50
+_MOST_TICKS = 10
+_MOST_MARKERS = 50
 _LETTERS_ACROSS = 72  # Of tick labels, along the bottom of a figure.
 _LETTERS_BESIDE = 20
+_SAVED_INDEX = "Unnamed: "  # What pandas calls the index of a table that it wrote as CSV.
 _LABELS = {
     "r": "assortativity (Newman's r)",
     "gamma": "exponent γ",
@@ -31,10 +36,7 @@ _LABELS = {
     "degree": "watched degree k (links)",
     "p": "advertising rate p (per {})",
     "q": "imitation rate q (per {})",
-    "peak_time": "peak time T ({}s)",
-    "peak_height": "peak height (share per {})",
-    "width": "width at half height ({}s)",
-    "steepness": "steepness Δ (share per {}²)",
+    **{column: measure.label for column, measure in MEASURES.items()},
     "hub_peak_time": "peak time of the hubs ({}s)",
 }
 
@@ -82,15 +84,36 @@ class _Sweep(NamedTuple):
     title: str
 
 
+class _Columns(NamedTuple):
+    inputs: Sequence[str]
+    results: Sequence[str]
+    is_of_a_model: bool
+
+
+def _columns_of(table: pd.DataFrame) -> _Columns:
+    """Tell inputs from results. A table that was saved has no `attrs`, and may lack a measure."""
+    names = [str(name) for name in table.columns if not str(name).startswith(_SAVED_INDEX)]
+    states = [name.removesuffix("_final") for name in names if name.endswith("_final")]
+    if "inputs" in table.attrs:
+        inputs = table.attrs["inputs"]
+        results = table.attrs["results"]
+    elif states:
+        results = result_columns(states, states)
+        inputs = [name for name in names if name not in {*results, *NOTES}]
+    else:
+        inputs = input_columns("network" in table, "r" in table, "family" in table)
+        results = RESULTS
+    results = [name for name in results if name in names]
+    if not inputs or not results or not {*inputs, "error"} <= {*names}:
+        raise InputError("This table does not have the columns of one from sweep or backtest.")
+    return _Columns(inputs, results, is_of_a_model=bool(states) or "inputs" in table.attrs)
+
+
 def _read(request: Request, usual_x: str | None = None) -> _Sweep:
     """Choose the result `y` and the input `x`: `usual_x`, or the one with the most values."""
     table, x, y = request.result, request.x, request.y
-    is_of_a_model = "inputs" in table.attrs
-    usual = input_columns("network" in table, "r" in table, "family" in table)
-    inputs, results = table.attrs.get("inputs", usual), table.attrs.get("results", RESULTS)
-    if not inputs or not {*inputs, *results, "error"} <= set(table.columns):
-        raise InputError("This table does not have the columns of one from sweep or backtest.")
-    table = table[table["error"] == ""].infer_objects()
+    inputs, results, is_of_a_model = _columns_of(table)
+    table = table[table["error"].isna() | (table["error"] == "")].infer_objects()
     if table.empty:
         raise InputError("The table has no row without an error.")
     for name in inputs:
