@@ -2,13 +2,15 @@
 
 import json
 import math
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict
+from itertools import product
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from bassym.dynamics.curve import Curve
-from bassym.results.measures import Peak
+from bassym.results.measures import MEASURES, Peak
 from bassym.results.times import round_times
 
 if TYPE_CHECKING:
@@ -18,10 +20,15 @@ if TYPE_CHECKING:
     from bassym.fitting.fitted import Fit
     from bassym.fitting.forecasts.outlook import Forecast
 
+# Scripts may read the lines that give these, so every other measure gets lines of its own, last.
+_IN_THE_PEAKS_LINE = ("peak_time", "peak_height", "width", "steepness")
+
 
 def _json_ready(value: Any) -> Any:
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
+    if isinstance(value, Peak):
+        value = asdict(value) | {each.attribute: each.of(value) for each in MEASURES.values()}
     if isinstance(value, dict):
         return {str(key): _json_ready(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
@@ -34,10 +41,21 @@ def as_json(value: Any) -> str:
     return json.dumps(_json_ready(value), indent=2, default=str)
 
 
+def _other_measures(peaks: Mapping[str, Peak | None], digits: int) -> Iterator[str]:
+    """Give a line to each measure of each named peak, unless the peak's own line has it."""
+    for (key, measure), (name, peak) in product(MEASURES.items(), peaks.items()):
+        if key in _IN_THE_PEAKS_LINE or peak is None:
+            continue
+        value, error = measure.of(peak), measure.error_of(peak)
+        text = f"none ({measure.if_absent})" if math.isnan(value) else f"{value:.{digits}g}"
+        if not math.isnan(error):
+            text += f" ± {error:.2g}"
+        yield f"{key.replace('_', ' ').capitalize()}, {name}: {text}"
+
+
 def curve_facts(curve: Curve, degree: int | None) -> dict[str, Any]:
     """Collect what the command line says about a curve."""
-    total = curve.peak()
-    facts = {"peak": total and asdict(total), "time_to_half": curve.time_to(0.5)}
+    facts = {"peak": curve.peak(), "time_to_half": curve.time_to(0.5)}
     if network := curve.network:
         facts["network"] = {
             "classes": len(network.degrees),
@@ -46,8 +64,7 @@ def curve_facts(curve: Curve, degree: int | None) -> dict[str, Any]:
             "assortativity": network.correlation,
         }
     if degree is not None:
-        watched = curve.peak(degree)
-        facts |= {"degree": degree, "degree_peak": watched and asdict(watched)}
+        facts |= {"degree": degree, "degree_peak": curve.peak(degree)}
     return facts
 
 
@@ -62,10 +79,13 @@ def _peak_line(peak: Peak | None) -> str:
 
 def curve_text(curve: Curve, degree: int | None) -> str:
     """Describe a curve in a few lines."""
-    lines = [repr(curve.network or curve).strip("<>"), f"Everyone: {_peak_line(curve.peak())}"]
+    peaks = {"everyone": curve.peak()}
     if degree is not None:
-        lines.append(f"Degree {degree}: {_peak_line(curve.peak(degree))}")
-    return "\n".join([*lines, f"Half have adopted at t = {curve.time_to(0.5):.6g}"])
+        peaks[f"degree {degree}"] = curve.peak(degree)
+    lines = [repr(curve.network or curve).strip("<>")]
+    lines += [f"{name.capitalize()}: {_peak_line(peak)}" for name, peak in peaks.items()]
+    lines.append(f"Half have adopted at t = {curve.time_to(0.5):.6g}")
+    return "\n".join([*lines, *_other_measures(peaks, digits=6)])
 
 
 def simulation_facts(runs: "Simulation") -> dict[str, Any]:
@@ -78,7 +98,7 @@ def simulation_facts(runs: "Simulation") -> dict[str, Any]:
         "nodes": len(runs.nodes),
         "edges": len(runs.links.pairs),
         "runs": len(runs.times),
-        "peaks": {name: peak and asdict(peak) for name, peak in peaks.items()},
+        "peaks": peaks,
         "largest_error": {name: np.abs(value - adopted).max() for name, value in closures.items()},
         "curves": {"time": times, "adopted": adopted, "low": low, "high": high, **closures},
     }
@@ -94,15 +114,15 @@ def simulation_text(runs: "Simulation", facts: dict[str, Any]) -> str:
             break
     lines.append("")
     for name, peak in facts["peaks"].items():
-        when = "at launch" if peak is None else f"at T = {peak['time']:.4g}"
-        if peak and peak.get("time_error", math.nan) >= 0:
-            when += f" ± {peak['time_error']:.2g}"
-        if peak and not math.isnan(peak["steepness"]):
-            when += f", steepness {peak['steepness']:.3g}"
+        when = "at launch" if peak is None else f"at T = {peak.time:.4g}"
+        if not math.isnan(error := MEASURES["peak_time"].error_of(peak)):
+            when += f" ± {error:.2g}"
+        if peak and not math.isnan(peak.steepness):
+            when += f", steepness {peak.steepness:.3g}"
         lines.append(f"Peak, {name}: {when}")
     if errors := ", ".join(f"{name} {error:.3f}" for name, error in facts["largest_error"].items()):
         lines.append(f"Largest error in the share that has adopted: {errors}")
-    return "\n".join(lines)
+    return "\n".join([*lines, *_other_measures(facts["peaks"], digits=4)])
 
 
 def seeds_text(seeds: list[Any], table: "pd.DataFrame", by: float) -> str:

@@ -36,6 +36,7 @@ from bassym.views.panels.assortativity import (
 from bassym.views.panels.model import ModelExplorer, explore_model
 from bassym.views.panels.panel import SEPARATOR, chosen_charts, chosen_names, rate_sliders, slider
 from bassym.views.panels.pinning import PinningPanel
+from bassym.views.panels.readings import PEAK_TIME, reading, shape_readings
 
 CHARTS = ("rate", "classes", "matrix", "knn", "adopted")
 _MOST_CLASSES = 1000  # With more, setting r or drawing P(h|k) is too slow for a slider.
@@ -135,10 +136,6 @@ def _own_network_controls(
         "r": r_slider(network.correlation if r is None else float(r)),
         "family": family_menu(family),
     } | controls
-
-
-def _reading(name: str, value: float, digits: str, absent: str) -> str:
-    return f"{name} = <b>{value:{digits}}</b>" if not math.isnan(value) else f"{name}: {absent}"
 
 
 def _heading(network: Network) -> widgets.HTML:
@@ -289,23 +286,20 @@ class Explorer(PinningPanel[Curve]):
         return self._read_out(now.get("degree"))
 
     def _read_out(self, degree: int | None) -> str:
-        peak, at_launch = self.curve.peak(), "highest at launch"
-        readings = [_reading("T", getattr(peak, "time", math.nan), ".3f", at_launch)]
+        peak = self.curve.peak()
+        readings = [reading(PEAK_TIME, peak)]
         if degree is not None:
-            time = getattr(self.curve.peak(degree), "time", math.nan)
             is_hub = self.curve.network is not None and degree > self.curve.network.mean_degree
             name = f"T<sub>{'hub' if is_hub else 'k'}</sub> (k = {degree})"
-            readings.append(_reading(name, time, ".3f", at_launch))
-        if peak:
-            readings.append(_reading("Δ", peak.steepness, ".3g", "starts above half height"))
-        return SEPARATOR.join(readings)
+            readings.append(reading(PEAK_TIME, self.curve.peak(degree), name))
+        return SEPARATOR.join([*readings, *shape_readings(peak)])
 
 
 def _control_names(given: Iterable[str]) -> list[str]:
     if isinstance(given, str) and "." not in given:
         return [given]
-    reading = "bs.Network.from_graph(bs.read_graph({}))"
-    _checks.refuse_path("controls", given, "a list of names, a Network or a Model", reading)
+    way_out = "bs.Network.from_graph(bs.read_graph({}))"
+    _checks.refuse_path("controls", given, "a list of names, a Network or a Model", way_out)
     names: list[Any] = list(given) if np.iterable(given) else [given]
     if all(isinstance(name, str) for name in names):
         return names

@@ -24,6 +24,7 @@ from bassym.views.charts.layers import Request
 from bassym.views.charts.simulation import SimulationLayer
 from bassym.views.panels.file_panel import FilePanel
 from bassym.views.panels.panel import SEPARATOR, rate_sliders
+from bassym.views.panels.readings import PEAK_TIME, shape_readings
 
 _MOST_DRAWN = 400  # More people make a slow layout, and a picture that shows nothing.
 # A large graph needs few runs, since each run averages over many people.
@@ -54,8 +55,9 @@ def example_graph() -> nx.Graph:
 def _peak_html(peak: Peak | None) -> str:
     if peak is None:
         return "<b>at launch</b>"
-    error = getattr(peak, "time_error", math.nan)
-    return f"T = <b>{peak.time:.2f}</b>" + ("" if math.isnan(error) else f" ± {error:.2f}")
+    error = PEAK_TIME.error_of(peak)
+    time = f"T = <b>{peak.time:.2f}</b>" + ("" if math.isnan(error) else f" ± {error:.2f}")
+    return SEPARATOR.join([time, *shape_readings(peak)])
 
 
 class GraphExplorer(GraphFilePanel):
@@ -112,7 +114,7 @@ class GraphExplorer(GraphFilePanel):
         readings += [
             f"{name}: {_peak_html(curve.peak())}" for name, curve in runs.closures().items()
         ]
-        return SEPARATOR.join(readings)
+        return "<br>".join(readings)
 
 
 def explore_graph(
