@@ -105,7 +105,7 @@ class ModelFit(LeastSquaresFit):
         started = {name: held.pop(name) for name in self._problem.names}
         notes = [*self._peak_note(self._peak_time)]
         if started:
-            advice = "To hold a value, leave its name out of free=."
+            advice = "To hold a value, list only the others in free=."
             notes.insert(0, f"Only starting points: {values_text(started)}. {advice}")
         return self._summary_of(f"Entries to {self._problem.state!r}", held, notes)
 
