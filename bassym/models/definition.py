@@ -15,7 +15,7 @@ from bassym import _checks
 from bassym._checks import Array, brief
 from bassym.errors import InputError
 from bassym.models.rewriting import as_written
-from bassym.symbolic.states import OfState, check_state_name, contacts, everyone
+from bassym.symbolic.states import Contacts, OfState, check_state_name, contacts, everyone
 from bassym.symbolic.symbols import beta, k, q, t
 
 MAX_STATES = 20
@@ -52,6 +52,10 @@ class Transition(NamedTuple):
     def change_in(self, state: str) -> int:
         """Return what one move does to the number of people in a state."""
         return (state == self.target) - (state == self.source)
+
+    @property
+    def depends_on_contacts(self) -> bool:
+        return self.rate.has(Contacts)
 
     @property
     def text(self) -> str:

@@ -3,7 +3,6 @@
 from collections.abc import Hashable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike
 
@@ -13,12 +12,11 @@ from bassym.errors import InputError
 from bassym.models import diagram, source
 from bassym.models.closures import mean_field
 from bassym.models.definition import read_definition
-from bassym.models.settings import Setting, Values, checked_values, read_setting
+from bassym.models.settings import WELL_MIXED, Setting, Values, checked_values, read_setting
 from bassym.models.solving import solver
 from bassym.models.solving.near_extinction import warn_of_near_extinction
 from bassym.models.solving.paths import Paths
 from bassym.networks.network import Network, check_network
-from bassym.networks.operators import Uncorrelated
 from bassym.symbolic.explicit import Equations
 
 if TYPE_CHECKING:
@@ -30,11 +28,6 @@ if TYPE_CHECKING:
 
 StartShares: TypeAlias = Mapping[str, ArrayLike] | None
 StartPeople: TypeAlias = Mapping[str, float | Iterable[Hashable]] | None
-
-# With one link each, a person meets someone drawn afresh from everyone.
-WELL_MIXED = Network.from_parts(
-    np.ones(1, dtype=int), np.ones(1), Uncorrelated(np.ones(1)), "well mixed"
-)
 
 
 def _population(network: Network | None) -> Network:

@@ -14,12 +14,19 @@ from bassym.errors import InputError
 from bassym.models.definition import Definition, Transition
 from bassym.models.isolated_nodes import check_isolated_nodes
 from bassym.networks.network import Network
+from bassym.networks.operators import Uncorrelated
 from bassym.symbolic.symbols import beta, q
 
 Given = Mapping[str, ArrayLike]
 Values = dict[str, Rates]
 
 ROUNDING = 1e-12  # Shares such as 0.1, 0.2 and 0.7 may add up to a little more than 1.
+MEAN_FIELD = "mean-field"
+
+# With one link each, a person meets someone drawn afresh from everyone.
+WELL_MIXED = Network.from_parts(
+    np.ones(1, dtype=int), np.ones(1), Uncorrelated(np.ones(1)), "well mixed"
+)
 
 
 class Setting(NamedTuple):
@@ -29,7 +36,11 @@ class Setting(NamedTuple):
     values: Values
     network: Network
     until: float
-    closure: str = "mean-field"
+    closure: str = MEAN_FIELD
+
+    @property
+    def is_well_mixed(self) -> bool:
+        return self.network.name == WELL_MIXED.name
 
     @property
     def arguments(self) -> tuple[Rates, ...]:

@@ -58,7 +58,8 @@ def numeric(expression: sp.Basic | tuple[sp.Basic, ...], *arguments: sp.Symbol) 
     expression : sympy.Expr or tuple of them
         The formula. A tuple gives a function with several results and shared subexpressions.
     *arguments : sympy.Symbol
-        The function's arguments, in order. They must cover the formula's symbols.
+        The function's arguments, in order. They must cover the formula's symbols. An unknown
+        function such as F(t) may be one.
 
     Returns
     -------
@@ -72,10 +73,11 @@ def numeric(expression: sp.Basic | tuple[sp.Basic, ...], *arguments: sp.Symbol) 
     array([0.5, 1. ])
     """
     formulas = sp.Tuple(*expression) if isinstance(expression, tuple) else expression
-    if missing := formulas.free_symbols - set(arguments):
-        raise TypeError(f"No argument is given for {sorted(map(str, missing))}.")
     names = [sp.Symbol(f"arg{n}", **a.assumptions0) for n, a in enumerate(arguments)]
-    stable: Any = _keep_small_values(formulas.xreplace(dict(zip(arguments, names, strict=True))))
+    renamed = formulas.xreplace(dict(zip(arguments, names, strict=True)))
+    if missing := renamed.free_symbols - set(names):
+        raise TypeError(f"No argument is given for {sorted(map(str, missing))}.")
+    stable: Any = _keep_small_values(renamed)
     # modules="numpy" would import every NumPy submodule, which doubles the time to a first curve.
     return sp.lambdify(
         names,
@@ -91,6 +93,8 @@ def hoisted(
     node: sp.Basic, moving: tuple[sp.Symbol, ...], names: dict[sp.Expr, sp.Symbol]
 ) -> sp.Basic:
     """Put a name, kept in `names`, in place of each factor with symbols but none that moves."""
+    if node in moving:  # It may be a function of symbols that do not move.
+        return node
     if isinstance(node, sp.Expr):
         constant, rest = node.as_independent(*moving, as_Add=False)
         if constant.free_symbols:

@@ -17,6 +17,17 @@ MAX_EXACT_CLASSES = 120
 class Equations(dict[str, sp.Basic]):
     """Equations by name, typeset in a notebook."""
 
+    def add(self, name: str, left: sp.Expr, right: sp.Expr) -> None:
+        """Add an equation. A name that is taken gets a prime."""
+        while name in self:
+            name += "'"
+        self[name] = sp.Eq(left, right, evaluate=False)
+
+    def explain(self, name: str, symbol: sp.Expr, meaning: sp.Expr) -> None:
+        """Add the meaning of a symbol, if some equation has it."""
+        if any(each.has(symbol) for each in self.values()):
+            self.add(name, symbol, meaning)
+
     def __repr__(self) -> str:
         return "\n".join(f"{name}: {eq.lhs} = {eq.rhs}" for name, eq in self.items())
 

@@ -10,7 +10,7 @@ from scipy.integrate import solve_ivp
 from scipy.stats import multinomial
 
 import bassym as bs
-from bassym.models.closures.mean_field import exposure, share
+from bassym.models.closures.notation import exposure, share
 from bassym.symbolic import beta, contacts, everyone, k, p, q, t
 from tests.support import MIXINGS, run_python
 

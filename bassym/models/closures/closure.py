@@ -25,6 +25,8 @@ class Closure(ABC):
     ----------
     title : str
         Its name in a sentence.
+    tolerance : float
+        The relative error of one step.
     shape : (int, int)
         The numbers of classes and of states.
     half_band : int
@@ -34,6 +36,7 @@ class Closure(ABC):
     """
 
     title: ClassVar[str]
+    tolerance: ClassVar[float] = 5e-9  # Gives shares to a few parts in 1e8.
     half_band: int
     terms: int
 
@@ -73,9 +76,8 @@ class Closure(ABC):
     def flows(self, times: Array, reports: Array) -> Array:
         """Return the share that moves per unit of time, indexed [time, class, transition]."""
 
-    @abstractmethod
-    def check_rates(self, times: Array, reports_at: Callable[[Array], Array]) -> None:
-        """Refuse a solution along which a rate was negative, infinite or NaN."""
+    def check_rates(self, times: Array, reports_at: Callable[[Array], Array]) -> None:  # noqa: B027
+        """Refuse a rate that was negative, infinite or NaN, unless `report` has done so."""
 
     def shares(self, reports: Array) -> Array:
         """Return the shares, indexed [time, class, state]."""

@@ -1,6 +1,26 @@
 """The closures, by the names that users give."""
 
+from bassym import _checks
 from bassym.models.closures.closure import Closure
+from bassym.models.closures.master_system import MasterSystem
 from bassym.models.closures.mean_field_system import MeanFieldSystem
+from bassym.models.closures.pair_system import PairSystem
+from bassym.models.settings import MEAN_FIELD, Setting
 
-CLOSURES: dict[str, type[Closure]] = {"mean-field": MeanFieldSystem}
+CLOSURES: dict[str, type[Closure]] = {
+    MEAN_FIELD: MeanFieldSystem,
+    "pair": PairSystem,
+    "ame": MasterSystem,
+}
+
+
+def check_closure(name: object) -> str:
+    """Return a closure's name. None stands for the mean field."""
+    return MEAN_FIELD if name is None else _checks.choice("closure", name, CLOSURES)
+
+
+def system_for(setting: Setting) -> Closure:
+    """Set up a setting's equations, or refuse too many."""
+    if setting.is_well_mixed:  # No contact lasts, so every closure is the mean field.
+        return MeanFieldSystem(setting)
+    return CLOSURES[setting.closure](setting)

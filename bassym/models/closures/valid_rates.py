@@ -1,15 +1,41 @@
-"""Find the first time at which a class's mean rate is negative, infinite or NaN."""
+"""Refuse rates that are negative, infinite or NaN, and say when and for whom."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from bassym._checks import Array
 from bassym.models.closures.closure import Closure
+from bassym.models.definition import Transition
 from bassym.models.settings import bad_rate
 
-NEGATIVE_BY_ROUNDING = 1e-7  # Of the rate's largest value. Shares are not more exact than this.
+_NEGATIVE_BY_ROUNDING = 1e-7  # Of the rate's largest value. Shares are not more exact than this.
 _BISECTIONS = 30
+_NOBODY = 1e-7  # A smaller share of a class may be the solver's error.
+
+
+def usable(rates: Array) -> Array:
+    """Let a bad rate move nobody. It is reported later, if it is more than a solver's trial."""
+    return np.where(rates < np.inf, np.maximum(rates, 0), 0)
+
+
+def check_occupied_rates(
+    transitions: Sequence[Transition],
+    rates: Array,
+    people: Sequence[Array],
+    degrees: Array,
+    time: float,
+) -> None:
+    """Refuse a bad rate that some people have. `rates` and `people` have a row for each rate."""
+    if 0 <= rates.min() <= rates.max() < np.inf:
+        return
+    for transition, row, shares in zip(transitions, rates, people, strict=True):
+        is_finite = np.isfinite(row)
+        floor = -_NEGATIVE_BY_ROUNDING * row.max(initial=0, where=is_finite)
+        is_bad = (~is_finite | (row < floor)) & (shares > _NOBODY)
+        if is_bad.any():
+            first = is_bad.argmax()
+            raise bad_rate(transition, row[first], time, int(degrees[first]))
 
 
 def check_mean_rates(
@@ -18,7 +44,7 @@ def check_mean_rates(
     """Refuse bad rates. `rates_at` gives each transition's, to broadcast to [time, class]."""
     extremes = [_extremes(rates_at(part), len(part)) for part in system.in_parts(times)]
     lowest, highest = np.concatenate(extremes, axis=-1)
-    floors = -NEGATIVE_BY_ROUNDING * highest.max(axis=1, initial=0, where=np.isfinite(highest))
+    floors = -_NEGATIVE_BY_ROUNDING * highest.max(axis=1, initial=0, where=np.isfinite(highest))
     is_valid = (lowest >= floors[:, None]) & np.isfinite(highest)
     if is_valid.all():
         return

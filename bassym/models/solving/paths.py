@@ -64,7 +64,9 @@ class Paths(Result):
 
     def reports(self, times: Array) -> Array:
         """Return what the closure has kept of its unknowns, with a row for each time."""
-        return self._at_launch + self._change.at(times)
+        # A flow can jump at a panel's edge, and then it has the value that follows the jump.
+        just_after = np.where(times > 0, np.nextafter(times, np.inf), 0)
+        return self._at_launch + self._change.at(just_after)
 
     def _share(self, pool: Pool, times: Array, degree: Degree) -> Array:
         def by_class(times: Array) -> Array:

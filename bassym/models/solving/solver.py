@@ -11,7 +11,8 @@ from bassym._checks import Array
 from bassym._progress import Progress, progress
 from bassym.errors import InputError, SolverError
 from bassym.models.closures.closure import Closure
-from bassym.models.closures.table import CLOSURES
+from bassym.models.closures.mean_field_system import MeanFieldSystem
+from bassym.models.closures.table import system_for
 from bassym.models.settings import Setting, starting_shares
 from bassym.models.solving.paths import Paths
 from bassym.models.solving.schedule import Piece, pieces
@@ -24,7 +25,6 @@ _MOST_EVALUATIONS = 1_000_000
 _EVALUATIONS_PER_REPORT = 10
 _STEPPED_AT_ONCE = 10_000_000  # Values of the unknowns, before they are reduced to reports.
 
-_TOLERANCE = 5e-9  # Gives shares to a few parts in 1e8.
 # A state that is still empty can seed all that follows, so its errors must be small beside its
 # first entrants. This is the most that it is taken to hold.
 _EMPTY_STATE = 1e-2
@@ -35,7 +35,7 @@ _FIRST_PANEL = 4  # In shortest times. A polynomial resolves that many easily.
 
 def solve(setting: Setting, start: object) -> Paths:
     """Solve from the launch to `setting.until`."""
-    system = CLOSURES[setting.closure](setting)
+    system = system_for(setting)
     z = system.start(starting_shares(setting, start))
     schedule = pieces(setting)
     with np.errstate(all="ignore"), progress("Solving", "evaluations") as counter:
@@ -56,6 +56,7 @@ def _integrate(
 ) -> list[TimePanel]:
     evaluations = count()
     panels: list[TimePanel] = []
+    mean_field = MeanFieldSystem.beside(system)
     for piece in schedule:
 
         def inside(time: float, piece: Piece = piece) -> float:
@@ -73,14 +74,14 @@ def _integrate(
         def reports(times: Array, z: Array, piece: Piece = piece) -> Array:
             return system.report(np.clip(times, piece.first, piece.last), z)
 
-        shortest = _shortest_time(system, piece)
+        shortest = _shortest_time(mean_field, piece)
         edges = _doubling_edges(piece, _FIRST_PANEL * shortest)
         _check_size(len(panels) + len(edges), reported)
         equations = Equations(
             velocity,
             system.smallest_sizes(_sizes_of_states(system, piece.first, z, shortest)),
             BandedJacobian(system.half_band, jacobian),
-            tolerance=_TOLERANCE,
+            tolerance=system.tolerance,
             is_rough=True,
         )
         report = Report(reports, leading=math.prod(system.shape))
@@ -127,7 +128,7 @@ def _check_size(panels: int, reported: int) -> None:
         )
 
 
-def _shortest_time(system: Closure, piece: Piece) -> float:
+def _shortest_time(system: MeanFieldSystem, piece: Piece) -> float:
     """Estimate how soon anything can happen, with people spread evenly over the states."""
     even = system.start(np.full(system.shape, 1 / system.shape[1]))
     leaving = -system.local_jacobian(piece.first, even)[system.half_band]

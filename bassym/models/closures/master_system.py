@@ -1,0 +1,195 @@
+"""The approximate master equations, bound to a network and to values.
+
+The unknowns are the links y, and then z, indexed [(class, contacts), followed state].
+"""
+
+from collections.abc import Callable
+from functools import cached_property, lru_cache
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+import sympy as sp
+
+from bassym._checks import Array
+from bassym.models.closures import master, pair
+from bassym.models.closures.contact_counts import ContactCounts, number_of_ways
+from bassym.models.closures.link_system import LinkSystem, Now
+from bassym.models.closures.notation import link_rate
+from bassym.models.closures.slopes import NOWHERE, Slopes
+from bassym.models.closures.valid_rates import check_occupied_rates, usable
+from bassym.models.definition import Definition
+from bassym.models.settings import Setting
+from bassym.symbolic.codegen import bound
+from bassym.symbolic.states import contacts
+from bassym.symbolic.symbols import k
+
+_TINY = np.finfo(float).tiny  # Makes 0/0 into 0, for a state that is empty.
+# With three states or more, a contact's move is as far from the diagonal as the largest degree.
+_MOST_BAND_ENTRIES = 2_000_000
+
+
+@lru_cache(maxsize=64)
+def _slopes_for(definition: Definition) -> Slopes:
+    pieces = master.master(definition)
+    fixed = k, *map(contacts, definition.states[1:])
+    others = *fixed, *pieces.own_rates, *pieces.contact_rates
+    return Slopes.of(pieces.velocities, pieces.unknowns + pieces.before, others)
+
+
+class _OwnRates(NamedTuple):
+    """Each transition's rate, indexed [transition, (class, contacts)]."""
+
+    raw: Array
+    usable: Array
+
+
+class MasterSystem(LinkSystem):
+    """The unknowns are the links y, and the shares z by numbers of contacts."""
+
+    title = "master equations"
+    equations = staticmethod(master.equations)
+    max_unknowns = 250_000
+    instead = 'closure="pair", or simulate'
+
+    def __init__(self, setting: Setting) -> None:
+        definition = setting.definition
+        degrees = setting.network.degrees
+        states = definition.states
+        self._pieces = master.master(definition)
+        followed = self._pieces.followed
+        kinds = len(states) - 1
+        super().__init__(setting, len(followed) * number_of_ways(degrees, kinds))
+        self._table = ContactCounts(degrees, kinds)
+        self._counts = np.array([self._table.others, *self._table.counts])  # [state, row]
+        self._followed = [*map(states.index, followed)]
+
+        # Indexed like the λ: its transition, and the state at the other end.
+        about = pair.links(definition).rates
+        self._transitions = [definition.transitions.index(each) for each, _ in about.values()]
+        # For a rate that depends on the contacts: the first of its λ, and the z that it moves.
+        self._sources = {
+            n: followed.index(each.source)
+            for n, (each, other) in enumerate(about.values())
+            if each.depends_on_contacts and other == states[0]
+        }
+        # Indexed like the μ: the λ of the contact, and the states (a, b) of the link.
+        moves = [*product(followed, definition.transitions)]
+        self._rates_of_contacts = [[*about].index(link_rate(each, a)) for a, each in moves]
+        self._links_to_contacts = [
+            states.index(a) * len(states) + states.index(each.source) for a, each in moves
+        ]
+
+        self._fixed = {symbol: self._table.by_row(value) for symbol, value in self._fixed.items()}
+        self._fixed_counts = {k: self._fixed[k]}
+        self._fixed_counts |= zip(map(contacts, states[1:]), self._table.counts, strict=True)
+        self._rows_before = np.array([self._before(*move) for move in definition.moves])
+        rows = np.arange(len(self._table))
+        reach = np.abs(self._rows_before - rows).max(where=self._rows_before != NOWHERE, initial=1)
+        affordable = _MOST_BAND_ENTRIES // (self._links + len(rows) * len(followed))
+        self.half_band = max(self.half_band, min(int(reach) * len(followed), affordable))
+
+    def _before(self, source: int, target: int) -> Array:
+        """Return, for each row, the row from which one contact's move leads to it."""
+        rows = np.full(len(self._table), NOWHERE)
+        # Moving one contact keeps the order of the rows.
+        rows[self._counts[target] > 0] = np.flatnonzero(self._counts[source] > 0)
+        return rows
+
+    @cached_property
+    def _rate_formulas(self) -> Callable:
+        formulas = sp.Tuple(*self._pieces.own_rates.values())
+        return bound(formulas, self._fixed | self._fixed_counts, *self._moving_symbols)
+
+    @cached_property
+    def _velocities(self) -> Callable:
+        pieces = self._pieces
+        moving = *pieces.unknowns, *pieces.before, *pieces.own_rates, *pieces.contact_rates
+        return bound(sp.Tuple(*pieces.velocities), self._fixed_counts, *moving)
+
+    def _own_rates_at(self, moving: list[Any]) -> _OwnRates:
+        raw = np.array(np.broadcast_arrays(self._table.others, *self._rate_formulas(*moving))[1:])
+        return _OwnRates(raw, usable(raw))
+
+    @cached_property
+    def _constant_rates(self) -> _OwnRates | None:
+        if any(map(self.setting.definition.uses, self._moving_symbols)):
+            return None
+        return self._own_rates_at([np.nan])
+
+    def _own_rates(self, now: Now) -> _OwnRates:
+        return self._constant_rates or self._own_rates_at(now.moving)
+
+    def _z(self, u: Array) -> Array:
+        """Return a view of z that is indexed [followed state, row]."""
+        return u[self._links :].reshape(-1, len(self._followed)).T
+
+    def _link_rates(self, now: Now, u: Array) -> Array:
+        own = self._own_rates(now).usable
+        z = np.maximum(self._z(u), 0, order="C")
+        # Any row serves where the contacts do not matter, or where there is nobody to average over.
+        rates = own.take(self._table.firsts, axis=1)[self._transitions]
+        for n, source in self._sources.items():
+            ends = self._counts * z[source]
+            total = self._table.by_class(ends)
+            moving = self._table.by_class(ends * own[self._transitions[n]])
+            np.divide(moving, total, out=rates[n : n + len(total)], where=total > 0)
+        return rates
+
+    def _contact_rates(self, now: Now, link_rates: Array) -> Array:
+        """Return each μ, indexed [(followed state, transition), row]."""
+        theirs = link_rates[self._rates_of_contacts].take(self._other, axis=1)
+        moving = self._over_contacts(now.weighted[self._links_to_contacts] * theirs)
+        ends = now.ends.reshape(-1, self.shape[0])[self._links_to_contacts]
+        return np.repeat(moving / (ends + _TINY), self._table.sizes, axis=1)
+
+    def _check(self, now: Now, u: Array) -> None:
+        definition = self.setting.definition
+        people = dict(enumerate(map(self._table.by_row, now.ends.sum(axis=1))))
+        people |= zip(self._followed, self._z(u), strict=True)
+        check_occupied_rates(
+            definition.transitions,
+            self._own_rates(now).raw,
+            [people[source] for source, _ in definition.moves],
+            self.setting.network.degrees[self._table.classes],
+            now.moving[0],
+        )
+
+    def start(self, shares: Array) -> Array:
+        contacts_shares = self.setting.network.operator.apply(shares.T[1:])
+        z = self._table.probabilities([*contacts_shares]) * self._table.by_row(shares.T)
+        return np.concatenate([super().start(shares), z[self._followed].T], axis=None)
+
+    def smallest_sizes(self, of_states: Array) -> Array:
+        sizes = np.full(len(self._table) * len(self._followed), of_states.min())
+        return np.concatenate([super().smallest_sizes(of_states), sizes])
+
+    def velocity(self, time: float, z: Array) -> Array:
+        now = self._now(time, z)
+        link_rates = self._link_rates(now, z)
+        velocity = self._link_velocity(z, link_rates)
+        padded = np.zeros((len(self._followed), len(self._table) + 1))  # NOWHERE reads the last 0.
+        padded[:, :-1] = self._z(z)
+        before = padded.take(self._rows_before, axis=1).reshape(-1, len(self._table))
+        self._z(velocity)[:] = self._velocities(
+            *padded[:, :-1],
+            *before,
+            *self._own_rates(now).usable,
+            *self._contact_rates(now, link_rates),
+        )
+        return velocity
+
+    def local_jacobian(self, time: float, z: Array) -> Array:
+        now = self._now(time, z)
+        link_rates = self._link_rates(now, z)
+        bands = self._link_jacobian(z, link_rates)
+        positions = self._z(np.arange(len(z)))
+        before = np.where(self._rows_before == NOWHERE, NOWHERE, positions[:, self._rows_before])
+        others = [
+            *self._fixed_counts.values(),
+            *self._own_rates(now).usable,
+            *self._contact_rates(now, link_rates),
+        ]
+        slopes = _slopes_for(self.setting.definition)
+        slopes.add_to(bands, [*positions, *before.reshape(-1, len(self._table))], others)
+        return bands

@@ -1,0 +1,77 @@
+"""The pair approximation, bound to a network and to values."""
+
+from collections.abc import Callable
+from functools import cached_property
+from itertools import product
+
+import numpy as np
+import sympy as sp
+
+from bassym._checks import Array
+from bassym.models.closures import pair
+from bassym.models.closures.contact_counts import MultinomialSums
+from bassym.models.closures.link_system import LinkSystem, Now
+from bassym.models.closures.notation import chance
+from bassym.models.closures.valid_rates import check_occupied_rates, usable
+from bassym.models.settings import Setting
+from bassym.symbolic.codegen import bound
+
+_TINY = np.finfo(float).tiny  # Makes 0/0 into 0, for a state that is empty.
+
+
+class PairSystem(LinkSystem):
+    """The unknowns are the links y alone."""
+
+    title = "pair approximation"
+    equations = staticmethod(pair.equations)
+    max_unknowns = 1_000_000
+    instead = 'closure="mean-field", fewer degree classes, or simulate'
+
+    def __init__(self, setting: Setting) -> None:
+        super().__init__(setting)
+        definition = setting.definition
+        degrees = setting.network.degrees
+        known = np.minimum(degrees, 1)
+        self._fixed[pair.known] = known.astype(float)
+        self._chances = tuple(chance(a, b) for a, b in product(definition.states, repeat=2))
+        self._formulas, self._averages = pair.mean_rates(definition)
+        self._sums = MultinomialSums(
+            [*self._averages], degrees - known, self._fixed, self._moving_symbols, self._chances
+        )
+
+    @cached_property
+    def _mean_rates(self) -> Callable:
+        moving = *self._moving_symbols, *self._chances, *self._averages.values()
+        return bound(sp.Tuple(*self._formulas), self._fixed, *moving)
+
+    def _raw_rates(self, now: Now) -> Array:
+        chances = now.ends / (now.ends.sum(axis=1, keepdims=True) + _TINY)
+        by_states = chances.reshape(-1, self.shape[0])
+        formulas = self._mean_rates(*now.moving, *by_states, *self._sums(now.moving, by_states))
+        rates = np.empty((len(formulas), self.shape[0]))
+        for n, values in enumerate(formulas):
+            rates[n] = values
+        return rates
+
+    def _link_rates(self, now: Now, u: Array) -> Array:
+        return usable(self._raw_rates(now))
+
+    def _check(self, now: Now, u: Array) -> None:
+        definition = self.setting.definition
+        position = definition.states.index
+        about = pair.links(definition).rates.values()
+        people = [
+            now.ends[position(transition.source), position(other)]
+            if transition.depends_on_contacts
+            else now.ends[position(transition.source)].sum(axis=0)
+            for transition, other in about
+        ]
+        transitions = [transition for transition, _ in about]
+        degrees = self.setting.network.degrees
+        check_occupied_rates(transitions, self._raw_rates(now), people, degrees, now.moving[0])
+
+    def velocity(self, time: float, z: Array) -> Array:
+        return self._link_velocity(z, self._link_rates(self._now(time, z), z))
+
+    def local_jacobian(self, time: float, z: Array) -> Array:
+        return self._link_jacobian(z, self._link_rates(self._now(time, z), z))
