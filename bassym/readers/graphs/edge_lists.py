@@ -27,6 +27,7 @@ from bassym.readers.tables import (
 _BETWEEN_NAMES = re.compile(r"[,;|\n]")
 _FEWEST_EDGES_TO_JUDGE = 6  # Fewer edges than this fit any pattern by chance.
 _NODES_PER_KIND_OF_TIE = 2
+_LABELS_AT_ONCE = 2_000_000  # pandas numbers these in about a second, during which Ctrl-C waits.
 
 
 class Columns(NamedTuple):
@@ -40,7 +41,14 @@ class Columns(NamedTuple):
 
 def between(sources: list[str], targets: list[str], more: Sequence[str] = ()) -> Links:
     """Join each source to its target. There may be `more` nodes, with no edge."""
-    codes, labels = pd.factorize(np.array([*sources, *targets, *more], dtype=object))
+    mentions = [*sources, *targets, *more]
+    codes = np.empty(len(mentions), dtype=np.intp)
+    labels = np.empty(0, dtype=object)
+    for first in range(0, len(mentions), _LABELS_AT_ONCE):
+        part = slice(first, first + _LABELS_AT_ONCE)
+        known = len(labels)  # These go first, so that they keep their codes.
+        found, labels = pd.factorize(np.append(labels, np.array(mentions[part], dtype=object)))
+        codes[part] = found[known:]
     return Links(labels.tolist(), codes[: 2 * len(sources)].reshape(2, -1).T)
 
 

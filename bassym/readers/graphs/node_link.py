@@ -142,7 +142,8 @@ def _name(graph: Record) -> str:
 def read(text: str, wanted: Wanted) -> list[Offered]:
     """Read JSON. Nodes take the ids that the edges use, or their names if edges use positions."""
     try:
-        document = json.loads(text, strict=False)
+        # The parser sees Ctrl-C only when it calls Python code, which the hook is there for.
+        document = json.loads(text, strict=False, object_hook=lambda record: record)
     except json.JSONDecodeError as error:
         if error.msg == "Extra data" and text[error.pos] in "{[":
             raise InputError(

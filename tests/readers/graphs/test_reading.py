@@ -12,6 +12,7 @@ import scipy.io
 
 import bassym as bs
 from bassym.readers import graphs
+from bassym.readers.graphs import edge_lists
 from tests.support import shared
 
 pytestmark = pytest.mark.filterwarnings("ignore::bassym.BassymWarning")
@@ -261,3 +262,10 @@ def test_a_file_past_the_limit_compressed_or_not(tmp_path):
     plain.write_bytes(b"1 2\n" * 5_100_000)
     with pytest.raises(bs.InputError, match="5,000,000 rows"):
         bs.read_graph(plain)
+
+
+def test_labels_keep_their_numbers_from_one_part_of_a_long_list_to_the_next(monkeypatch):
+    monkeypatch.setattr(edge_lists, "_LABELS_AT_ONCE", 2)
+    links = edge_lists.between(["b", "a", "b"], ["c", "d", "a"], more=["e", "c", "f"])
+    assert links.nodes == ["b", "a", "c", "d", "e", "f"]
+    assert links.pairs.tolist() == [[0, 2], [1, 3], [0, 1]]
