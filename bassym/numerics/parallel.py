@@ -7,7 +7,7 @@ from joblib import Parallel, delayed
 
 from bassym import _checks
 from bassym._progress import Progress
-from bassym.errors import InputError
+from bassym.errors import InputError, silenced
 
 Result = TypeVar("Result")
 
@@ -30,6 +30,11 @@ def in_batches(
 ) -> Iterator[Result]:
     """Yield `work(batch, *shared)` for each batch, in order."""
     results = Parallel(n_jobs, return_as="generator")(delayed(work)(b, *shared) for b in batches)
-    for batch, result in zip(batches, results, strict=True):
-        counter.advance(len(batch))
-        yield result
+    try:
+        for batch, result in zip(batches, results, strict=True):
+            counter.advance(len(batch))
+            yield result
+    finally:
+        # A notebook keeps the last traceback. That would keep `results`, and the workers busy.
+        with silenced(UserWarning):  # joblib warns of the work that it cancels.
+            results.close()
