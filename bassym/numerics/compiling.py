@@ -28,6 +28,7 @@ class CompiledLoop:
     """
 
     def __init__(self, loop: Callable[..., Any]) -> None:
+        self._is_compiled = False  # Asking numba would take longer than a short run.
         try:
             self._loop = numba.njit(error_model="numpy", cache=True, nogil=True)(loop)
         except RuntimeError:  # There is no folder in which numba may write.
@@ -39,8 +40,9 @@ class CompiledLoop:
         return self._loop.signatures
 
     def __call__(self, *arguments: Any) -> Any:
-        if not self.signatures:
+        if not self._is_compiled:
             in_background(lambda: self._loop.compile(tuple(map(numba.typeof, arguments))))
+            self._is_compiled = True
         with interrupts_deferred():
             return self._loop(*arguments)
 

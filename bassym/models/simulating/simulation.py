@@ -47,8 +47,9 @@ class _Start(NamedTuple):
 
     def draw(self, random: np.random.Generator) -> Array:
         states = self.states.copy()
-        chosen = random.choice(self.undecided, self.drawn.sum(), replace=False)
-        states[chosen] = np.repeat(np.arange(len(self.drawn)), self.drawn)
+        if count := self.drawn.sum():
+            chosen = random.choice(self.undecided, count, replace=False)
+            states[chosen] = np.repeat(np.arange(len(self.drawn)), self.drawn)
         return states
 
 
@@ -225,7 +226,7 @@ def _run(
         states = start.draw(random)
         parts = list(_events_of_run(definition, process, workspace, states, random))
         columns = parts[0] if len(parts) == 1 else map(np.concatenate, zip(*parts, strict=True))
-        at_the_start = np.bincount(classes * shape[1] + states, minlength=np.prod(shape))
+        at_the_start = np.bincount(classes * shape[1] + states, minlength=shape[0] * shape[1])
         histories.append(History(at_the_start.reshape(shape), *columns))
         kept += len(histories[-1].times)
         _check_kept(kept, len(histories))
