@@ -135,8 +135,9 @@ def _highest(means: Array, window: Window, degree: int, derivative: int) -> tupl
     coefficients = chebyshev.chebfit(np.linspace(-1, 1, FIT_POINTS), means.T, degree)
     coefficients = chebyshev.chebder(coefficients, derivative, scl=2 / (window.end - window.start))
     positions = np.linspace(-1, 1, _SEARCH_POINTS)
-    smooth = chebyshev.chebvander(positions, degree - derivative) @ coefficients
-    return np.linspace(*window, _SEARCH_POINTS)[smooth.argmax(axis=0)], smooth.max(axis=0)
+    smooth = coefficients.T @ chebyshev.chebvander(positions, degree - derivative).T
+    tops = smooth.argmax(axis=1)
+    return np.linspace(*window, _SEARCH_POINTS)[tops], smooth[np.arange(len(tops)), tops]
 
 
 def _misfit(means: Array, degree: int) -> float:

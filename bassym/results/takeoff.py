@@ -56,9 +56,9 @@ def _steepest_samples(slopes: Array) -> Array:
 
     A curve that has fewer of them than another repeats its highest.
     """
-    padded = np.pad(slopes, ((1, 1), (0, 0)), constant_values=-np.inf)
-    is_candidate = (slopes > padded[:-2]) & (slopes >= padded[2:])
-    is_candidate &= slopes > _CANDIDATE_SLOPE * slopes.max(axis=0)
+    is_candidate = slopes > _CANDIDATE_SLOPE * slopes.max(axis=0)
+    is_candidate[1:] &= slopes[1:] > slopes[:-1]
+    is_candidate[:-1] &= slopes[:-1] >= slopes[1:]
     positions = np.where(is_candidate, np.arange(len(slopes))[:, None], -1)
     positions = np.sort(positions, axis=0)[-is_candidate.sum(axis=0).max(initial=1) :]
     return np.where(positions < 0, slopes.argmax(axis=0), positions)
