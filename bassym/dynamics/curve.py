@@ -17,7 +17,7 @@ from bassym._checks import Array, Rates
 from bassym.networks.network import Network
 from bassym.results.groups import Degree
 from bassym.results.measures import Peak
-from bassym.results.result import Pool, Result
+from bassym.results.result import Pool, Result, far_off
 from bassym.results.times import TABLE_STEPS, Values, round_times
 
 _NEW, _ADOPTER = 0, 1
@@ -179,4 +179,10 @@ class Curve(Diffusion):
         shape = f"peak at t = {peak.time:.4g}" if peak else "the rate is highest at launch"
         p = f"p = {self.p:g}" if np.ndim(self.p) == 0 else "p by degree"
         start = f", {100 * self.adopted(0):.3g}% at the start" if np.any(self.head_start) else ""
-        return f"<Curve: {self.description}; {p}, q = {self.q:g}{start}; {shape}>"
+        text = f"<Curve: {self.description}; {p}, q = {self.q:g}{start}; {shape}>"
+        return "\n".join([text, *self.cautions])
+
+    @property
+    def cautions(self) -> list[str]:
+        """What a display of this curve should add."""
+        return [far_off("edge")] if self.closure == "mean-field" else []

@@ -143,5 +143,6 @@ def solve(
     >>> solve(bs.power_law(gamma=2, max_degree=15), p=0.03, q=0.4)
     <Curve: mean-field closure on power law, γ = 2, uncorrelated; p = 0.03, q = 0.4;
      peak at t = 4.125>
+    On a network the mean field can be far off. Check it with closure="edge".
     """
     return NetworkCurve(network, p, q, closure, adopted)

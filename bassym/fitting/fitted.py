@@ -150,7 +150,7 @@ class Fit(LeastSquaresFit):
         subject = "Classic Bass" if model.network is None else f"The {self.curve.description}"
         given = {"p": model.given_p, "q": model.given_q}
         held = {name: rate for name, rate in given.items() if rate is not None}
-        summary = self._summary_of(subject, held, [*self._notes()])
+        summary = self._summary_of(subject, held, [*self._notes(), *self.curve.cautions])
         if isinstance(model.degree, range):
             counted = f"Sales and market: degree {model.degree.start} and up. Peak: everyone."
             summary.heading.append(counted)

@@ -36,6 +36,7 @@ class ModelFit(LeastSquaresFit):
         The number of people, in the unit of the sales.
     paths : Paths
         The solution over the periods of the data.
+    closure : str
     market_at_bound, sales, fitted, times, method, r_squared, warnings
         As for `Fit`.
     """
@@ -47,6 +48,7 @@ class ModelFit(LeastSquaresFit):
         self.paths = problem.paths(self._point, problem.duration)
         self.paths.unit = sales.unit
         self.values = self.paths.values
+        self.closure = self.paths.closure
         self._parameters = {name: self._parameter(n) for n, name in enumerate(problem.names)}
         self._parameters["market"] = self._market
         self.stderr = self._standard_errors(self._parameters)
@@ -107,7 +109,8 @@ class ModelFit(LeastSquaresFit):
         if started:
             advice = "To hold a value, list only the others in free=."
             notes.insert(0, f"Only starting points: {values_text(started)}. {advice}")
-        return self._summary_of(f"Entries to {self._problem.state!r}", held, notes)
+        subject = f"Entries to {self._problem.state!r} ({self.paths.description})"
+        return self._summary_of(subject, held, [*notes, *self.paths.cautions])
 
 
 def fit(

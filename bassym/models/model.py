@@ -10,7 +10,8 @@ from bassym._checks import Seed, brief
 from bassym._edges import GraphLike
 from bassym.errors import InputError
 from bassym.models import diagram, source
-from bassym.models.closures import mean_field
+from bassym.models.closures.nonlinear_rates import warn_of_nonlinear_rates
+from bassym.models.closures.table import CLOSURES, check_closure
 from bassym.models.definition import read_definition
 from bassym.models.settings import WELL_MIXED, Setting, Values, checked_values, read_setting
 from bassym.models.solving import solver
@@ -98,49 +99,76 @@ class Model:
     def code(self) -> str:
         return source.python_source(self.definition, self._defaults)
 
-    def equations(self) -> Equations:
+    def equations(self, *, closure: str | None = None) -> Equations:
         """Derive the equations for the share X_k of each degree class that is in each state.
+
+        Parameters
+        ----------
+        closure : {"mean-field", "pair", "ame"}, optional
+            The pair approximation has unknowns y for the links. The master equations add z, for
+            each number of contacts in every state but the first; z is 0 where a number is below 0
+            or their sum is above k. People of degree 0 follow the mean field under all three.
 
         Returns
         -------
         dict of str to sympy.Eq
-            One for each state, under its name, and then the meaning of their other symbols. These
-            are the expressions that `solve` runs.
+            Each state's equation is under its name, and the others give the meaning of every
+            symbol. These are the expressions that `solve` runs.
 
         Examples
         --------
         >>> import bassym as bs
         >>> bs.models.churn.equations()["former"].rhs
-        X_k('user')*delta
+        delta*X_k('user')
+        >>> bs.models.churn.equations(closure="pair")["new → user, beside user"].rhs
+        beta*((k - 1)*phi_k('user'|'new') + 1) + p
         """
-        return mean_field.equations(self.definition)
+        return CLOSURES[check_closure(closure)].equations(self.definition)
 
     def setting(
-        self, network: Network | None, until: float | None, values: Mapping[str, ArrayLike]
+        self,
+        network: Network | None,
+        until: float | None,
+        values: Mapping[str, ArrayLike],
+        closure: str | None = None,
     ) -> Setting:
-        """Check a call's network, time and values, and fill in the defaults."""
+        """Check a call's network, time, values and closure, and fill in the defaults."""
         given = {**self._defaults, **values}
-        return read_setting(self.definition, given, _population(network), until)
+        setting = read_setting(self.definition, given, _population(network), until)
+        return setting._replace(closure=check_closure(closure))
+
+    def own_argument(self, name: str, value: Any, values: dict[str, Any]) -> Any:
+        """Return an argument, unless a parameter has its name. Then it goes into `values`."""
+        if name not in self.parameters:
+            return value
+        if value is not None:
+            values[name] = value
+        return None
 
     def solve(
         self,
         network: Network | None = None,
         until: float | None = None,
         start: StartShares = None,
+        *,
+        closure: str | None = None,
         **values: ArrayLike,
     ) -> Paths:
-        """Solve the mean-field equations.
+        """Solve the equations for the share of each degree class that is in each state.
 
         Parameters
         ----------
         network : Network, optional
-            By default the population is well mixed, with k = ⟨k⟩ = 1. Classes × states may be at
-            most 50,000.
+            By default the population is well mixed, with k = ⟨k⟩ = 1.
         until : float
             The last time.
         start : dict, optional
             The share of people in some states at t = 0: a number, or one for each degree class.
             The rest are in the first state.
+        closure : {"mean-field", "pair", "ame"}, optional
+            The mean field (the default), the pair approximation, or the approximate master
+            equations. Each is closer to `simulate` than the one before, and slower. They may have
+            50,000, 1,000,000 and 250,000 unknowns. With no network, all three are the same.
         **values
             For parameters: a number, or one for each degree class.
 
@@ -148,14 +176,20 @@ class Model:
         -------
         Paths
 
+        Warns
+        -----
+        BassymWarning
+            If a rate is not linear in the contacts, and there is no network or no closure is named.
+
         Examples
         --------
         >>> import bassym as bs
-        >>> bs.models.churn.solve(bs.power_law(), until=10, delta=0.1)
-        <Paths: mean field, power law, γ = 2, uncorrelated; shares at t = 10: new 0.281, user 0.446,
-         former 0.273>
+        >>> bs.models.churn.solve(bs.power_law(), until=10, delta=0.1, closure="pair")
+        <Paths: pair approximation, power law, γ = 2, uncorrelated; shares at t = 10: ...>
         """
-        paths = solver.solve(self.setting(network, until, values), start)
+        closure = self.own_argument("closure", closure, values)
+        paths = solver.solve(self.setting(network, until, values, closure), start)
+        warn_of_nonlinear_rates(paths.system.setting, closure is not None)
         warn_of_near_extinction(paths)
         return paths
 
@@ -225,6 +259,8 @@ class Model:
         until: float | None = None,
         start: StartShares = None,
         n_jobs: int = 1,
+        *,
+        closure: str | Iterable[str] | None = None,
         **values: ArrayLike,
     ) -> "pd.DataFrame":
         """Solve for every combination of the given values.
@@ -237,6 +273,9 @@ class Model:
             As for `solve`.
         n_jobs : int
             The number of joblib workers; -1 for all cores.
+        closure : str or list of str, optional
+            As for `solve`. If it is given, the table has a column `closure`. A table without one
+            is of the mean field, as its `attrs["closure"]` says.
         **values
             One value or a list, for at most 100,000 combinations. To give a value for each degree
             class, put that array in a list.
@@ -258,8 +297,11 @@ class Model:
         """
         from bassym.models import sweeps  # This loads pandas.
 
+        closure = self.own_argument("closure", closure, values)
         networks = WELL_MIXED if network is None else network
-        return sweeps.sweep(self.definition, self._defaults, values, networks, until, start, n_jobs)
+        return sweeps.sweep(
+            self.definition, self._defaults, values, networks, until, start, closure, n_jobs
+        )
 
     def fit(
         self,
@@ -273,6 +315,7 @@ class Model:
         cumulative: bool = False,
         keep_zeros: bool = False,
         start: StartShares = None,
+        closure: str | None = None,
         **values: ArrayLike,
     ) -> "ModelFit":
         """Estimate some parameters, and the market, from sales. The unit of time is one period.
@@ -284,7 +327,7 @@ class Model:
         state : str
         free : list of str, optional
             The parameters to fit, by default all. The others keep their values.
-        network, start
+        network, start, closure
             As for `solve`.
         method : {"increments", "cumulative", "density"}
             Least squares on each period's entries, on their running total, or on the inflow at
@@ -312,7 +355,9 @@ class Model:
         """
         from bassym.models import fitted  # This loads pandas.
 
-        setting = self.setting(network, 1, values)  # The series sets the time.
+        closure = self.own_argument("closure", closure, values)
+        setting = self.setting(network, 1, values, closure)  # The series sets the time.
+        warn_of_nonlinear_rates(setting, closure is not None)
         return fitted.fit(
             setting, start, series, state, free, method, market, cumulative, keep_zeros
         )

@@ -6,8 +6,11 @@ from functools import partial
 import pandas as pd
 
 from bassym.errors import InputError, SolverError, collected_warnings
+from bassym.models.closures.nonlinear_rates import warn_of_nonlinear_rates
+from bassym.models.closures.table import check_closure, system_for
 from bassym.models.definition import Definition
 from bassym.models.settings import (
+    MEAN_FIELD,
     Given,
     Setting,
     check_complete,
@@ -50,6 +53,7 @@ def sweep(
     network: object,
     until: float | None,
     start: object,
+    closure: object,
     n_jobs: int,
 ) -> pd.DataFrame:
     """Do the work of `Model.sweep`."""
@@ -58,16 +62,24 @@ def sweep(
     check_complete(definition, axes)
     results = _results_of(definition)
     networks = labelled_networks(network)
+    closures = [*map(check_closure, axis_values("closure", closure))]
 
     # What is wrong whatever the values are is an error at once, and not a note in every row.
     for each in networks:
         blank = read_setting(definition, dict.fromkeys(axes, 0), each.network, until)
         starting_shares(blank, start)
+    if len(networks) == len(closures) == 1:
+        system_for(blank._replace(closure=closures[0]))
+    warn_of_nonlinear_rates(blank, closure is not None)
 
+    if closure is not None:
+        axes["closure"] = closures
     if not isinstance(network, Network):
         axes = {"network": networks, **axes}
     table = sweep_table(axes, results, partial(_solve_batch, blank, start), _batches, n_jobs)
     table.attrs = {"inputs": list(axes), "results": results}
+    if closure is None:
+        table.attrs["closure"] = MEAN_FIELD
     return table
 
 
@@ -91,7 +103,10 @@ def _solve_row(blank: Setting, start: object, row: Row) -> Row:
     definition = blank.definition
     network = row["network"].network if "network" in row else blank.network
     values = {name: row[name] for name in definition.parameters}
-    paths = solver.solve(read_setting(definition, values, network, blank.until), start)
+    setting = read_setting(definition, values, network, blank.until)
+    if "closure" in row and "closure" not in values:
+        setting = setting._replace(closure=row["closure"])
+    paths = solver.solve(setting, start)
     warn_of_near_extinction(paths)
     results = {f"{state}_final": paths.share(state, paths.until) for state in paths.states}
     for state in paths.entered:

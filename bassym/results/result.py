@@ -24,6 +24,11 @@ States: TypeAlias = str | Iterable[str]
 _ROUNDING = 1e-12  # A time that was added up from steps may be a little past `until`.
 
 
+def far_off(better: str) -> str:
+    """Return the line that the display of every mean-field result on a network has."""
+    return f'On a network the mean field can be far off. Check it with closure="{better}".'
+
+
 class Pool(NamedTuple):
     """One state, or several taken together. States and transitions are given by their positions.
 

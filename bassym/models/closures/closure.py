@@ -52,6 +52,11 @@ class Closure(ABC):
     def equations(definition: Definition) -> Equations:
         """Derive the equations for a reader."""
 
+    @classmethod
+    def is_a_quick_improvement(cls, setting: Setting) -> bool:
+        """Say whether a plot of runs should draw this closure beside the mean field."""
+        return False
+
     @abstractmethod
     def start(self, shares: Array) -> Array:
         """Return the unknowns if people are put in states at random, by `shares[class, state]`."""

@@ -74,31 +74,39 @@ def _contacts_by_class(network: Network) -> Array:
     return matrix
 
 
+def _linked_pairs(conditional: Array) -> Array:
+    has_links = conditional > 0
+    return np.triu(has_links | has_links.T)
+
+
 class LinkSystem(Closure):
     """A closure that follows links. It reports the shares and the flows of each class.
 
     Attributes
     ----------
-    max_unknowns : int
+    quick_unknowns, max_unknowns : int
+        The most unknowns that take only a few seconds, and the most that are allowed.
     instead : str
         What to use past that limit.
     """
 
+    quick_unknowns: ClassVar[int]
     max_unknowns: ClassVar[int]
     instead: ClassVar[str]
     tolerance = 2e-8  # Gives shares to about 1e-7.
 
-    def __init__(self, setting: Setting, other_unknowns: int = 0) -> None:
+    def __init__(self, setting: Setting) -> None:
         super().__init__(setting)
+        if (unknowns := self.count_unknowns(setting)) > self.max_unknowns:
+            raise InputError(
+                f"The {self.title} would have {unknowns:,} unknowns for this model on this "
+                f"network, and the limit is {self.max_unknowns:,}. Use {self.instead}."
+            )
         definition = setting.definition
         classes, states = self.shape
-        if classes > MAX_STORED_CLASSES:
-            self._check_unknowns(classes * (classes + 1) // 2 * states**2 + other_unknowns)
         conditional = _contacts_by_class(setting.network)
-        is_linked = np.triu((conditional > 0) | (conditional.T > 0))
+        is_linked = _linked_pairs(conditional)
         self._links = int(is_linked.sum()) * states**2  # How many of the unknowns are y.
-        self._check_unknowns(self._links + other_unknowns)
-
         self._pairs = np.array(is_linked.nonzero())
         own, self._other = conditional.nonzero()
         self._chance_of_other = conditional[own, self._other]
@@ -113,12 +121,18 @@ class LinkSystem(Closure):
         self.half_band = states * max(abs(source - target) for source, target in definition.moves)
         self.terms = classes * (states + len(definition.transitions))
 
-    def _check_unknowns(self, unknowns: int) -> None:
-        if unknowns > self.max_unknowns:
-            raise InputError(
-                f"The {self.title} would have {unknowns:,} unknowns for this model on this "
-                f"network, and the limit is {self.max_unknowns:,}. Use {self.instead}."
-            )
+    @classmethod
+    def count_unknowns(cls, setting: Setting) -> int:
+        """Count without setting anything up. With no stored P(h|k), all classes have links."""
+        classes = len(setting.network.degrees)
+        pairs = classes * (classes + 1) // 2
+        if classes <= MAX_STORED_CLASSES:
+            pairs = np.count_nonzero(_linked_pairs(_contacts_by_class(setting.network)))
+        return int(pairs) * len(setting.definition.states) ** 2
+
+    @classmethod
+    def is_a_quick_improvement(cls, setting: Setting) -> bool:
+        return cls.count_unknowns(setting) <= cls.quick_unknowns
 
     @abstractmethod
     def _link_rates(self, now: Now, u: Array) -> Array:

@@ -49,18 +49,17 @@ class MasterSystem(LinkSystem):
 
     title = "master equations"
     equations = staticmethod(master.equations)
+    quick_unknowns = 8_000
     max_unknowns = 250_000
     instead = 'closure="pair", or simulate'
 
     def __init__(self, setting: Setting) -> None:
+        super().__init__(setting)
         definition = setting.definition
-        degrees = setting.network.degrees
         states = definition.states
         self._pieces = master.master(definition)
         followed = self._pieces.followed
-        kinds = len(states) - 1
-        super().__init__(setting, len(followed) * number_of_ways(degrees, kinds))
-        self._table = ContactCounts(degrees, kinds)
+        self._table = ContactCounts(setting.network.degrees, len(states) - 1)
         self._counts = np.array([self._table.others, *self._table.counts])  # [state, row]
         self._followed = [*map(states.index, followed)]
 
@@ -88,6 +87,12 @@ class MasterSystem(LinkSystem):
         reach = np.abs(self._rows_before - rows).max(where=self._rows_before != NOWHERE, initial=1)
         affordable = _MOST_BAND_ENTRIES // (self._links + len(rows) * len(followed))
         self.half_band = max(self.half_band, min(int(reach) * len(followed), affordable))
+
+    @classmethod
+    def count_unknowns(cls, setting: Setting) -> int:
+        rows = number_of_ways(setting.network.degrees, len(setting.definition.states) - 1)
+        followed = master.followed_states(setting.definition)
+        return super().count_unknowns(setting) + rows * len(followed)
 
     def _before(self, source: int, target: int) -> Array:
         """Return, for each row, the row from which one contact's move leads to it."""

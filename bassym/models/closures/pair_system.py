@@ -24,6 +24,7 @@ class PairSystem(LinkSystem):
 
     title = "pair approximation"
     equations = staticmethod(pair.equations)
+    quick_unknowns = 30_000
     max_unknowns = 1_000_000
     instead = 'closure="mean-field", fewer degree classes, or simulate'
 

@@ -24,3 +24,10 @@ def system_for(setting: Setting) -> Closure:
     if setting.is_well_mixed:  # No contact lasts, so every closure is the mean field.
         return MeanFieldSystem(setting)
     return CLOSURES[setting.closure](setting)
+
+
+def quick_closures(setting: Setting) -> list[str]:
+    """Name the closures that can improve on the mean field within a few seconds."""
+    if not setting.definition.counted:
+        return []
+    return [name for name, kind in CLOSURES.items() if kind.is_a_quick_improvement(setting)]

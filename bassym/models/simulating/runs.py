@@ -9,10 +9,13 @@ from bassym import _checks
 from bassym._checks import Array
 from bassym._edges import Links
 from bassym.dynamics.contagion import links_beyond_classes
-from bassym.errors import InputError
-from bassym.models.settings import Setting
+from bassym.errors import InputError, SolverError, warn
+from bassym.models.closures.nonlinear_rates import warn_of_nonlinear_rates
+from bassym.models.closures.table import check_closure, quick_closures
+from bassym.models.settings import MEAN_FIELD, Setting
 from bassym.models.simulating.histories import Group, History, MeanInflow, MeanShare, Population
 from bassym.models.solving import solver
+from bassym.models.solving.near_extinction import warn_of_near_extinction
 from bassym.models.solving.paths import Paths
 from bassym.results.averages import Average, band_of
 from bassym.results.groups import Degree, select
@@ -95,8 +98,32 @@ class Runs(Result):
         """
         return band_of(self.shares(state, t, degree), level, _checks.times(t))
 
+    def paths(self, *, closure: str | None = None) -> Paths:
+        """Solve the equations for this graph's own network, with the same values and start.
+
+        The equations know only the share of each degree class that started in each state, as a
+        mean over the runs. They take those people to be placed at random within their class.
+
+        Parameters
+        ----------
+        closure : {"mean-field", "pair", "ame"}, optional
+            As for `Model.solve`.
+
+        Examples
+        --------
+        >>> import bassym as bs, networkx as nx
+        >>> runs = bs.models.bass.simulate(nx.cycle_graph(2000), until=10)
+        >>> paths = runs.paths(closure="pair")
+        >>> round(runs.share("adopter", 5), 2), round(paths.share("adopter", 5), 2)
+        (0.23, 0.23)
+        """
+        paths = self._solved(check_closure(closure))
+        warn_of_nonlinear_rates(self._setting, closure is not None)
+        warn_of_near_extinction(paths)
+        return paths
+
     def mean_field(self) -> Paths:
-        """Solve the equations for the same graph and values, from the runs' mean start by class.
+        """Solve the mean field for this graph, as `paths(closure="mean-field")` does.
 
         Examples
         --------
@@ -105,11 +132,32 @@ class Runs(Result):
         >>> round(runs.mean_field().share("adopter", 5), 3)
         0.346
         """
+        return self._solved(MEAN_FIELD)
+
+    def closures(self) -> dict[str, Paths]:
+        """Solve the mean field, and each other closure that takes at most a few seconds.
+
+        Examples
+        --------
+        >>> import bassym as bs, networkx as nx
+        >>> list(bs.models.bass.simulate(nx.cycle_graph(20), until=10, runs=1).closures())
+        ['mean-field', 'pair', 'ame']
+        """
+        solved = {MEAN_FIELD: self.mean_field()}
+        for name in quick_closures(self._setting):
+            try:
+                solved[name] = self._solved(name)
+            except (InputError, SolverError) as error:
+                warn(f"closure={name!r} is left out. {error}")
+        return solved
+
+    def _solved(self, closure: str) -> Paths:
         if self._beyond_classes:
             raise InputError(f"Degree classes cannot describe these runs: {self._beyond_classes}.")
         people = sum(history.start for history in self._histories)
         shares = people / np.sum(people, axis=1, keepdims=True)
-        return solver.solve(self._setting, dict(zip(self.states[1:], shares.T[1:], strict=True)))
+        start = dict(zip(self.states[1:], shares.T[1:], strict=True))
+        return solver.solve(self._setting._replace(closure=closure), start)
 
     def events(self, run: int = 0) -> "pd.DataFrame":
         """Tabulate one run's events in order: the time, the node, and the states it moved between.

@@ -8,40 +8,53 @@ import numpy as np
 
 from bassym._checks import Array
 from bassym.errors import warn
-from bassym.models.closures.closure import Closure
+from bassym.models.closures.mean_field_system import MeanFieldSystem
 from bassym.models.solving.paths import Paths
 
 _NEARLY_EXTINCT = 1e-6  # Of the state's highest share so far. The solver's error is 0.5% of that.
 _RIPPLE = 1e-8  # The solver leaves such shares in an empty state just before a sharp rise.
 _TRIAL_SHARE = 1e-6
 _MOST_TRIALS = 200
+_CLEARLY_MORE = 1.01
 
 
 def warn_of_near_extinction(paths: Paths) -> None:
     """Look at each state on which some rate depends."""
-    system, times = paths.system, paths.sample_times.ravel()
-    definition = system.setting.definition
+    times = paths.sample_times.ravel()
+    definition = paths.system.setting.definition
     for position, state in enumerate(paths.states):
         if state not in definition.counted + definition.pooled:
             continue
         shares = np.asarray(paths.share(state, times))
         highest = np.maximum.accumulate(np.where(shares > _RIPPLE, shares, shares[0]))
         low_times = times[shares < _NEARLY_EXTINCT * highest]
-        for time in low_times[:: len(low_times) // _MOST_TRIALS + 1]:
-            by_class = system.shares(paths.reports(np.array([time])))[0]
-            if _growth(system, position, time, by_class) > 0:
-                warn(
-                    f"Almost nobody is left in {state!r} at t = {low_times[0]:.4g}, and it could "
-                    f"spread again from t = {time:.4g}. What follows grows from a share too small "
-                    "to compute, and may be far off. Give the state a small steady inflow, or use "
-                    "simulate."
-                )
-                break
+        if (time := _first_time_to_spread(paths, position, low_times)) is not None:
+            warn(
+                f"Almost nobody is left in {state!r} at t = {low_times[0]:.4g}, and it could "
+                f"spread again from t = {time:.4g}. What follows grows from a share too small "
+                "to compute, and may be far off. Give the state a small steady inflow, or use "
+                "simulate."
+            )
 
 
-def _growth(system: Closure, state: int, time: float, shares: Array) -> float:
+def _first_time_to_spread(paths: Paths, state: int, low_times: Array) -> float | None:
+    if not len(low_times):
+        return None
+    mean_field = MeanFieldSystem.beside(paths.system)
+    times = low_times[:: len(low_times) // _MOST_TRIALS + 1]
+    by_time = paths.system.shares(paths.reports(times))
+    growths = [_growth(mean_field, state, *each) for each in zip(times, by_time, strict=True)]
+    # The mean field overrates growth. Under another closure, the state died out at the first one.
+    needed = 0 if mean_field is paths.system else max(growths[0], 0) * _CLEARLY_MORE
+    return next(
+        (time for time, growth in zip(times, growths, strict=True) if growth > needed), None
+    )
+
+
+def _growth(system: MeanFieldSystem, state: int, time: float, shares: Array) -> float:
     """Return how fast a few more people in the state would add to it, less what they take away."""
-    network, more = system.setting.network, shares.copy()
+    network = system.setting.network
+    more = shares.copy()
     more[:, state] += _TRIAL_SHARE
     with np.errstate(all="ignore"):
         gain = system.velocity(time, more.ravel()) - system.velocity(time, shares.ravel())

@@ -8,13 +8,14 @@ import numpy as np
 
 from bassym._checks import Array
 from bassym.models.closures.closure import Closure
+from bassym.models.settings import MEAN_FIELD
 from bassym.models.solving.schedule import Piece
 from bassym.numerics.trajectory import Trajectory, coefficients_through, panel_times
 from bassym.results.crossings import first_times, turning_times
 from bassym.results.groups import Degree, group_weights
 from bassym.results.measures import Peak
 from bassym.results.peaks import find_peaks
-from bassym.results.result import Pool, Result, StillRising
+from bassym.results.result import Pool, Result, StillRising, far_off
 from bassym.results.samples import Derivatives
 
 _SOLVER_NOISE = 1e-6  # A curve that falls by a smaller part than this has not peaked.
@@ -35,6 +36,7 @@ class Paths(Result):
     network : Network
         For a well-mixed population, one in which everyone has one link.
     until : float
+    closure : {"mean-field", "pair", "ame"}
     """
 
     def __init__(
@@ -50,9 +52,22 @@ class Paths(Result):
         self.values = setting.values
         self.network = setting.network
         self.until = setting.until
+        self.closure = setting.closure
+
+    @property
+    def description(self) -> str:
+        """The closure and the network, in a few words."""
+        return f"{self.system.title}, {self.network.name}"
+
+    @property
+    def cautions(self) -> list[str]:
+        """What a display of this solution should add."""
+        setting = self.system.setting
+        has_contacts = setting.definition.counted and not setting.is_well_mixed
+        return [far_off("ame")] if has_contacts and self.closure == MEAN_FIELD else []
 
     def __repr__(self) -> str:
-        return f"<Paths: {self.system.title}, {self.network.name}; {self._last_shares()}>"
+        return "\n".join([f"<Paths: {self.description}; {self._last_shares()}>", *self.cautions])
 
     @cached_property
     def sample_times(self) -> Array:

@@ -129,14 +129,15 @@ def _of_simulation(runs: Simulation) -> Description:
 def _of_model(result: Paths | Runs) -> Description:
     name, settings, details = _of_network(result.network)
     settings["model"] = Trait((result.states, *result.values), "model {}")
-    settings["method"] = Trait("mean-field", "mean field")
+    settings["method"] = Trait("simulation")
+    if isinstance(result, Paths):
+        settings["method"] = Trait(result.closure, result.system.title)
     settings |= _parameters(result.values)
     for state in result.states[1:]:
         wording = f"{{}}% {_literal(state)} at the start"
         settings[f"{state} at 0"] = number(100 * result.share(state, 0), wording)
     details["until"] = number(result.until, "until {}")
     if isinstance(result, Runs):
-        settings["method"] = Trait("simulation")
         details["runs"] = Trait(f"{len(result):,} runs")
     return Description(name, settings, details)
 
@@ -155,7 +156,9 @@ def _of_fit(result: Fit | ModelFit | Forecast) -> Description:
         settings["curve"] = Trait(result.curve.description)
         settings["launch"] = Trait("launch fitted" if result.launch else "launch at the start")
         settings["mix"] = Trait(f"with {' and '.join(result.effects) or 'no mix'}")
-    if not isinstance(result, ModelFit):
+    if isinstance(result, ModelFit):
+        settings["closure"] = Trait(result.paths.system.title)
+    else:
         settings["season"] = Trait("no seasons" if result.seasonal is None else "seasons")
     values = result.values if isinstance(result, ModelFit) else {"p": result.p, "q": result.q}
     estimates = {"market": result.market, **values}

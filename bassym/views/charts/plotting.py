@@ -118,7 +118,7 @@ def plot(
     result : Curve, Network, Simulation, Fit, Forecast, pandas.DataFrame, or any result of a Model
         Or a list of up to 24, or a dict whose keys are their labels. Curves, simulations and a
         model's solutions and runs can be mixed, and so can fits and forecasts. A simulation is
-        drawn under both closures, or a model's under its mean field, if degree classes can
+        drawn under each closure that is quick to solve, if degree classes can
         describe it. A fit is drawn with its forecast.
     ax : matplotlib.axes.Axes, optional
         Where to draw; by default a new pyplot figure.

@@ -1,8 +1,8 @@
-"""Charts of a model's states: the mean field alone, or over a simulation."""
+"""Charts of a model's states: a solution alone, or the closures over a simulation."""
 
 from abc import abstractmethod
 from collections.abc import Sequence
-from itertools import product
+from itertools import chain, cycle, product
 from typing import Any
 
 import numpy as np
@@ -11,11 +11,11 @@ from matplotlib.lines import Line2D
 
 from bassym._checks import Array
 from bassym.errors import InputError, SolverError, warn
+from bassym.models.settings import MEAN_FIELD
 from bassym.models.solving.paths import Paths
 from bassym.results.groups import Degree
-from bassym.results.result import Result
 from bassym.views.charts import legends, looks, style
-from bassym.views.charts.layers import Layer, Request
+from bassym.views.charts.layers import Layer, Request, layers_on
 from bassym.views.charts.looks import Look
 from bassym.views.charts.over_time import TimeLayer, unit_for
 from bassym.views.charts.scales import highest_line
@@ -25,6 +25,8 @@ QUANTITIES = ("shares", "inflow")
 
 _SHARE_LABEL = "share of people"
 _PINNED_DASHES = ("--", "-.", ":")
+_CLOSURE_DASHES = ("--", "-.", ":")
+_RUNS_LOOK: dict[str, Any] = {"linewidth": 3.5, "alpha": 0.45}
 _POINTS = 200
 _MARKERS = ("", *"os^Dv<>p*xh+dP1234X")
 # For states that have one colour. The first state, where people start, takes the last: dots.
@@ -64,12 +66,19 @@ def _times_for(paths: Paths) -> Array:
 
 
 def _draw_paths(
-    ax: Axes, paths: Paths, is_of_shares: bool, degree: Degree, **look: Any
+    ax: Axes,
+    result: Any,
+    is_of_shares: bool,
+    degree: Degree,
+    times: Array | None = None,
+    **look: Any,
 ) -> dict[str, Line2D]:
-    times = _times_for(paths)
-    measure, lines = paths.share if is_of_shares else paths.inflow, {}
-    for state in paths.states if is_of_shares else paths.entered:
-        colour = _colour(paths.states.index(state))
+    """Draw a line for each state of a solution, or of runs at the given `times`."""
+    times = _times_for(result) if times is None else times
+    measure = result.share if is_of_shares else result.inflow
+    lines = {}
+    for state in result.states if is_of_shares else result.entered:
+        colour = _colour(result.states.index(state))
         (lines[state],) = ax.plot(times, measure(state, times, degree), color=colour, **look)
     return lines
 
@@ -147,53 +156,75 @@ class _StatesLayer(TimeLayer):
 
 
 class PathsLayer(_StatesLayer):
-    """A model's solution, as `plot` draws it."""
+    """A model's solution, as `plot` draws it. On a network, a note above names its closure."""
 
     def _draw(self) -> None:
+        paths = self.result
         self._lines = _draw_paths(
-            self.ax, self.result, self._is_of_shares, self.request.degree, lw=2.2, zorder=3
+            self.ax, paths, self._is_of_shares, self.request.degree, lw=2.2, zorder=3
         )
+        if not paths.system.setting.is_well_mixed:
+            caution = ", which can be far off on a network" if paths.cautions else ""
+            self._note(paths.system.title + caution)
+
+    def _note(self, text: str) -> None:
+        self.ax.set_title(text, loc="right", fontsize="small", color=style.GREY)
+
+    def join(self, name: str) -> None:
+        super().join(name)
+        closures = {getattr(layer.result, "closure", None) for layer in layers_on(self.ax)}
+        if len(closures) > 1:  # The legend now tells them apart.
+            self._note("")
 
 
 class RunsLayer(_StatesLayer):
-    """Each state's mean share and band, or its mean inflow, under the graph's mean field."""
+    """Each state's mean share and band, or its mean inflow, under the graph's quick closures."""
 
     def _draw(self) -> None:
-        ax, runs, degree = self.ax, self.result, self.request.degree
-        times = np.linspace(0, runs.until, _POINTS)
+        runs = self.result
         try:
-            paths: Paths | None = runs.mean_field()
+            closures = runs.closures()
         except (InputError, SolverError) as error:
             warn(f"The plot has no mean field. {error}")
-            paths = None
-        if paths and not self._is_of_shares:
-            times = _times_for(paths)
-        measure = Result.share if self._is_of_shares else Result.inflow
-        self._lines, self._bands, self._mean_field = {}, [], []
-        for state in runs.states if self._is_of_shares else runs.entered:
-            colour = _colour(runs.states.index(state))
-            if self._is_of_shares:
+            closures = {}
+        times = np.linspace(0, runs.until, _POINTS)
+        if closures and not self._is_of_shares:
+            times = _times_for(closures[MEAN_FIELD])
+        self._draw_runs(times)
+
+        self._solved: dict[str, list[Line2D]] = {}
+        for paths, dash in zip(closures.values(), cycle(_CLOSURE_DASHES)):
+            lines = _draw_paths(
+                self.ax, paths, self._is_of_shares, self.request.degree, times, ls=dash, lw=1.5
+            )
+            self._solved[paths.system.title] = [*lines.values()]
+            legends.add_key(self.ax, paths.system.title, linestyle=dash, linewidth=1.5)
+
+    def _draw_runs(self, times: Array) -> None:
+        runs = self.result
+        degree = self.request.degree
+        # The runs are pale, so that a closure that agrees with them can be seen on top.
+        self._lines = _draw_paths(self.ax, runs, self._is_of_shares, degree, times, **_RUNS_LOOK)
+        legends.add_key(self.ax, "mean of runs", **_RUNS_LOOK)
+        self._bands = []
+        if self._is_of_shares:
+            for state, line in self._lines.items():
                 band = runs.band(state, times, BAND_LEVEL, degree)
-                shade = looks.tint(self.look | {"color": colour}, BAND_OPACITY)
-                self._bands.append(ax.fill_between(times, *band, lw=0, **shade))
-            mean = measure(runs, state, times, degree)
-            (self._lines[state],) = ax.plot(times, mean, color=colour, lw=2.2)
-            if paths:
-                solved = measure(paths, state, times, degree)
-                self._mean_field += ax.plot(times, solved, "--", color=colour, lw=1.5, zorder=3)
-        legends.add_key(ax, "mean of runs", linewidth=2.2)
-        if self._bands:
-            legends.add_band_key(ax, BAND_TEXT)
-        if paths:
-            legends.add_key(ax, "mean field", linestyle="--", linewidth=1.5)
+                shade = looks.tint(self.look | {"color": line.get_color()}, BAND_OPACITY)
+                self._bands.append(self.ax.fill_between(times, *band, lw=0, **shade))
+            legends.add_band_key(self.ax, BAND_TEXT)
 
     def _take_one_colour(self) -> None:
-        """Dashes now mean states, so the mean field is told from the runs by its thin lines."""
+        """Dashes now mean states, so only the mean field stays, as thin lines beside the runs."""
         super()._take_one_colour()
         for band in self._bands:
             band.set(**looks.tint(self.look, BAND_OPACITY))
-        for line, mean in zip(self._mean_field, self._lines.values(), strict=False):
+        legends.remove_keys(self.ax, "mean of runs", *self._solved)
+        if not self._solved:
+            return
+        mean_field, *others = self._solved.values()
+        for line, mean in zip(mean_field, self._lines.values(), strict=True):
             line.set(linestyle=mean.get_linestyle(), linewidth=0.8, **looks.tint(self.look))
-        legends.remove_keys(self.ax, "mean of runs", "mean field")
-        if self._mean_field:
-            legends.add_key(self.ax, "runs' mean field", linewidth=0.8)
+        for line in chain(*others):
+            line.remove()
+        legends.add_key(self.ax, "runs' mean field", linewidth=0.8)

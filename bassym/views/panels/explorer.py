@@ -324,8 +324,8 @@ def explore(
 
     `explore(model, network=None, until=40, start=None, **values)` takes the arguments of the
     model's `solve`, and makes a slider for each parameter that has one value, or for those
-    named in `sliders=`. Its charts are "shares" and "inflow", and its `paths` is the solution on
-    show.
+    named in `sliders=`. On a network it has a switch, "closure", which starts at `closure=`. Its
+    charts are "shares" and "inflow", and its `paths` is the solution on show.
 
     Parameters
     ----------

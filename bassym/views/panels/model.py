@@ -8,8 +8,9 @@ import ipywidgets as widgets
 import numpy as np
 
 from bassym.errors import collected_warnings
+from bassym.models.closures.table import CLOSURES
 from bassym.models.model import Model, StartShares
-from bassym.models.settings import starting_shares
+from bassym.models.settings import MEAN_FIELD, starting_shares
 from bassym.models.solving.paths import Paths
 from bassym.models.source import is_keyword_argument, literal
 from bassym.networks.network import Network
@@ -67,20 +68,29 @@ class ModelExplorer(PinningPanel[Paths]):
         without_a_control: dict[str, Any],
         charts: list[str],
         shown: list[str],
+        is_closure_named: bool,
     ) -> None:
         super().__init__(controls, len(charts), shown)
-        self._model, self._network, self._without_a_control = model, network, without_a_control
+        self._model = model
+        self._network = network
+        self._without_a_control = without_a_control
+        self._is_closure_named = is_closure_named
         self._charts = [StatesChart(ax, name) for ax, name in zip(self._axes, charts, strict=True)]
         self.refresh()
 
     def _draw(self) -> str:
         now = self._as_typed()
         arguments = now | self._without_a_control
+        if arguments.get("closure") == MEAN_FIELD and not self._is_closure_named:
+            del arguments["closure"]  # The user has not chosen it, so `solve` may warn.
         self.paths = self._model.solve(self._network, **arguments)
         self._show(now, self.paths, self._code_for(arguments))
         for chart in self._charts:
             chart.show(self.paths, pinned=self.pinned)
-        return "Inflow peaks: " + SEPARATOR.join(map(self._reading, self.paths.entered))
+        readings = [*map(self._reading, self.paths.entered)]
+        if self.paths.cautions:
+            readings.append("The mean field can be far off.")
+        return "Inflow peaks: " + SEPARATOR.join(readings)
 
     def _reading(self, state: str) -> str:
         with collected_warnings() as still_rising:
@@ -109,9 +119,9 @@ def explore_model(
     **values: Any,
 ) -> ModelExplorer:
     """Do the work of `explore` for a model."""
-    # A model's own parameter of that name keeps it.
-    wanted = None if "sliders" in model.parameters else values.pop("sliders", None)
-    setting = model.setting(network, until, values)
+    wanted = model.own_argument("sliders", values.pop("sliders", None), values)
+    closure = model.own_argument("closure", values.pop("closure", None), values)
+    setting = model.setting(network, until, values, closure)
     starting_shares(setting, start)  # A mistake here is no slider's to mend.
     controls = {
         name: _slider_for(name, float(value), name in model.definition.whole)
@@ -122,6 +132,11 @@ def explore_model(
     controls["until"].min = controls["until"].step
     others: dict[str, Any] = {n: v for n, v in setting.values.items() if n not in controls}
     others |= {"start": start} if start else {}
+    if network is not None and "closure" not in model.parameters:
+        titles = {kind.title: name for name, kind in CLOSURES.items()}
+        controls["closure"] = widgets.Dropdown(
+            description="closure", options=titles, value=setting.closure
+        )
     drawn = chosen_charts(QUANTITIES if charts is None else charts, QUANTITIES)
     shown = chosen_names("sliders", controls if wanted is None else wanted, controls)
-    return ModelExplorer(model, network, controls, others, drawn, shown)
+    return ModelExplorer(model, network, controls, others, drawn, shown, closure is not None)
