@@ -1,6 +1,7 @@
 """The controls for Newman's r and its family, and the range that a network allows r."""
 
 import math
+from typing import cast
 
 import ipywidgets as widgets
 import numpy as np
@@ -28,9 +29,13 @@ def family_menu(family: str) -> widgets.Dropdown:
     return widgets.Dropdown(description="family for r", value=family, options=options)
 
 
+def _lowest_r(family: str) -> float:
+    return cast(float, family_named(family).lowest_r)  # Every family that is set by r has one.
+
+
 def raise_to_family(control: widgets.Widget, family: str) -> None:
     """Move the slider up to a newly chosen family's lowest r, if it is below that."""
-    control.value = max(control.value, family_named(family).lowest_r)
+    control.value = max(control.value, _lowest_r(family))
 
 
 def lowest_step(network: Network, family: str = DEFAULT_FAMILY) -> float:
@@ -51,7 +56,7 @@ def lowest_step(network: Network, family: str = DEFAULT_FAMILY) -> float:
     middles = (cuts[:-1] + cuts[1:]) / 2
     pairs = centred[totals.searchsorted(middles)] * centred[totals.searchsorted(1 - middles)]
     lowest = np.diff(cuts) @ pairs / (shares @ centred**2)
-    lowest = max(lowest, family_named(family).lowest_r)
+    lowest = max(lowest, _lowest_r(family))
     return math.ceil(round(lowest * _STEPS_PER_UNIT, 6)) / _STEPS_PER_UNIT
 
 
