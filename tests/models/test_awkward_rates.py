@@ -58,7 +58,9 @@ def test_a_campaign_whose_width_depends_on_contacts_is_not_stepped_over():
         return (1 - share) * ((1 - share) * pulse + share * pulse**2)
 
     plain = solve_ivp(velocity, (0, 40), [0.0], max_step=0.05, rtol=1e-9, atol=1e-12).y[0, -1]
-    paths = one_way(sp.exp(-4 * (t - 30) ** 2 * (1 + c))).solve(until=40)
+    paths = one_way(sp.exp(-4 * (t - 30) ** 2 * (1 + c))).solve(
+        bs.Network([1], [1]), until=40, closure="mean-field"
+    )
     assert paths.share("user", 40) == pytest.approx(plain, rel=1e-6)
 
 
@@ -108,10 +110,12 @@ def test_a_hidden_zero_over_zero_is_refused(rate):
         when((k > 0) & (c / k >= 0.5)),
     ],
 )
-def test_a_guarded_one_leaves_loners_alone(rate):
-    paths = one_way(rate).solve(bs.Network([0, 2], [0.5, 0.5]), 5, start={"user": 0.1})
+@pytest.mark.parametrize("closure", ["mean-field", "pair", "ame"])
+def test_a_guarded_one_leaves_isolated_nodes_alone(rate, closure):
+    network = bs.Network([0, 2], [0.5, 0.5])
+    paths = one_way(rate).solve(network, 5, start={"user": 0.1}, closure=closure)
     assert paths.share("user", 5, degree=0) == pytest.approx(0.1)
-    assert paths.share("user", 5, degree=2) > 0.5
+    assert paths.share("user", 5, degree=2) > (0.5 if closure == "mean-field" else 0.3)
 
 
 @pytest.mark.parametrize("until", [70, 100, 300])
@@ -121,10 +125,13 @@ def test_an_inflow_that_levels_off_has_no_peak(until):
         assert model.solve(until=until, start={"user": 0.01}).peak("user") is None
 
 
-def test_a_threshold_may_differ_by_degree():
+@pytest.mark.parametrize("closure", ["mean-field", "pair", "ame"])
+def test_a_threshold_may_differ_by_degree(closure):
     network, start = bs.Network([2, 4], [0.5, 0.5]), {"user": 0.2}
-    nested = one_way(when(c >= sp.Piecewise((1, k < 3), (2, True)))).solve(network, 2, start)
-    by_class = one_way(when(c >= a)).solve(network, 2, start, a=[1, 2])
+    nested = one_way(when(c >= sp.Piecewise((1, k < 3), (2, True)))).solve(
+        network, 2, start, closure=closure
+    )
+    by_class = one_way(when(c >= a)).solve(network, 2, start, closure=closure, a=[1, 2])
     assert nested.share("user", 2) == pytest.approx(by_class.share("user", 2))
 
 

@@ -57,9 +57,15 @@ def one_way(rate, **defaults):
         (lambda: bs.models.threshold.solve(until=1, needed=1.5), "declared to be whole"),
         (lambda: one_way(sp.Mod(t, 1e-4)).solve(until=40), f"{ARROW} jumps more than"),
         (
-            lambda: one_way(sp.Max(contacts("new"), contacts("user"))).solve(until=1),
-            f"{ARROW}.*Use simulate",
+            lambda: churn.solve(bs.power_law(2, 500), until=1, closure="pair"),
+            '1,127,250 unknowns.*limit is 1,000,000. Use closure="mean-field"',
         ),
+        (lambda: churn.solve(bs.power_law(2, 150), until=1, closure="ame"), 'Use closure="pair"'),
+        (lambda: churn.solve(bs.power_law(2, 10_000), until=1, closure="pair"), "simulate"),
+        (lambda: churn.sweep(bs.power_law(2, 150), until=1, closure="ame"), "limit is 250,000"),
+        (lambda: churn.solve(until=1, closure="pairs"), "Did you mean 'pair'"),
+        (lambda: churn.sweep(until=1, closure=["pair", "edge"]), "closure is 'edge'"),
+        (lambda: churn.equations(closure=3), "closure is 3"),
         (lambda: churn.simulate(GRAPH, until=1, start={"user": ["3"]}), "of another type"),
         (lambda: churn.simulate(GRAPH, until=1, start={"user": [1], "former": [1]}), "two states"),
         (

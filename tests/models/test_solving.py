@@ -62,7 +62,7 @@ def test_a_value_for_each_class():
     ],
 )
 def test_reference_values(model, network, states, expected):
-    paths = getattr(bs.models, model).solve(network, until=20)
+    paths = getattr(bs.models, model).solve(network, until=20, closure="mean-field")
     np.testing.assert_allclose(sum(paths.share(s, TIMES) for s in states), expected, 0, 1e-7)
 
 
@@ -140,6 +140,8 @@ def test_a_switch_on_everyone():
         contacts("ours") ** 2 / (k + 1),
         sp.sqrt(contacts("ours")) * sp.exp(-t) + sp.Min(contacts("theirs"), 2),
         sp.Piecewise((contacts("ours"), t < 1), (contacts("theirs"), True)),
+        sp.Max(contacts("ours") - contacts("theirs"), 0),
+        contacts("ours") / (1 + contacts("ours") + t * contacts("theirs")),
     ],
     ids=str,
 )
@@ -157,7 +159,8 @@ def test_the_mean_over_contacts_is_the_multinomial_one(rate):
         return [new * mean, new * 0.1, -new * (mean + 0.1)]
 
     plain = solve_ivp(velocity, (0, 2), [0.05, 0.1, 0.85], rtol=1e-10, atol=1e-12).y[0, -1]
-    paths = model.solve(bs.Network([degree], [1]), until=2, start={"ours": 0.05, "theirs": 0.1})
+    start = {"ours": 0.05, "theirs": 0.1}
+    paths = model.solve(bs.Network([degree], [1]), until=2, start=start, closure="mean-field")
     assert paths.share("ours", 2) == pytest.approx(plain, abs=1e-7)
 
 

@@ -12,6 +12,7 @@ from itertools import product
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
+import sympy as sp
 
 from bassym._checks import Array
 from bassym.errors import InputError
@@ -117,7 +118,7 @@ class LinkSystem(Closure):
         self._pooled = [definition.states.index(state) for state in definition.pooled]
         self._moving_symbols = t, *map(everyone, definition.pooled)
         values = setting.network.degrees.astype(float), *map(np.float64, setting.arguments)
-        self._fixed = dict(zip((k, *definition.symbols), values, strict=True))
+        self._fixed: dict[sp.Symbol, Any] = dict(zip((k, *definition.symbols), values, strict=True))
         self.half_band = states * max(abs(source - target) for source, target in definition.moves)
         self.terms = classes * (states + len(definition.transitions))
 
@@ -127,8 +128,8 @@ class LinkSystem(Closure):
         classes = len(setting.network.degrees)
         pairs = classes * (classes + 1) // 2
         if classes <= MAX_STORED_CLASSES:
-            pairs = np.count_nonzero(_linked_pairs(_contacts_by_class(setting.network)))
-        return int(pairs) * len(setting.definition.states) ** 2
+            pairs = int(_linked_pairs(_contacts_by_class(setting.network)).sum())
+        return pairs * len(setting.definition.states) ** 2
 
     @classmethod
     def is_a_quick_improvement(cls, setting: Setting) -> bool:

@@ -6,14 +6,17 @@ from itertools import chain, cycle, product
 from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from bassym._checks import Array
 from bassym.errors import InputError, SolverError, warn
+from bassym.models.closures.table import CLOSURES
 from bassym.models.settings import MEAN_FIELD
 from bassym.models.solving.paths import Paths
 from bassym.results.groups import Degree
+from bassym.results.result import Result
 from bassym.views.charts import legends, looks, style
 from bassym.views.charts.layers import Layer, Request, layers_on
 from bassym.views.charts.looks import Look
@@ -26,6 +29,7 @@ QUANTITIES = ("shares", "inflow")
 _SHARE_LABEL = "share of people"
 _PINNED_DASHES = ("--", "-.", ":")
 _CLOSURE_DASHES = ("--", "-.", ":")
+# Wide and pale, so that a closure that agrees with the runs can be seen on top of them.
 _RUNS_LOOK: dict[str, Any] = {"linewidth": 3.5, "alpha": 0.45}
 _POINTS = 200
 _MARKERS = ("", *"os^Dv<>p*xh+dP1234X")
@@ -65,20 +69,18 @@ def _times_for(paths: Paths) -> Array:
     return np.union1d(np.linspace(0, paths.until, _POINTS), paths.sample_times[:, ::3])
 
 
+def _drawn_states(result: Result, is_of_shares: bool) -> tuple[str, ...]:
+    return result.states if is_of_shares else result.entered
+
+
 def _draw_paths(
-    ax: Axes,
-    result: Any,
-    is_of_shares: bool,
-    degree: Degree,
-    times: Array | None = None,
-    **look: Any,
+    ax: Axes, paths: Paths, is_of_shares: bool, degree: Degree, **look: Any
 ) -> dict[str, Line2D]:
-    """Draw a line for each state of a solution, or of runs at the given `times`."""
-    times = _times_for(result) if times is None else times
-    measure = result.share if is_of_shares else result.inflow
+    times = _times_for(paths)
+    measure = paths.share if is_of_shares else paths.inflow
     lines = {}
-    for state in result.states if is_of_shares else result.entered:
-        colour = _colour(result.states.index(state))
+    for state in _drawn_states(paths, is_of_shares):
+        colour = _colour(paths.states.index(state))
         (lines[state],) = ax.plot(times, measure(state, times, degree), color=colour, **look)
     return lines
 
@@ -187,39 +189,50 @@ class RunsLayer(_StatesLayer):
         except (InputError, SolverError) as error:
             warn(f"The plot has no mean field. {error}")
             closures = {}
-        times = np.linspace(0, runs.until, _POINTS)
+        self._times = np.linspace(0, runs.until, _POINTS)
         if closures and not self._is_of_shares:
-            times = _times_for(closures[MEAN_FIELD])
-        self._draw_runs(times)
+            self._times = _times_for(closures[MEAN_FIELD])
+        states = _drawn_states(runs, self._is_of_shares)
+        dashes = dict(zip(closures, cycle(_CLOSURE_DASHES)))
+        self._solved: dict[str, list[Line2D]] = {name: [] for name in closures}
 
-        self._solved: dict[str, list[Line2D]] = {}
-        for paths, dash in zip(closures.values(), cycle(_CLOSURE_DASHES)):
-            lines = _draw_paths(
-                self.ax, paths, self._is_of_shares, self.request.degree, times, ls=dash, lw=1.5
-            )
-            self._solved[paths.system.title] = [*lines.values()]
-            legends.add_key(self.ax, paths.system.title, linestyle=dash, linewidth=1.5)
+        def draw_closure(name: str, state: str) -> None:
+            line = self._draw_state(closures[name], state, ls=dashes[name], lw=1.5, zorder=3)
+            self._solved[name].append(line)
 
-    def _draw_runs(self, times: Array) -> None:
-        runs = self.result
-        degree = self.request.degree
-        # The runs are pale, so that a closure that agrees with them can be seen on top.
-        self._lines = _draw_paths(self.ax, runs, self._is_of_shares, degree, times, **_RUNS_LOOK)
+        self._lines = {}
+        for state in states:
+            self._lines[state] = self._draw_state(runs, state, **_RUNS_LOOK)
+            if closures:
+                draw_closure(MEAN_FIELD, state)
+        for name, state in product([*closures][1:], states):
+            draw_closure(name, state)
+
         legends.add_key(self.ax, "mean of runs", **_RUNS_LOOK)
-        self._bands = []
-        if self._is_of_shares:
-            for state, line in self._lines.items():
-                band = runs.band(state, times, BAND_LEVEL, degree)
-                shade = looks.tint(self.look | {"color": line.get_color()}, BAND_OPACITY)
-                self._bands.append(self.ax.fill_between(times, *band, lw=0, **shade))
-            legends.add_band_key(self.ax, BAND_TEXT)
+        self._bands = [self._draw_band(state) for state in states if self._is_of_shares]
+        for name, dash in dashes.items():
+            legends.add_key(self.ax, CLOSURES[name].title, linestyle=dash, linewidth=1.5)
+
+    def _draw_state(self, result: Result, state: str, **look: Any) -> Line2D:
+        measure = result.share if self._is_of_shares else result.inflow
+        values = measure(state, self._times, self.request.degree)
+        colour = _colour(result.states.index(state))
+        return self.ax.plot(self._times, values, color=colour, **look)[0]
+
+    def _draw_band(self, state: str) -> Artist:
+        band = self.result.band(state, self._times, BAND_LEVEL, self.request.degree)
+        shade = looks.tint(self.look | {"color": self._lines[state].get_color()}, BAND_OPACITY)
+        legends.add_band_key(self.ax, BAND_TEXT)
+        return self.ax.fill_between(self._times, *band, lw=0, **shade)
 
     def _take_one_colour(self) -> None:
         """Dashes now mean states, so only the mean field stays, as thin lines beside the runs."""
         super()._take_one_colour()
+        for line in self._lines.values():
+            line.set(**{"linewidth": 2.2, "alpha": None, **self.request.look})
         for band in self._bands:
             band.set(**looks.tint(self.look, BAND_OPACITY))
-        legends.remove_keys(self.ax, "mean of runs", *self._solved)
+        legends.remove_keys(self.ax, "mean of runs", *(CLOSURES[n].title for n in self._solved))
         if not self._solved:
             return
         mean_field, *others = self._solved.values()

@@ -4,6 +4,7 @@ import pytest
 import sympy as sp
 
 import bassym as bs
+from bassym.errors import collected_warnings
 from bassym.symbolic import contacts, t
 from tests.views.charts.test_plotting import assert_nothing_is_clipped
 
@@ -17,10 +18,11 @@ NETWORK = bs.power_law()
 def test_each_parameter_has_a_slider_and_the_code_gives_the_picture(name, network):
     model = getattr(bs.models, name)
     panel = bs.explore(model, network=network, q=0.5)
-    assert list(panel.controls) == [*model.parameters, "until"]
-    assert panel.message.value == ""
+    assert list(panel.controls) == [*model.parameters, "until", *(["closure"] if network else [])]
+    assert ("not linear" in panel.message.value) if name == "threshold" else not panel.message.value
     again = {}
-    exec(panel.code, again)
+    with collected_warnings():
+        exec(panel.code, again)
     assert again["model"].rates == model.rates
     assert again["paths"].values["q"] == 0.5
     np.testing.assert_allclose(again["paths"].to_frame(), panel.paths.to_frame(), atol=1e-9)
@@ -46,7 +48,7 @@ def test_pins_errors_and_reset():
 
 def test_values_by_class_have_no_slider():
     panel = bs.explore(bs.models.bass, network=NETWORK, p=bs.hub_advertising(NETWORK, 0.03))
-    assert list(panel.controls) == ["q", "until"]
+    assert list(panel.controls) == ["q", "until", "closure"]
     assert "3.126" in panel.readout.value
 
 
@@ -69,10 +71,44 @@ def test_a_simulation_is_drawn_under_its_mean_field():
     assert_nothing_is_clipped(ax.figure)
 
 
-def test_a_model_without_a_mean_field_is_drawn_with_a_warning():
-    model = bs.Model({("a", "b"): 0.1 + sp.Min(contacts("a"), contacts("b"))})
+def test_runs_are_drawn_under_each_quick_closure():
+    runs = bs.models.threshold.simulate(nx.random_regular_graph(4, 100, seed=1), until=20, runs=5)
+    ax = bs.plot(runs)
+    names = [text.get_text() for text in ax.get_legend().get_texts()]
+    assert names[-3:] == ["mean field", "pair approximation", "master equations"]
+    assert ax.lines[-1].get_ydata()[-1] == runs.paths(closure="ame").share("adopter", 20)
+    hub = bs.models.rivals.simulate(nx.star_graph(200), until=5, runs=2)
+    assert list(hub.closures()) == ["mean-field", "pair"]
+
+
+def test_runs_without_a_mean_field_are_drawn_with_a_warning():
+    runs = bs.models.bass.simulate(nx.cycle_graph(30, nx.DiGraph), until=5, runs=5, directed=True)
     with pytest.warns(bs.BassymWarning, match="no mean field"):
-        assert len(bs.plot(model.simulate(nx.cycle_graph(30), until=5, runs=5)).lines) == 2
+        assert len(bs.plot(runs).lines) == 2
+
+
+def test_the_switch_changes_the_closure_and_ends_the_warning():
+    panel = bs.explore(bs.models.threshold, network=NETWORK)
+    assert "far off" in panel.readout.value
+    panel.pin()
+    panel.controls["closure"].value = "ame"
+    assert panel.paths.closure == "ame"
+    assert "closure='ame'" in panel.code
+    assert panel.message.value == ""
+    assert "far off" not in panel.readout.value
+    assert panel.pinned[0][0] == "pinned: mean-field"
+    assert bs.explore(bs.models.churn, network=NETWORK, closure="pair").paths.closure == "pair"
+
+
+def test_a_plot_names_its_closure():
+    mean_field, pair = (
+        bs.models.churn.solve(NETWORK, until=20, closure=name) for name in ("mean-field", "pair")
+    )
+    assert "far off" in bs.plot(mean_field).get_title("right")
+    assert bs.plot(pair).get_title("right") == "pair approximation"
+    both = bs.plot([mean_field, pair])
+    assert both.get_title("right") == ""
+    assert "user, pair approximation" in [text.get_text() for text in both.get_legend().get_texts()]
 
 
 def test_sweeps_and_fits_are_drawn():
