@@ -131,8 +131,9 @@ def from_matrix(matrix: Any) -> Links:
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
         raise InputError(f"An adjacency matrix must be square, but this one is {matrix.shape}.")
     check_size(matrix.shape[0])
-    matrix = sparse.coo_array(matrix, copy=True)
-    matrix.sum_duplicates()
+    by_rows = sparse.csr_array(matrix, copy=True)
+    by_rows.sum_duplicates()  # By coordinates, this would keep Ctrl-C waiting for seconds.
+    matrix = by_rows.tocoo()
     if not np.isfinite(matrix.data).all():
         raise InputError("The adjacency matrix has a NaN or an infinity. Write 0 for no edge.")
     values = np.where(matrix.data.imag == 0, matrix.data.real, np.nan).astype(float)

@@ -1,6 +1,8 @@
 """What a careful researcher would do without bassym."""
 
+from contextlib import redirect_stdout
 from functools import lru_cache
+from io import StringIO
 
 import EoN
 import networkx as nx
@@ -89,6 +91,27 @@ def eon_churn_users(
         graph, alone, together, start, ["user"], tmax=times[-1], rng=random
     )
     return users[np.searchsorted(events, times, side="right") - 1] / len(graph)
+
+
+def eon_pairwise_shares(
+    graph: nx.Graph,
+    states: tuple[str, ...],
+    alone: dict[tuple[str, str], float],
+    together: dict[tuple[str, str, str], float],
+    times: np.ndarray,
+) -> np.ndarray:
+    """Solve EoN's pair equations from the first state. `together` is by (contact, from, to)."""
+    spontaneous = nx.DiGraph((*move, {"rate": rate}) for move, rate in alone.items())
+    induced = nx.DiGraph(
+        ((contact, source), (contact, target), {"rate": rate})
+        for (contact, source, target), rate in together.items()
+    )
+    start = dict.fromkeys(graph, states[0])
+    with redirect_stdout(StringIO()):  # EoN prints a note to its authors.
+        _, *people = EoN.Simple_contagion_heterogeneous_pairwise_from_graph(
+            graph, spontaneous, induced, start, list(states), tmax=times[-1], tcount=len(times)
+        )
+    return np.array(people) / len(graph)
 
 
 def script_churn_users(

@@ -244,8 +244,11 @@ def run_contagion(
     batches = batches_of_runs(runs, _DRAWS_PER_BATCH // max(mean_delays.nnz, size))
     times = np.empty((runs, size))
     with progress("Simulating", "runs", runs) as counter:
-        results = in_batches(_run, batches, workers, counter, mean_delays, start, entropy)
-        for batch, result in zip(batches, results, strict=True):
+        shared = mean_delays, start, entropy
+        # A name for the generator would keep its workers running in a notebook's last traceback.
+        for batch, result in zip(
+            batches, in_batches(_run, batches, workers, counter, *shared), strict=True
+        ):
             times[batch] = result
     return Simulation(process, start, times)
 

@@ -94,7 +94,7 @@ class LinkSystem(Closure):
     quick_unknowns: ClassVar[int]
     max_unknowns: ClassVar[int]
     instead: ClassVar[str]
-    tolerance = 2e-8  # Gives shares to about 1e-7.
+    tolerance = 5e-8  # Gives shares to about 1e-7.
 
     def __init__(self, setting: Setting) -> None:
         super().__init__(setting)

@@ -1,6 +1,8 @@
 """The approximate master equations, bound to a network and to values.
 
-The unknowns are the links y, and then z, indexed [(class, contacts), followed state].
+The unknowns are the links y, and then z, indexed [(class, contacts), followed state]. With
+two states a contact's move lies inside the Jacobian's band. With more, some moves are as far from
+the diagonal as the degree. Those are left out, since a band that wide costs more than it saves.
 """
 
 from collections.abc import Callable
@@ -25,8 +27,6 @@ from bassym.symbolic.states import contacts
 from bassym.symbolic.symbols import k
 
 _TINY = np.finfo(float).tiny  # Makes 0/0 into 0, for a state that is empty.
-# With three states or more, a contact's move is as far from the diagonal as the largest degree.
-_MOST_BAND_ENTRIES = 2_000_000
 
 
 @lru_cache(maxsize=64)
@@ -83,10 +83,6 @@ class MasterSystem(LinkSystem):
         self._fixed_counts = {k: self._fixed[k]}
         self._fixed_counts |= zip(map(contacts, states[1:]), self._table.counts, strict=True)
         self._rows_before = np.array([self._before(*move) for move in definition.moves])
-        rows = np.arange(len(self._table))
-        reach = np.abs(self._rows_before - rows).max(where=self._rows_before != NOWHERE, initial=1)
-        affordable = _MOST_BAND_ENTRIES // (self._links + len(rows) * len(followed))
-        self.half_band = max(self.half_band, min(int(reach) * len(followed), affordable))
 
     @classmethod
     def count_unknowns(cls, setting: Setting) -> int:
