@@ -94,7 +94,8 @@ def from_networkx(graph: "nx.Graph", weight: Hashable | None = None) -> Links:
         listed_once = np.ones(len(pairs), dtype=bool)
     else:
         # Several times faster than graph.edges, but it lists an undirected edge from both ends.
-        people, contacts = zip(*graph.adjacency(), strict=True) if graph else ((), ())
+        people = dict(graph.adjacency())
+        contacts = people.values()
         sources = np.repeat(np.fromiter(map(position.get, people), np.int64), [*map(len, contacts)])
         targets = np.fromiter(map(position.get, chain.from_iterable(contacts)), np.int64)
         pairs = np.column_stack([sources, targets])

@@ -64,6 +64,10 @@ class Now(NamedTuple):
     ends: Array
     moving: list[Any]
 
+    @property
+    def time(self) -> float:
+        return self.moving[0]
+
 
 def _contacts_by_class(network: Network) -> Array:
     """Return P(h|k), indexed [k, h], with the pretended link for degree 0."""
@@ -94,7 +98,6 @@ class LinkSystem(Closure):
     quick_unknowns: ClassVar[int]
     max_unknowns: ClassVar[int]
     instead: ClassVar[str]
-    tolerance = 5e-8  # Gives shares to about 1e-7.
 
     def __init__(self, setting: Setting) -> None:
         super().__init__(setting)
@@ -136,12 +139,8 @@ class LinkSystem(Closure):
         return cls.count_unknowns(setting) <= cls.quick_unknowns
 
     @abstractmethod
-    def _link_rates(self, now: Now, u: Array) -> Array:
-        """Return each λ, indexed [rate, class]. A negative or NaN one counts as 0."""
-
-    @abstractmethod
-    def _check(self, now: Now, u: Array) -> None:
-        """Refuse a rate that is negative, infinite or NaN where people have it."""
+    def _checked_link_rates(self, now: Now, u: Array) -> Array:
+        """Return each λ, indexed [rate, class], or refuse a bad rate that some people have."""
 
     def _over_contacts(self, terms: Array) -> Array:
         """Add up over h, along a last axis of (k, h)."""
@@ -166,7 +165,8 @@ class LinkSystem(Closure):
     def _link_velocity(self, u: Array, rates: Array) -> Array:
         """Return an array like u, with dy/dt filled in."""
         velocity = np.empty_like(u)
-        changes = self._code.velocities(*self._by_states(u), *self._at_both_ends(rates))
+        y = np.ascontiguousarray(self._by_states(u))
+        changes = self._code.velocities(*y, *self._at_both_ends(rates))
         self._by_states(velocity)[:] = changes
         return velocity
 
@@ -192,9 +192,8 @@ class LinkSystem(Closure):
 
     def _report_at(self, time: float, u: Array) -> Array:
         now = self._now(time, u)
-        self._check(now, u)
         ends = now.ends.reshape(-1, self.shape[0])
-        flows = self._code.flows(*ends, *self._link_rates(now, u))
+        flows = self._code.flows(*ends, *self._checked_link_rates(now, u))
         return np.concatenate([now.ends.sum(axis=1).T, np.transpose(flows)], axis=None)
 
     def flows(self, times: Array, reports: Array) -> Array:

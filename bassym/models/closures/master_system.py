@@ -19,7 +19,7 @@ from bassym.models.closures.contact_counts import ContactCounts, number_of_ways
 from bassym.models.closures.link_system import LinkSystem, Now
 from bassym.models.closures.notation import link_rate
 from bassym.models.closures.slopes import NOWHERE, Slopes
-from bassym.models.closures.valid_rates import check_occupied_rates, usable
+from bassym.models.closures.valid_rates import are_all_valid, check_occupied_rates, usable
 from bassym.models.definition import Definition
 from bassym.models.settings import Setting
 from bassym.symbolic.codegen import bound
@@ -49,6 +49,7 @@ class MasterSystem(LinkSystem):
 
     title = "master equations"
     equations = staticmethod(master.equations)
+    tolerance = 5e-8  # Stiffness limits the steps, so a looser one would save little.
     quick_unknowns = 8_000
     max_unknowns = 250_000
     instead = 'closure="pair", or simulate'
@@ -126,6 +127,7 @@ class MasterSystem(LinkSystem):
         return u[self._links :].reshape(-1, len(self._followed)).T
 
     def _link_rates(self, now: Now, u: Array) -> Array:
+        """Return each λ, indexed [rate, class]."""
         own = self._own_rates(now).usable
         z = np.maximum(self._z(u), 0, order="C")
         # Any row serves where the contacts do not matter, or where there is nobody to average over.
@@ -144,17 +146,16 @@ class MasterSystem(LinkSystem):
         ends = now.ends.reshape(-1, self.shape[0])[self._links_to_contacts]
         return np.repeat(moving / (ends + _TINY), self._table.sizes, axis=1)
 
-    def _check(self, now: Now, u: Array) -> None:
-        definition = self.setting.definition
-        people = dict(enumerate(map(self._table.by_row, now.ends.sum(axis=1))))
-        people |= zip(self._followed, self._z(u), strict=True)
-        check_occupied_rates(
-            definition.transitions,
-            self._own_rates(now).raw,
-            [people[source] for source, _ in definition.moves],
-            self.setting.network.degrees[self._table.classes],
-            now.moving[0],
-        )
+    def _checked_link_rates(self, now: Now, u: Array) -> Array:
+        rates = self._own_rates(now).raw
+        if not are_all_valid(rates):
+            definition = self.setting.definition
+            people = dict(enumerate(map(self._table.by_row, now.ends.sum(axis=1))))
+            people |= zip(self._followed, self._z(u), strict=True)
+            movers = [people[source] for source, _ in definition.moves]
+            degrees = self.setting.network.degrees[self._table.classes]
+            check_occupied_rates(definition.transitions, rates, movers, degrees, now.time)
+        return self._link_rates(now, u)
 
     def start(self, shares: Array) -> Array:
         contacts_shares = self.setting.network.operator.apply(shares.T[1:])

@@ -12,7 +12,7 @@ from bassym.models.closures import pair
 from bassym.models.closures.contact_counts import MultinomialSums
 from bassym.models.closures.link_system import LinkSystem, Now
 from bassym.models.closures.notation import chance
-from bassym.models.closures.valid_rates import check_occupied_rates, usable
+from bassym.models.closures.valid_rates import are_all_valid, check_occupied_rates, usable
 from bassym.models.settings import Setting
 from bassym.symbolic.codegen import bound
 
@@ -24,6 +24,7 @@ class PairSystem(LinkSystem):
 
     title = "pair approximation"
     equations = staticmethod(pair.equations)
+    tolerance = 2e-7  # Gives shares to about 1e-7.
     quick_unknowns = 30_000
     max_unknowns = 1_000_000
     instead = 'closure="mean-field", fewer degree classes, or simulate'
@@ -54,10 +55,10 @@ class PairSystem(LinkSystem):
             rates[n] = values
         return rates
 
-    def _link_rates(self, now: Now, u: Array) -> Array:
-        return usable(self._raw_rates(now))
-
-    def _check(self, now: Now, u: Array) -> None:
+    def _checked_link_rates(self, now: Now, u: Array) -> Array:
+        rates = self._raw_rates(now)
+        if are_all_valid(rates):
+            return rates
         definition = self.setting.definition
         position = definition.states.index
         about = pair.links(definition).rates.values()
@@ -68,11 +69,11 @@ class PairSystem(LinkSystem):
             for transition, other in about
         ]
         transitions = [transition for transition, _ in about]
-        degrees = self.setting.network.degrees
-        check_occupied_rates(transitions, self._raw_rates(now), people, degrees, now.moving[0])
+        check_occupied_rates(transitions, rates, people, self.setting.network.degrees, now.time)
+        return usable(rates)
 
     def velocity(self, time: float, z: Array) -> Array:
-        return self._link_velocity(z, self._link_rates(self._now(time, z), z))
+        return self._link_velocity(z, usable(self._raw_rates(self._now(time, z))))
 
     def local_jacobian(self, time: float, z: Array) -> Array:
-        return self._link_jacobian(z, self._link_rates(self._now(time, z), z))
+        return self._link_jacobian(z, usable(self._raw_rates(self._now(time, z))))

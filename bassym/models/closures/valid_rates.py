@@ -14,6 +14,11 @@ _BISECTIONS = 30
 _NOBODY = 1e-7  # A smaller share of a class may be the solver's error.
 
 
+def are_all_valid(rates: Array) -> bool:
+    """Say whether every rate is finite and 0 or more."""
+    return bool(0 <= rates.min() <= rates.max() < np.inf)
+
+
 def usable(rates: Array) -> Array:
     """Let a bad rate move nobody. It is reported later, if it is more than a solver's trial."""
     return np.where(rates < np.inf, np.maximum(rates, 0), 0)
@@ -27,8 +32,6 @@ def check_occupied_rates(
     time: float,
 ) -> None:
     """Refuse a bad rate that some people have. `rates` and `people` have a row for each rate."""
-    if 0 <= rates.min() <= rates.max() < np.inf:
-        return
     for transition, row, shares in zip(transitions, rates, people, strict=True):
         is_finite = np.isfinite(row)
         floor = -_NEGATIVE_BY_ROUNDING * row.max(initial=0, where=is_finite)

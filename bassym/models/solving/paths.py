@@ -18,7 +18,7 @@ from bassym.results.peaks import find_peaks
 from bassym.results.result import Pool, Result, StillRising, far_off
 from bassym.results.samples import Derivatives
 
-_SOLVER_NOISE = 1e-6  # A curve that falls by a smaller part than this has not peaked.
+_NOISE_IN_TOLERANCES = 200  # A curve that falls by a smaller part than this has not peaked.
 
 
 class Paths(Result):
@@ -116,7 +116,8 @@ class Paths(Result):
         if peak is None:
             return None
         later = curve.exact(self.sample_times[self.sample_times > peak.time])
-        if not np.any(later < peak.height * (1 - _SOLVER_NOISE)):
+        noise = _NOISE_IN_TOLERANCES * self.system.tolerance
+        if not np.any(later < peak.height * (1 - noise)):
             raise StillRising
         return peak
 

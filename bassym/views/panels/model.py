@@ -19,6 +19,7 @@ from bassym.views.charts import style
 from bassym.views.charts.states import QUANTITIES, StatesChart
 from bassym.views.panels.panel import SEPARATOR, as_text, chosen_charts, chosen_names, slider
 from bassym.views.panels.pinning import PinningPanel
+from bassym.views.panels.readings import PEAK_TIME, shape_readings
 
 _REACH = 3  # A slider runs up to about this many times its starting value.
 _STEPS = 100  # At least.
@@ -95,8 +96,12 @@ class ModelExplorer(PinningPanel[Paths]):
     def _reading(self, state: str) -> str:
         with collected_warnings() as still_rising:
             peak = self.paths.peak(state)
-        when = f"at <b>{peak.time:.3f}</b>" if peak else "later" if still_rising else "at launch"
-        return f"{as_text(state)} {when}"
+        if peak is None:
+            return f"{as_text(state)} {'later' if still_rising else 'at launch'}"
+        text = f"{as_text(state)} at <b>{PEAK_TIME.of(peak):{PEAK_TIME.panel_format}}</b>"
+        if len(self.paths.entered) > 1:  # There is room for the rest only beside one peak.
+            return text
+        return SEPARATOR.join([text, *shape_readings(peak)])
 
     def _code_for(self, arguments: dict[str, Any]) -> str:
         written = [
