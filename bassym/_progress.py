@@ -41,6 +41,11 @@ class Progress:
         elif time.monotonic() >= self._due:
             self._show()
 
+    def note(self, text: str) -> None:
+        """Say beside the count how far the work has come."""
+        if self._bar is not None:
+            self._bar.set_postfix_str(text, refresh=False)
+
     def _show(self) -> None:
         from tqdm.auto import tqdm
 

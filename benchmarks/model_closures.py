@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterator
+from functools import cache
 from typing import NamedTuple
 
 import networkx as nx
@@ -14,6 +15,8 @@ from benchmarks.measuring import SHARED_DATA, print_table
 
 TIMES = np.linspace(0, 20, 201)
 NODES = 50_000
+# A cascade's size differs by up to 0.02 from one graph of 50,000 nodes to the next.
+NODES_FOR_A_CASCADE = 400_000
 RUNS = 20
 CLOSURES = ("mean-field", "pair", "ame")
 LARGEST_AME_ERROR = 0.01  # For the reference cases on sampled graphs.
@@ -29,6 +32,7 @@ class Case(NamedTuple):
     model: bs.Model
     state: str = "user"
     start: dict[str, float] | None = None
+    nodes: int = NODES
 
 
 users = contacts("user")
@@ -78,7 +82,7 @@ REFERENCE_CASES = [
     Case("rivals", bs.models.rivals, "ours"),
     THRESHOLD,
     SIS,
-    Case("Watts", watts, start=SEEDS),
+    Case("Watts", watts, start=SEEDS, nodes=NODES_FOR_A_CASCADE),
     Case("rumour", rumour),
 ]
 FURTHER_CASES = [
@@ -90,9 +94,10 @@ FURTHER_CASES = [
 ]
 
 
-def sampled_graphs() -> dict[str, nx.Graph]:
+@cache
+def sampled_graphs(nodes: int) -> dict[str, nx.Graph]:
     return {
-        f"γ = {gamma}, {mixing}": bs.power_law(gamma, 15, mixing).sample_graph(NODES)
+        f"γ = {gamma}, {mixing}": bs.power_law(gamma, 15, mixing).sample_graph(nodes)
         for gamma, mixing in [(2, "uncorrelated"), (2, "assortative"), (3, "uncorrelated")]
     }
 
@@ -108,10 +113,9 @@ def errors(case: Case, graph: nx.Graph) -> dict[str, float]:
 
 def comparisons() -> Iterator[tuple[Case, str, nx.Graph, float]]:
     """Yield each case, a graph with its name, and the error allowed to the master equations."""
-    graphs = sampled_graphs()
     for cases, allowed in [(REFERENCE_CASES, LARGEST_AME_ERROR), (FURTHER_CASES, np.inf)]:
         for case in cases:
-            for name, graph in graphs.items():
+            for name, graph in sampled_graphs(case.nodes).items():
                 yield case, name, graph, allowed
     if SHARED_DATA.exists():
         graph = bs.read_graph(SHARED_DATA / "graphs" / "CA-GrQc.txt")

@@ -185,4 +185,4 @@ class Curve(Diffusion):
     @property
     def cautions(self) -> list[str]:
         """What a display of this curve should add."""
-        return [far_off("edge")] if self.closure == "mean-field" else []
+        return [far_off('closure="edge"')] if self.closure == "mean-field" else []

@@ -167,8 +167,8 @@ class Model:
             The rest are in the first state.
         closure : {"mean-field", "pair", "ame"}, optional
             The mean field (the default), the pair approximation, or the approximate master
-            equations. Each is closer to `simulate` than the one before, and slower. They may have
-            50,000, 1,000,000 and 250,000 unknowns. With no network, all three are the same.
+            equations. Each is slower than the one before, and usually closer to `simulate`. They
+            may have 50,000, 1,000,000 and 250,000 unknowns. With no network they are the same.
         **values
             For parameters: a number, or one for each degree class.
 

@@ -26,7 +26,7 @@ _ROUNDING = 1e-12  # A time that was added up from steps may be a little past `u
 
 def far_off(better: str) -> str:
     """Return the line that the display of every mean-field result on a network has."""
-    return f'On a network the mean field can be far off. Check it with closure="{better}".'
+    return f"On a network the mean field can be far off. Check it with {better}."
 
 
 class Pool(NamedTuple):

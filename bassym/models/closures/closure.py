@@ -53,6 +53,11 @@ class Closure(ABC):
         """Derive the equations for a reader."""
 
     @classmethod
+    @abstractmethod
+    def size_fault(cls, setting: Setting) -> str:
+        """Say quickly why a setting is too large to set up, or return "" if it is not."""
+
+    @classmethod
     def is_a_quick_improvement(cls, setting: Setting) -> bool:
         """Say whether a plot of runs should draw this closure beside the mean field."""
         return False

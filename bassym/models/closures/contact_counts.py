@@ -1,6 +1,6 @@
 """Every way in which people's contacts can be spread over some states, and sums over those ways."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 from scipy.special import comb, gammaln, xlog1py, xlogy
 
 from bassym._checks import Array
-from bassym.errors import InputError
 from bassym.models.closures.averaging import Average
 from bassym.symbolic import numeric
 
@@ -20,6 +19,20 @@ MAX_TERMS = 510_000  # In one sum over all classes. For one state, a power law w
 def number_of_ways(trials: Array, kinds: int) -> int:
     """Return the length of `ContactCounts(trials, kinds)`, without building it."""
     return round(float(np.sum(comb(trials + kinds, kinds))))
+
+
+def _most_terms(averages: Iterable[Average], trials: Array) -> int:
+    return max((number_of_ways(trials, len(each.counts)) for each in averages), default=0)
+
+
+def terms_fault(averages: Iterable[Average], trials: Array) -> str:
+    """Say why these sums are too long, or return "" if they are not."""
+    if (terms := _most_terms(averages, trials)) <= MAX_TERMS:
+        return ""
+    return (
+        "A rate that is not a polynomial in the contacts needs a term for each number of them, "
+        f"which makes {terms:,} here; the limit is {MAX_TERMS:,}."
+    )
 
 
 class ContactCounts:
@@ -102,14 +115,8 @@ class MultinomialSums:
         moving: tuple[sp.Symbol, ...],
         chances: tuple[sp.Expr, ...],
     ) -> None:
+        self.terms = _most_terms(averages, trials)
         kinds = {len(each.counts) for each in averages}
-        self.terms = max((number_of_ways(trials, each) for each in kinds), default=0)
-        if self.terms > MAX_TERMS:
-            raise InputError(
-                f"A rate that is not a polynomial in the contacts needs a term for each number of "
-                f"them, which makes {self.terms:,} here; the limit is {MAX_TERMS:,}. "
-                "Lower the largest degree, or use simulate."
-            )
         self._tables = {each: ContactCounts(trials, each) for each in kinds}
         self._averages = averages
         self._fixed = fixed

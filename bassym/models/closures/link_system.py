@@ -15,7 +15,6 @@ import numpy as np
 import sympy as sp
 
 from bassym._checks import Array
-from bassym.errors import InputError
 from bassym.models.closures.closure import Closure
 from bassym.models.closures.notation import link_ends
 from bassym.models.closures.pair import links
@@ -91,21 +90,13 @@ class LinkSystem(Closure):
     ----------
     quick_unknowns, max_unknowns : int
         The most unknowns that take only a few seconds, and the most that are allowed.
-    instead : str
-        What to use past that limit.
     """
 
     quick_unknowns: ClassVar[int]
     max_unknowns: ClassVar[int]
-    instead: ClassVar[str]
 
     def __init__(self, setting: Setting) -> None:
         super().__init__(setting)
-        if (unknowns := self.count_unknowns(setting)) > self.max_unknowns:
-            raise InputError(
-                f"The {self.title} would have {unknowns:,} unknowns for this model on this "
-                f"network, and the limit is {self.max_unknowns:,}. Use {self.instead}."
-            )
         definition = setting.definition
         classes, states = self.shape
         conditional = _contacts_by_class(setting.network)
@@ -135,8 +126,17 @@ class LinkSystem(Closure):
         return pairs * len(setting.definition.states) ** 2
 
     @classmethod
+    def size_fault(cls, setting: Setting) -> str:
+        if (unknowns := cls.count_unknowns(setting)) <= cls.max_unknowns:
+            return ""
+        return (
+            f"The {cls.title} would have {unknowns:,} unknowns for this model on this network, and "
+            f"the limit is {cls.max_unknowns:,}."
+        )
+
+    @classmethod
     def is_a_quick_improvement(cls, setting: Setting) -> bool:
-        return cls.count_unknowns(setting) <= cls.quick_unknowns
+        return cls.count_unknowns(setting) <= cls.quick_unknowns and not cls.size_fault(setting)
 
     @abstractmethod
     def _checked_link_rates(self, now: Now, u: Array) -> Array:

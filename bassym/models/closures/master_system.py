@@ -52,7 +52,6 @@ class MasterSystem(LinkSystem):
     tolerance = 5e-8  # Stiffness limits the steps, so a looser one would save little.
     quick_unknowns = 8_000
     max_unknowns = 250_000
-    instead = 'closure="pair", or simulate'
 
     def __init__(self, setting: Setting) -> None:
         super().__init__(setting)
@@ -154,7 +153,8 @@ class MasterSystem(LinkSystem):
             people |= zip(self._followed, self._z(u), strict=True)
             movers = [people[source] for source, _ in definition.moves]
             degrees = self.setting.network.degrees[self._table.classes]
-            check_occupied_rates(definition.transitions, rates, movers, degrees, now.time)
+            until = self.setting.until
+            check_occupied_rates(definition.transitions, rates, movers, degrees, now.time, until)
         return self._link_rates(now, u)
 
     def start(self, shares: Array) -> Array:

@@ -12,9 +12,8 @@ import numpy as np
 import sympy as sp
 
 from bassym._checks import Array
-from bassym.errors import InputError
 from bassym.models.closures.closure import Closure
-from bassym.models.closures.contact_counts import MultinomialSums
+from bassym.models.closures.contact_counts import MultinomialSums, terms_fault
 from bassym.models.closures.mean_field import equations, mean_field
 from bassym.models.closures.notation import exposure, share
 from bassym.models.closures.valid_rates import check_mean_rates
@@ -78,11 +77,6 @@ class MeanFieldSystem(Closure):
         definition = setting.definition
         network = setting.network
         classes, states = self.shape
-        if classes * states > MAX_UNKNOWNS:
-            raise InputError(
-                f"The network has {classes:,} classes and the model {states} states, but their "
-                f"product may be at most {MAX_UNKNOWNS:,}. Use fewer classes."
-            )
         self._code = _code_for(definition)
         self.half_band = states - 1
         self._constants = network.degrees.astype(float), *map(np.float64, setting.arguments)
@@ -100,6 +94,17 @@ class MeanFieldSystem(Closure):
         self._operator = network.operator
         if classes < SMALLEST_FFT:
             self._operator = network.operator.for_few_classes()
+
+    @classmethod
+    def size_fault(cls, setting: Setting) -> str:
+        degrees = setting.network.degrees
+        states = len(setting.definition.states)
+        if len(degrees) * states > MAX_UNKNOWNS:
+            return (
+                f"The network has {len(degrees):,} classes and the model {states} states, but "
+                f"their product may be at most {MAX_UNKNOWNS:,}."
+            )
+        return terms_fault(mean_field(setting.definition).averages, degrees)
 
     @classmethod
     def beside(cls, system: Closure) -> Self:

@@ -9,7 +9,7 @@ import sympy as sp
 
 from bassym._checks import Array
 from bassym.models.closures import pair
-from bassym.models.closures.contact_counts import MultinomialSums
+from bassym.models.closures.contact_counts import MultinomialSums, terms_fault
 from bassym.models.closures.link_system import LinkSystem, Now
 from bassym.models.closures.notation import chance
 from bassym.models.closures.valid_rates import are_all_valid, check_occupied_rates, usable
@@ -27,7 +27,6 @@ class PairSystem(LinkSystem):
     tolerance = 2e-7  # Gives shares to about 1e-7.
     quick_unknowns = 30_000
     max_unknowns = 1_000_000
-    instead = 'closure="mean-field", fewer degree classes, or simulate'
 
     def __init__(self, setting: Setting) -> None:
         super().__init__(setting)
@@ -40,6 +39,12 @@ class PairSystem(LinkSystem):
         self._sums = MultinomialSums(
             [*self._averages], degrees - known, self._fixed, self._moving_symbols, self._chances
         )
+
+    @classmethod
+    def size_fault(cls, setting: Setting) -> str:
+        averages = pair.mean_rates(setting.definition)[1]
+        trials = np.maximum(setting.network.degrees - 1, 0)
+        return super().size_fault(setting) or terms_fault(averages, trials)
 
     @cached_property
     def _mean_rates(self) -> Callable:
@@ -69,7 +74,8 @@ class PairSystem(LinkSystem):
             for transition, other in about
         ]
         transitions = [transition for transition, _ in about]
-        check_occupied_rates(transitions, rates, people, self.setting.network.degrees, now.time)
+        degrees = self.setting.network.degrees
+        check_occupied_rates(transitions, rates, people, degrees, now.time, self.setting.until)
         return usable(rates)
 
     def velocity(self, time: float, z: Array) -> Array:

@@ -1,12 +1,14 @@
 """The closures, by the names that users give."""
 
 from bassym import _checks
+from bassym.errors import InputError
 from bassym.models.closures.closure import Closure
 from bassym.models.closures.master_system import MasterSystem
 from bassym.models.closures.mean_field_system import MeanFieldSystem
 from bassym.models.closures.pair_system import PairSystem
 from bassym.models.settings import MEAN_FIELD, Setting
 
+# From the simplest to the fullest.
 CLOSURES: dict[str, type[Closure]] = {
     MEAN_FIELD: MeanFieldSystem,
     "pair": PairSystem,
@@ -23,7 +25,18 @@ def system_for(setting: Setting) -> Closure:
     """Set up a setting's equations, or refuse too many."""
     if setting.is_well_mixed:  # No contact lasts, so every closure is the mean field.
         return MeanFieldSystem(setting)
+    if fault := CLOSURES[setting.closure].size_fault(setting):
+        raise InputError(f"{fault} {_way_out(setting)}")
     return CLOSURES[setting.closure](setting)
+
+
+def _way_out(setting: Setting) -> str:
+    """Name the best of the simpler closures that is not too large itself."""
+    simpler = [*CLOSURES][: [*CLOSURES].index(setting.closure)]
+    for name in reversed(simpler):
+        if not CLOSURES[name].size_fault(setting):
+            return f'Use closure="{name}", lower the largest degree, or use simulate.'
+    return "Lower the largest degree, or use simulate."
 
 
 def quick_closures(setting: Setting) -> list[str]:

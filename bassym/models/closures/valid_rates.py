@@ -10,8 +10,15 @@ from bassym.models.definition import Transition
 from bassym.models.settings import bad_rate
 
 _NEGATIVE_BY_ROUNDING = 1e-7  # Of the rate's largest value. Shares are not more exact than this.
+_NO_EFFECT = 1e-9  # A rate that moves a smaller share by `until` may be 0 plus rounding.
 _BISECTIONS = 30
 _NOBODY = 1e-7  # A smaller share of a class may be the solver's error.
+
+
+def _floor(highest: Array, until: float) -> Array:
+    """Return the lowest value that counts as 0, for rates whose values run along a last axis."""
+    largest = highest.max(axis=-1, initial=0, where=np.isfinite(highest))
+    return -_NEGATIVE_BY_ROUNDING * largest - _NO_EFFECT / until
 
 
 def are_all_valid(rates: Array) -> bool:
@@ -30,12 +37,11 @@ def check_occupied_rates(
     people: Sequence[Array],
     degrees: Array,
     time: float,
+    until: float,
 ) -> None:
     """Refuse a bad rate that some people have. `rates` and `people` have a row for each rate."""
     for transition, row, shares in zip(transitions, rates, people, strict=True):
-        is_finite = np.isfinite(row)
-        floor = -_NEGATIVE_BY_ROUNDING * row.max(initial=0, where=is_finite)
-        is_bad = (~is_finite | (row < floor)) & (shares > _NOBODY)
+        is_bad = (~np.isfinite(row) | (row < _floor(row, until))) & (shares > _NOBODY)
         if is_bad.any():
             first = is_bad.argmax()
             raise bad_rate(transition, row[first], time, int(degrees[first]))
@@ -47,7 +53,7 @@ def check_mean_rates(
     """Refuse bad rates. `rates_at` gives each transition's, to broadcast to [time, class]."""
     extremes = [_extremes(rates_at(part), len(part)) for part in system.in_parts(times)]
     lowest, highest = np.concatenate(extremes, axis=-1)
-    floors = -_NEGATIVE_BY_ROUNDING * highest.max(axis=1, initial=0, where=np.isfinite(highest))
+    floors = _floor(highest, system.setting.until)
     is_valid = (lowest >= floors[:, None]) & np.isfinite(highest)
     if is_valid.all():
         return

@@ -115,7 +115,7 @@ class Runs(Result):
         >>> runs = bs.models.bass.simulate(nx.cycle_graph(2000), until=10)
         >>> paths = runs.paths(closure="pair")
         >>> round(runs.share("adopter", 5), 2), round(paths.share("adopter", 5), 2)
-        (0.23, 0.23)
+        (0.25, 0.25)
         """
         paths = self._solved(check_closure(closure))
         warn_of_nonlinear_rates(self._setting, closure is not None)

@@ -10,12 +10,14 @@ from bassym._checks import Array
 from bassym.errors import warn
 from bassym.models.closures.mean_field_system import MeanFieldSystem
 from bassym.models.solving.paths import Paths
+from bassym.models.solving.seeds import follow_seed
 
 _NEARLY_EXTINCT = 1e-6  # Of the state's highest share so far. The solver's error is 0.5% of that.
 _RIPPLE = 1e-8  # The solver leaves such shares in an empty state just before a sharp rise.
 _TRIAL_SHARE = 1e-6
 _MOST_TRIALS = 200
-_CLEARLY_MORE = 1.01
+_TRIAL_SEED = 1e-5  # Well above the noise in the other states.
+_LOOKS = 10
 
 
 def warn_of_near_extinction(paths: Paths) -> None:
@@ -44,11 +46,15 @@ def _first_time_to_spread(paths: Paths, state: int, low_times: Array) -> float |
     times = low_times[:: len(low_times) // _MOST_TRIALS + 1]
     by_time = paths.system.shares(paths.reports(times))
     growths = [_growth(mean_field, state, *each) for each in zip(times, by_time, strict=True)]
-    # The mean field overrates growth. Under another closure, the state died out at the first one.
-    needed = 0 if mean_field is paths.system else max(growths[0], 0) * _CLEARLY_MORE
-    return next(
-        (time for time, growth in zip(times, growths, strict=True) if growth > needed), None
-    )
+    if max(growths) <= 0:
+        return None
+    if mean_field is not paths.system:  # The mean field overrates growth, so ask the closure too.
+        best = int(np.argmax(growths))
+        later = np.linspace(0, paths.until, _LOOKS + 1)[1:]
+        spread = follow_seed(paths.system, times[best], by_time[best], [state], _TRIAL_SEED, later)
+        if spread.max() < _TRIAL_SEED:
+            return None
+    return float(times[np.argmax(np.array(growths) > 0)])
 
 
 def _growth(system: MeanFieldSystem, state: int, time: float, shares: Array) -> float:

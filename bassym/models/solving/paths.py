@@ -64,7 +64,9 @@ class Paths(Result):
         """What a display of this solution should add."""
         setting = self.system.setting
         has_contacts = setting.definition.counted and not setting.is_well_mixed
-        return [far_off("ame")] if has_contacts and self.closure == MEAN_FIELD else []
+        if has_contacts and self.closure == MEAN_FIELD:
+            return [far_off('closure="pair" or "ame", or simulate')]
+        return []
 
     def __repr__(self) -> str:
         return "\n".join([f"<Paths: {self.description}; {self._last_shares()}>", *self.cautions])
@@ -79,9 +81,11 @@ class Paths(Result):
 
     def reports(self, times: Array) -> Array:
         """Return what the closure has kept of its unknowns, with a row for each time."""
-        # A flow can jump at a panel's edge, and then it has the value that follows the jump.
-        just_after = np.where(times > 0, np.nextafter(times, np.inf), 0)
-        return self._at_launch + self._change.at(just_after)
+        if len(self._schedule) > 1:  # At a jump, a flow has the value that follows it.
+            lasts = [piece.last for piece in self._schedule[:-1]]
+            earliest = [0, *(np.nextafter(piece.first, np.inf) for piece in self._schedule[1:])]
+            times = np.maximum(times, np.take(earliest, np.searchsorted(lasts, times)))
+        return self._at_launch + self._change.at(times)
 
     def _share(self, pool: Pool, times: Array, degree: Degree) -> Array:
         def by_class(times: Array) -> Array:

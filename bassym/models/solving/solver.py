@@ -113,6 +113,7 @@ def _few_at_a_time(edges: Array, unknowns: int) -> Iterator[Array]:
 
 
 def _show_progress(counter: Progress, evaluations: int, time: float) -> None:
+    counter.note(f"t = {time:.3g}")
     counter.advance(_EVALUATIONS_PER_REPORT)
     if evaluations > _MOST_EVALUATIONS:
         raise SolverError(

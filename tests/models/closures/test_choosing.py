@@ -139,3 +139,37 @@ def test_runs_agree_with_the_master_equations_of_their_own_graph():
     simulated = runs.to_frame()
     np.testing.assert_allclose(runs.paths(closure="ame").to_frame(), simulated, rtol=0, atol=0.005)
     assert np.abs(runs.mean_field().to_frame() - simulated).max(axis=None) > 0.05
+
+
+@pytest.mark.parametrize("closure", BETTER)
+@pytest.mark.parametrize(("imitation", "could_spread"), [(0.8, False), (12, True)])
+def test_near_extinction_is_judged_by_the_closure_itself(closure, imitation, could_spread):
+    rates = {("new", "user"): beta * users, ("user", "former"): 1, ("former", "new"): 0.003}
+    network = bs.Network([4], [1]) if could_spread else bs.power_law(3, 5)
+    with collected_warnings() as messages:
+        bs.Model(rates).solve(network, 300, {"user": 0.05}, closure=closure, q=imitation)
+    assert ["could spread again" in each for each in messages] == [True] * could_spread
+
+
+@pytest.mark.parametrize("closure", ["mean-field", *BETTER])
+def test_a_rate_that_starts_at_0_is_not_negative_by_rounding(closure):
+    def rumour(informed):
+        rates = {("new", "user"): 0.03 + beta * users, ("user", "former"): beta * informed}
+        paths = bs.Model(rates, {"q": 0.4}).solve(bs.power_law(2, 15), until=5, closure=closure)
+        return paths.share("former", 5)
+
+    assert rumour(k - contacts("new")) == pytest.approx(rumour(users + contacts("former")))
+
+
+@pytest.mark.parametrize(
+    ("rate", "size", "advice"),
+    [
+        (users, 150, 'Use closure="pair"'),
+        (users, 1000, 'Use closure="mean-field"'),
+        (sp.Max(users - contacts("former"), 0), 200, "Lower the largest degree"),
+    ],
+)
+def test_a_refusal_names_a_closure_that_fits(rate, size, advice):
+    model = bs.Model({("new", "user"): rate, ("user", "former"): 1})
+    with pytest.raises(bs.InputError, match=advice):
+        model.solve(bs.power_law(2, size), until=1, closure="ame")

@@ -132,6 +132,8 @@ def test_a_peak_at_a_jump(closure):
     peak = paths.peak("user")
     expected = 3, 0.5 * np.exp(-0.03), 3, 4
     assert (peak.time, peak.height, peak.half_rise, peak.half_fall) == pytest.approx(expected)
+    assert paths.inflow("user", 3) == pytest.approx(peak.height)
+    assert paths.inflow("user", 4) == pytest.approx(0.01 * np.exp(-0.53), rel=1e-5)
     assert paths.entries("user", 20) == pytest.approx(1 - np.exp(-0.69), abs=1e-6)
 
 
