@@ -6,7 +6,7 @@ other, which no rate counts.
 """
 
 from abc import abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property, lru_cache
 from itertools import product
 from typing import Any, ClassVar, NamedTuple
@@ -146,11 +146,17 @@ class LinkSystem(Closure):
         """Add up over h, along a last axis of (k, h)."""
         return np.add.reduceat(terms, self._firsts, axis=-1)
 
-    def _now(self, time: float, u: Array) -> Now:
-        weighted = np.maximum(u[: self._links], 0).take(self._places)
-        weighted *= self._chance_of_other
+    def _needed_states(self, own_states: Iterable[str]) -> int:
+        """Return how many of the first states a velocity needs Y for. Often that is just one."""
+        definition = self.setting.definition
+        return 1 + max(map(definition.states.index, [*own_states, *definition.pooled]), default=0)
+
+    def _now(self, time: float, u: Array, own_states: int) -> Now:
+        """Work out Y, for people in the first `own_states` states."""
         states = self.shape[1]
-        ends = self._over_contacts(weighted).reshape(states, states, -1)
+        weighted = np.maximum(u[: self._links], 0).take(self._places[: own_states * states])
+        weighted *= self._chance_of_other
+        ends = self._over_contacts(weighted).reshape(own_states, states, -1)
         probabilities = self.setting.network.probabilities
         totals = [np.minimum(ends[a].sum(axis=0) @ probabilities, 1) for a in self._pooled]
         return Now(weighted, ends, [np.float64(time), *totals])
@@ -191,7 +197,7 @@ class LinkSystem(Closure):
         return np.array([*map(self._report_at, times, z)])
 
     def _report_at(self, time: float, u: Array) -> Array:
-        now = self._now(time, u)
+        now = self._now(time, u, self.shape[1])
         ends = now.ends.reshape(-1, self.shape[0])
         flows = self._code.flows(*ends, *self._checked_link_rates(now, u))
         return np.concatenate([now.ends.sum(axis=1).T, np.transpose(flows)], axis=None)

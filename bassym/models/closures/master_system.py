@@ -61,11 +61,13 @@ class MasterSystem(LinkSystem):
         followed = self._pieces.followed
         self._table = ContactCounts(setting.network.degrees, len(states) - 1)
         self._counts = np.array([self._table.others, *self._table.counts])  # [state, row]
+        self._needed = self._needed_states(followed)
         self._followed = [*map(states.index, followed)]
 
         # Indexed like the λ: its transition, and the state at the other end.
         about = pair.links(definition).rates
-        self._transitions = [definition.transitions.index(each) for each, _ in about.values()]
+        self._transitions = np.array([definition.transitions.index(e) for e, _ in about.values()])
+        self._first_rows = np.add.outer(self._transitions * len(self._table), self._table.firsts)
         # For a rate that depends on the contacts: the first of its λ, and the z that it moves.
         self._sources = {
             n: followed.index(each.source)
@@ -74,10 +76,11 @@ class MasterSystem(LinkSystem):
         }
         # Indexed like the μ: the λ of the contact, and the states (a, b) of the link.
         moves = [*product(followed, definition.transitions)]
-        self._rates_of_contacts = [[*about].index(link_rate(each, a)) for a, each in moves]
-        self._links_to_contacts = [
-            states.index(a) * len(states) + states.index(each.source) for a, each in moves
-        ]
+        numbers = np.array([[*about].index(link_rate(each, a)) for a, each in moves])
+        self._rates_of_contacts = np.add.outer(numbers * self.shape[0], self._other)
+        self._links_to_contacts = np.array(
+            [states.index(a) * len(states) + states.index(each.source) for a, each in moves]
+        )
 
         self._fixed = {symbol: self._table.by_row(value) for symbol, value in self._fixed.items()}
         self._fixed_counts = {k: self._fixed[k]}
@@ -128,22 +131,24 @@ class MasterSystem(LinkSystem):
     def _link_rates(self, now: Now, u: Array) -> Array:
         """Return each λ, indexed [rate, class]."""
         own = self._own_rates(now).usable
-        z = np.maximum(self._z(u), 0, order="C")
         # Any row serves where the contacts do not matter, or where there is nobody to average over.
-        rates = own.take(self._table.firsts, axis=1)[self._transitions]
+        rates = own.take(self._first_rows)
+        totals = {}
+        for source in {*self._sources.values()}:
+            ends = self._counts * np.maximum(self._z(u)[source], 0)
+            totals[source] = ends, self._table.by_class(ends)
         for n, source in self._sources.items():
-            ends = self._counts * z[source]
-            total = self._table.by_class(ends)
+            ends, total = totals[source]
             moving = self._table.by_class(ends * own[self._transitions[n]])
             np.divide(moving, total, out=rates[n : n + len(total)], where=total > 0)
         return rates
 
     def _contact_rates(self, now: Now, link_rates: Array) -> Array:
         """Return each μ, indexed [(followed state, transition), row]."""
-        theirs = link_rates[self._rates_of_contacts].take(self._other, axis=1)
-        moving = self._over_contacts(now.weighted[self._links_to_contacts] * theirs)
-        ends = now.ends.reshape(-1, self.shape[0])[self._links_to_contacts]
-        return np.repeat(moving / (ends + _TINY), self._table.sizes, axis=1)
+        links = now.weighted.take(self._links_to_contacts, axis=0)
+        moving = self._over_contacts(links * link_rates.take(self._rates_of_contacts))
+        ends = now.ends.reshape(-1, self.shape[0]).take(self._links_to_contacts, axis=0)
+        return (moving / (ends + _TINY)).repeat(self._table.sizes, axis=1)
 
     def _checked_link_rates(self, now: Now, u: Array) -> Array:
         rates = self._own_rates(now).raw
@@ -167,7 +172,7 @@ class MasterSystem(LinkSystem):
         return np.concatenate([super().smallest_sizes(of_states), sizes])
 
     def velocity(self, time: float, z: Array) -> Array:
-        now = self._now(time, z)
+        now = self._now(time, z, self._needed)
         link_rates = self._link_rates(now, z)
         velocity = self._link_velocity(z, link_rates)
         padded = np.zeros((len(self._followed), len(self._table) + 1))  # NOWHERE reads the last 0.
@@ -182,7 +187,7 @@ class MasterSystem(LinkSystem):
         return velocity
 
     def local_jacobian(self, time: float, z: Array) -> Array:
-        now = self._now(time, z)
+        now = self._now(time, z, self._needed)
         link_rates = self._link_rates(now, z)
         bands = self._link_jacobian(z, link_rates)
         positions = self._z(np.arange(len(z)))

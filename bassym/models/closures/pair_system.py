@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property
-from itertools import product
+from itertools import product, starmap
 
 import numpy as np
 import sympy as sp
@@ -31,10 +31,13 @@ class PairSystem(LinkSystem):
     def __init__(self, setting: Setting) -> None:
         super().__init__(setting)
         definition = setting.definition
+        states = definition.states
         degrees = setting.network.degrees
         known = np.minimum(degrees, 1)
         self._fixed[pair.known] = known.astype(float)
-        self._chances = tuple(chance(a, b) for a, b in product(definition.states, repeat=2))
+        sources = [each.source for each in definition.transitions if each.depends_on_contacts]
+        self._needed = self._needed_states(sources)
+        self._chances = tuple(starmap(chance, product(states[: self._needed], states)))
         self._formulas, self._averages = pair.mean_rates(definition)
         self._sums = MultinomialSums(
             [*self._averages], degrees - known, self._fixed, self._moving_symbols, self._chances
@@ -52,7 +55,8 @@ class PairSystem(LinkSystem):
         return bound(sp.Tuple(*self._formulas), self._fixed, *moving)
 
     def _raw_rates(self, now: Now) -> Array:
-        chances = now.ends / (now.ends.sum(axis=1, keepdims=True) + _TINY)
+        ends = now.ends[: self._needed]
+        chances = ends / (np.add.reduce(ends, axis=1, keepdims=True) + _TINY)
         by_states = chances.reshape(-1, self.shape[0])
         formulas = self._mean_rates(*now.moving, *by_states, *self._sums(now.moving, by_states))
         rates = np.empty((len(formulas), self.shape[0]))
@@ -78,8 +82,11 @@ class PairSystem(LinkSystem):
         check_occupied_rates(transitions, rates, people, degrees, now.time, self.setting.until)
         return usable(rates)
 
+    def _link_rates(self, time: float, u: Array) -> Array:
+        return usable(self._raw_rates(self._now(time, u, self._needed)))
+
     def velocity(self, time: float, z: Array) -> Array:
-        return self._link_velocity(z, usable(self._raw_rates(self._now(time, z))))
+        return self._link_velocity(z, self._link_rates(time, z))
 
     def local_jacobian(self, time: float, z: Array) -> Array:
-        return self._link_jacobian(z, usable(self._raw_rates(self._now(time, z))))
+        return self._link_jacobian(z, self._link_rates(time, z))
