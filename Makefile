@@ -4,13 +4,16 @@ BIN := $(VENV)/bin
 # Jupyter refuses to start as root, the only user in many containers.
 AS_ROOT := $(if $(filter 0,$(shell id -u)),--allow-root)
 
-.PHONY: lab test test-jupyter lint docs notebooks bench fuzz
+.PHONY: lab test test-all test-jupyter lint docs notebooks bench fuzz
 
 lab: $(VENV)/.base
 	$(BIN)/bassym lab $(ARGS) $(AS_ROOT)
 
 test: $(VENV)/.test
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal -m "not jupyter" $(ARGS)
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal -m "not slow and not jupyter" $(ARGS)
+
+test-all: $(VENV)/.test
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 test-jupyter: $(VENV)/.test
 	$(BIN)/pytest -n 2 --dist worksteal -m jupyter $(ARGS)

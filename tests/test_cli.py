@@ -145,6 +145,7 @@ def test_options_for_published_files(tmp_path, capsys):
     assert facts["network"]["mean_degree"] == pytest.approx(4 / 3)
 
 
+@pytest.mark.slow
 def test_reproduce_writes_files_but_never_over_others(tmp_path, capsys):
     assert printed_json(capsys, "reproduce", "--out", tmp_path)[0]["agrees"] is True
     assert len(list(tmp_path.glob("figure?.png"))) == 4

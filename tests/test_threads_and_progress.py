@@ -16,6 +16,7 @@ def in_another_thread(work):
     thread.join()
 
 
+@pytest.mark.slow
 def test_threaded_solves_agree_and_leave_no_filter_behind():
     def peak_time(q):
         return bs.solve(bs.power_law(2.5, 60, "assortative"), 1e-6, q, "edge").peak().time

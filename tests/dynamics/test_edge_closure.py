@@ -23,6 +23,7 @@ def test_a_ring(p):
     assert curve.peak().height == pytest.approx(rates.max(), rel=1e-6)
 
 
+@pytest.mark.slow
 @given(
     gamma=st.floats(0, 4),
     size=st.integers(1, 40),
@@ -72,6 +73,7 @@ def test_people_beyond_the_reach_of_advertising():
     assert curve.adopted(np.inf, degree=1) == pytest.approx(0.5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mixing", MIXINGS)
 @pytest.mark.parametrize(("gamma", "size"), [(2.5, 15), (3, 15), (2.5, 60), (2.5, 600)])
 def test_the_weakest_advertising_that_is_allowed(gamma, size, mixing):

@@ -31,6 +31,7 @@ def every_class(curve, times):
     return curve._solution.adopted(times, each.T)
 
 
+@pytest.mark.slow
 @settings(max_examples=80)
 @given(
     gamma=st.floats(-1, 5) | st.floats(2, 3) | st.just(1),
@@ -57,6 +58,7 @@ def test_the_reduced_solution_is_the_full_one(
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("advertising", ["uniform", "hubs"])
 @pytest.mark.parametrize("closure", ["mean-field", "edge"])
 @pytest.mark.parametrize("mixing", MIXINGS)
@@ -74,6 +76,7 @@ def test_every_mixing_is_reduced_and_any_class_has_its_peak(mixing, closure, adv
             assert (ours.time, ours.height) == pytest.approx((exact.time, exact.height), rel=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mixing", MIXINGS)
 @pytest.mark.parametrize("targeted", [range(200, 501), [333], []], ids=["step", "spike", "noise"])
 def test_a_rough_p_takes_the_full_path(mixing, targeted):
@@ -117,6 +120,7 @@ def test_smooth_functions_are_interpolated_and_summed(size, graded):
     )
 
 
+@pytest.mark.slow
 def test_a_sweep_of_large_networks_equals_full_solves():
     table = bs.sweep([2, 3], [100, 700, 1500], MIXINGS, q=[0.3, 0.6], advertising="uniform")
     for row in table.itertuples():

@@ -44,6 +44,7 @@ def test_the_master_equation_of_a_small_graph():
         assert (abs((runs.times <= time).mean(axis=0) - exact) < 4 * error).all()
 
 
+@pytest.mark.slow
 def test_eon():
     graph = nx.powerlaw_cluster_graph(300, 2, 0.5, seed=0)
     theirs = np.array([eon_adopted(graph, 0.03, 0.4, TIMES, seed) for seed in range(150)])
@@ -52,6 +53,7 @@ def test_eon():
     assert (abs(ours.mean(axis=0) - theirs.mean(axis=0)) < 4 * error).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mixing", MIXINGS)
 @pytest.mark.parametrize("gamma", [1, 2, 3])
 def test_the_edge_closure_is_exact_on_sampled_graphs(gamma, mixing):

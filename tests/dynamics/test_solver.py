@@ -128,6 +128,7 @@ def test_any_time_and_any_shape(curve):
     assert curve.to_frame()["adopted"].iloc[-1] > 0.9
 
 
+@pytest.mark.slow
 def test_the_fast_path_gives_the_dense_matrix_s_curve():
     fast, times = bs.power_law(2.5, 3000, "assortative"), np.linspace(0, 30, 61)
     dense = bs.Network(fast.degrees, fast.probabilities, fast.conditional)

@@ -18,6 +18,7 @@ TIES, TIMES = {"weight": "calls", "directed": True}, np.array([0.5, 2, 6])
 RING_PEAK = 6.3684
 
 
+@pytest.mark.slow
 def test_seeds_weights_direction_and_own_rates_against_the_master_equation():
     p, q = np.array([0, 0, 0.1, 0, 0.05, 0]), np.array([0.4, 0.2, 0.9, 0.4, 0.4, 0.6])
 
@@ -33,6 +34,7 @@ def test_seeds_weights_direction_and_own_rates_against_the_master_equation():
     np.testing.assert_allclose(runs.rate(TIMES, degree=3), rates[:, 3], atol=0.005)
 
 
+@pytest.mark.slow
 def test_a_model_with_weights_and_direction_against_the_master_equation():
     bass = bs.models.bass.simulate(GRAPH, 6, {"adopter": [0]}, 4000, **TIES)
     beta, totals = 0.4 / WEIGHTS.sum(axis=0).mean(), WEIGHTS.sum(axis=0)

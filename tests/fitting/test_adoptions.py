@@ -26,6 +26,7 @@ def exact_log_likelihood(weights, periods, end, p, q):
     return sum(np.log(step[move]) for move in pairwise(path))
 
 
+@pytest.mark.slow
 def test_periods_against_the_master_equation():
     arcs = [(0, 1, 2), (1, 2, 1), (2, 3, 3), (3, 2, 1), (1, 3, 1), (4, 5, 2), (5, 4, 1), (3, 6, 1)]
     graph = nx.DiGraph([(u, v, {"weight": w}) for u, v, w in arcs])
@@ -66,6 +67,7 @@ def test_on_a_complete_graph_the_graph_is_classic_bass():
     np.testing.assert_allclose(table.loc["graph"], table.loc["classic"], rtol=1e-5)
 
 
+@pytest.mark.slow
 def test_estimates_and_intervals_on_a_clustered_graph():
     graph = nx.powerlaw_cluster_graph(1000, 3, 0.8, seed=0)
     runs = bs.simulate(graph, runs=100, seed=1)
@@ -75,6 +77,7 @@ def test_estimates_and_intervals_on_a_clustered_graph():
     assert 0.88 < np.mean((lower < [0.03, 0.4]) & (upper > [0.03, 0.4])) < 0.99
 
 
+@pytest.mark.slow
 def test_periods_give_what_exact_times_do_but_less_surely():
     graph = nx.powerlaw_cluster_graph(5000, 3, 0.8, seed=0)
     times = observed(bs.simulate(graph, runs=1), 0, 6)
@@ -83,6 +86,7 @@ def test_periods_give_what_exact_times_do_but_less_surely():
     assert (rough.upper - rough.lower > exact.upper - exact.lower).all()
 
 
+@pytest.mark.slow
 def test_no_imitation_is_seldom_taken_for_some():
     graph = nx.random_regular_graph(4, 300, seed=0)
     runs = bs.simulate(graph, p=0.1, q=0, runs=100)
@@ -92,6 +96,7 @@ def test_no_imitation_is_seldom_taken_for_some():
     assert 30 < sum(fit.q == 0 for fit in fits) < 70
 
 
+@pytest.mark.slow
 def test_no_advertising():
     graph = nx.random_regular_graph(4, 2000, seed=0)
     runs = bs.simulate(graph, p=0, runs=1, adopted=0.02)
@@ -114,12 +119,14 @@ def test_warnings():
     assert "calendar years" in " ".join(messages)
 
 
+@pytest.mark.slow
 def test_a_survey_with_one_wave_is_doubted():
     graph = nx.barabasi_albert_graph(300, 2, seed=1)
     with pytest.warns(bs.BassymWarning, match="depend on the seed"):
         bs.fit_adoptions(graph, observed(bs.simulate(graph, runs=1), 0, 8), end=8, period=8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "graph_is_better"), [("medInnovations", True), ("brfarmers", False)]
 )

@@ -7,6 +7,7 @@ import bassym as bs
 from tests.support import shared
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("closure", ["mean-field", "edge"])
 @pytest.mark.parametrize(("p", "q"), [(0.03, 0.4), (1e-5, 0.002), (2, 90)])
 def test_q_from_the_peak_of_one_class(closure, p, q):

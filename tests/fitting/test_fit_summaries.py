@@ -42,6 +42,7 @@ def test_the_panel_says_not_identified():
     assert "market = <b>not identified</b>" in bs.explore_fit(DOUBLING).readout.value
 
 
+@pytest.mark.slow
 @either_fit
 def test_counting_noise_is_no_poor_fit(fit):
     expected = 150 * np.diff(bs.classic(0.02, 0.15).adopted(np.arange(31)))

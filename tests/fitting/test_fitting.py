@@ -37,6 +37,7 @@ def test_published_fits(name, method, printed):
         assert to_digits(fit.stderr.values(), ["0.00116", "0.0180", "292"])
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(
     ratio=st.floats(0.5, 5),
@@ -145,6 +146,7 @@ def test_a_column_s_name_stays_text():
     assert "<i>" not in page
 
 
+@pytest.mark.slow
 def test_intervals_are_about_as_wide_as_they_should_be():
     coverage = np.mean([covered("Poisson", 0.03, 0.4, 10_000, 2, seed)[:5] for seed in range(60)])
     assert 0.9 < coverage < 0.99

@@ -60,6 +60,7 @@ def test_clean_series_are_not_taken_for_a_random_walk():
     assert np.exp(np.log(errors).mean()) < 0.4
 
 
+@pytest.mark.slow
 def test_intervals_before_the_peak_are_finite_and_hold():
     covered = [study.covered_early(rates, seed) for rates in study.CLEAN for seed in range(10)]
     assert np.mean(covered, axis=0).min() >= 0.9
@@ -298,6 +299,7 @@ def test_a_record_by_hand():
     assert backtesting.record(table) == pytest.approx(expected)
 
 
+@pytest.mark.slow
 def test_backtest():
     table = bs.backtest(study.counts(0.01, 0.4, 1e5, 20, seed=0))
     assert table["error"].idxmax() == "last value"

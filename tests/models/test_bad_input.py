@@ -104,6 +104,7 @@ def test_a_rate_that_goes_bad_says_when(rate, message):
         model.simulate(graph, until=10)
 
 
+@pytest.mark.slow
 def test_names_stay_text_everywhere(tmp_path):
     names = ["_<b>$x$ & \\frac{", "\"); import os; ('%s", "p"]
     odd = sp.Symbol("a b', lambda")

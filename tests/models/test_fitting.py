@@ -20,6 +20,7 @@ def test_the_bass_model_fits_as_the_closed_form_does(method):
     np.testing.assert_allclose(ours.forecast(3), theirs.forecast(3), rtol=1e-4)
 
 
+@pytest.mark.slow
 def test_a_shock_to_the_imac():
     a, b, c = sp.symbols("a b c", real=True)
     shock = 1 + sp.Piecewise((c, (t > a) & (t < b)), (0, True))
@@ -49,6 +50,7 @@ def test_a_known_market_and_a_running_total():
     assert fit.stderr["market"] == 0
 
 
+@pytest.mark.slow
 def test_parameters_that_the_data_cannot_tell_apart_are_named():
     twice = bs.Model({("new", "user"): p + sp.Symbol("extra") + beta * contacts("user")})
     with pytest.warns(bs.BassymWarning, match="say little about extra, p"):

@@ -87,6 +87,7 @@ MODELS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", MODELS)
 def test_the_runs_follow_the_master_equation(name):
     model = bs.Model(MODELS[name], {"p": 0.2, "q": 1.5})

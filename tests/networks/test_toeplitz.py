@@ -22,6 +22,7 @@ def proved_matrix(recipe, degrees, exponent, power):
         return entry(*at, sums.max(), sums)
 
 
+@pytest.mark.slow
 @given(
     kind=st.sampled_from(["assortative", "disassortative"]),
     exponent=st.floats(-3, 6),

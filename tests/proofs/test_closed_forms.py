@@ -79,6 +79,7 @@ def test_the_tilt(size):
     assert_both_sides("tilt-knn", knn(columns), {N: size, gamma: 3, epsilon: -1})
 
 
+@pytest.mark.slow
 def test_theorems_are_written_out():
     theorems = bs.prove("appendix-3")
     assert isinstance(theorems[0].statement[0], sp.Rel)

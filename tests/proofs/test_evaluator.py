@@ -167,6 +167,7 @@ def test_narrow_and_distant_domains(conditions, seed):
         assert all(truth(condition, point) is TRUE for condition in conditions)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "conditions",
     [
@@ -281,6 +282,7 @@ def test_malformed_theorems_raise_nothing(junk):
         assert review(malformed).objection is None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", THEOREMS)
 def test_the_paper_has_witnesses_and_draws_no_objection(name):
     found = review(THEOREMS[name])

@@ -207,6 +207,7 @@ def test_months_that_a_file_has_coded(read):
         read("month,n\n11,1\n12,2\n1,3\n2,4\n", uneven=True)
 
 
+@pytest.mark.slow
 def test_the_limit_of_periods_is_exact(read):
     assert len(read("title\n\nn\n" + "1\n" * 100_000)) == 100_000
     with pytest.raises(bs.InputError, match="100,001 periods"):

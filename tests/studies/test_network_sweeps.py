@@ -23,6 +23,7 @@ def test_columns():
     assert [*bs.sweep(network=GAPS, r=0)] == ["network", "r", *REST]
 
 
+@pytest.mark.slow
 def test_every_row_equals_a_single_solve():
     networks = {
         "gaps": GAPS,

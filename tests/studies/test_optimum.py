@@ -61,6 +61,7 @@ def test_the_gradient_is_exact(closure, mixing):
         assert gain * share == pytest.approx((up - down) / 2e-4, abs=1e-5)
 
 
+@pytest.mark.slow
 def test_the_optimum_wins_in_simulation_too():
     network = bs.power_law(2, 15)
     graph, best = network.sample_graph(30_000), bs.best_advertising(network, closure="edge")

@@ -14,6 +14,7 @@ from tests.support import MIXINGS
 from tests.views.charts.test_plotting import assert_nothing_is_clipped
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::bassym.BassymWarning")
 def test_every_row_equals_a_single_solve():
     table = bs.sweep(

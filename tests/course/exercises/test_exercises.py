@@ -128,6 +128,7 @@ def test_a_slip_in_the_kernel_gets_its_hint(kernel, hint):
     assert hint in bs.check("proofs/own-kernel", kernel).message
 
 
+@pytest.mark.slow
 def test_seeds_that_tie_are_all_right():
     for pair in combinations([0, 3, 6], 2):
         assert bs.check("seeds/short-deadline", {9, *pair})

@@ -389,6 +389,7 @@ def test_xml_is_streamed():
     assert max(held) < count / 10
 
 
+@pytest.mark.slow
 def test_long_runs_of_one_thing(read):
     assert spelled(read(PEOPLE + "\n" * 100_000 + "*Edges\n1 2\n")) == "a-b c"
     assert spelled(read("1 2 {}\n2 3" + " {" * 100_000)) == "1-2 2-3"

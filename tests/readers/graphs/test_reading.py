@@ -251,6 +251,7 @@ def test_a_missing_file_and_a_folder(tmp_path):
             bs.read_graph(path)
 
 
+@pytest.mark.slow
 def test_a_file_past_the_limit_compressed_or_not(tmp_path):
     plain, packed = tmp_path / "plain", tmp_path / "packed.gz"
     with plain.open("wb") as stream:

@@ -192,6 +192,7 @@ def test_a_fit_s_curve_has_the_unit_of_its_series(labels, unit):
     assert ax.get_ylabel() == f"rate (share per {unit})"
 
 
+@pytest.mark.slow
 def test_units_among_several_results():
     curve, paths = bs.fit(quarterly()).curve, bs.models.bass.fit(quarterly(), "adopter").paths
     assert "quarters" in plot(paths).get_xlabel()

@@ -51,6 +51,7 @@ def test_pin_and_reset():
     assert panel.curve.q == 0.4
 
 
+@pytest.mark.slow
 def test_no_setting_breaks_the_panel():
     panel, random = bs.explore(), np.random.default_rng(0)
     for _ in range(25):

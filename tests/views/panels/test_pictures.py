@@ -69,6 +69,7 @@ def test_a_fit_to_the_hubs_shows_whose_peak_is_when():
     assert_nothing_is_clipped(panel.figure)
 
 
+@pytest.mark.slow
 def test_ipython_shows_an_input_error_without_our_frames(tmp_path):
     code = "import bassym as bs\nbs.solve(bs.power_law(), p=-1)"
     command = [sys.executable, "-m", "IPython", f"--ipython-dir={tmp_path}", "-c", code]

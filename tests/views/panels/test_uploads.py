@@ -90,6 +90,7 @@ def test_a_bad_file_is_one_message_and_keeps_the_picture(opener, content):
     assert bytes(panel.image.value) == picture
 
 
+@pytest.mark.slow
 def test_a_file_s_networks_are_offered():
     panel = bs.explore_graph()
     networks = [
@@ -103,6 +104,7 @@ def test_a_file_s_networks_are_offered():
     assert_nothing_is_clipped(panel.figure)
 
 
+@pytest.mark.slow
 def test_columns_of_an_edge_list_are_offered_and_not_guessed():
     panel = bs.explore_graph()
     panel.load("calls.csv", b"City,Anrufer,Partner\nBonn,Ann,Bo\nKiel,Bo,Cy\n")
@@ -115,6 +117,7 @@ def test_columns_of_an_edge_list_are_offered_and_not_guessed():
     assert panel.runs.nodes == ["Ann", "Bo", "Cy"]
 
 
+@pytest.mark.slow
 def test_a_large_graph_shows_its_degrees_and_is_too_large_to_light_up():
     ring = csv("source,target", nx.cycle_graph(2500).edges)
     panel, spread = bs.explore_graph(), bs.explore_spread()
@@ -128,6 +131,7 @@ def test_a_large_graph_shows_its_degrees_and_is_too_large_to_light_up():
     assert alerts(spread) == []
 
 
+@pytest.mark.slow
 def test_a_new_file_is_no_running_total_and_reset_gives_up_a_bad_one(panel):
     panel.load("owners.csv", csv("Year,Owners", enumerate(pd.Series(SALES).cumsum(), 2001)))
     panel.running_total.value = True
@@ -141,6 +145,7 @@ def test_a_new_file_is_no_running_total_and_reset_gives_up_a_bad_one(panel):
     assert alerts(panel) == []
 
 
+@pytest.mark.slow
 def test_an_encoding_is_offered():
     panel = bs.explore_graph()
     panel.load("friends.csv", "source,target\nИван,Пётр\n".encode("cp1251"))
