@@ -137,6 +137,18 @@ def test_every_panel_fits_a_laptop_and_a_file_gets_its_forecast(lab, tmp_path):
         expect(page.locator(ERRORS)).to_have_count(0)
 
 
+def test_every_closure_s_equations_are_typeset(lab, tmp_path):
+    model = 'bs.Model({("new", "50% {off}"): bs.symbolic.contacts("50% {off}") ** 1.5})'
+    calls = [f"{model}.equations(closure={name!r})" for name in ("mean-field", "pair", "ame")]
+    notebook = nbformat.read(lessons()[0], as_version=4)
+    notebook.cells = [*map(nbformat.v4.new_code_cell, ["import bassym as bs", *calls])]
+    nbformat.write(notebook, tmp_path / "course" / "equations.ipynb")
+    with laptop_page(height=3000) as page:
+        run_lesson(page, *lab, "equations.ipynb")
+        expect(page.locator("mjx-container")).to_have_count(len(calls), timeout=PATIENCE)
+        expect(page.locator(ERRORS)).to_have_count(0)
+
+
 def test_a_slider_moves_one_figure_and_the_saved_lesson_keeps_it(lab, tmp_path):
     name = lessons()[0].name
     with laptop_page(height=6000) as page:
