@@ -57,7 +57,7 @@ class PairSystem(LinkSystem):
     def _raw_rates(self, now: Now) -> Array:
         ends = now.ends[: self._needed]
         chances = ends / (np.add.reduce(ends, axis=1, keepdims=True) + _TINY)
-        by_states = chances.reshape(-1, self.shape[0])
+        by_states = [*chances.reshape(-1, self.shape[0])]
         formulas = self._mean_rates(*now.moving, *by_states, *self._sums(now.moving, by_states))
         rates = np.empty((len(formulas), self.shape[0]))
         for n, values in enumerate(formulas):
