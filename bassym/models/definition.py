@@ -78,6 +78,7 @@ class Definition:
     parameters: tuple[str, ...]
     whole: frozenset[str]  # The parameters whose symbols were declared integers,
     never_negative: frozenset[str]  # and those declared positive or non-negative.
+    declared: frozenset[sp.Symbol]  # The symbols as the user made them.
 
     @property
     def symbols(self) -> tuple[sp.Symbol, ...]:
@@ -151,6 +152,7 @@ def read_definition(rates: Mapping[tuple[str, str], sp.Expr | float]) -> Definit
         parameters=tuple(sorted(set().union(*(each.parameters for each in written)))),
         whole=frozenset(symbol.name for symbol in declared if symbol.is_integer),
         never_negative=frozenset(symbol.name for symbol in declared if symbol.is_nonnegative),
+        declared=frozenset(declared),
     )
 
 

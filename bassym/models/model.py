@@ -13,17 +13,27 @@ from bassym.models import diagram, source
 from bassym.models.closures.nonlinear_rates import warn_of_nonlinear_rates
 from bassym.models.closures.table import CLOSURES, check_closure
 from bassym.models.definition import read_definition
-from bassym.models.settings import WELL_MIXED, Setting, Values, checked_values, read_setting
+from bassym.models.settings import (
+    WELL_MIXED,
+    Setting,
+    Values,
+    check_parameter,
+    checked_values,
+    read_setting,
+)
 from bassym.models.solving import solver
 from bassym.models.solving.near_extinction import warn_of_near_extinction
 from bassym.models.solving.paths import Paths
 from bassym.networks.network import Network, check_network
+from bassym.results.result import States
 from bassym.symbolic.explicit import Equations
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from bassym.fitting.sales import SeriesLike
+    from bassym.models.analysis.reproduction import NextGeneration
+    from bassym.models.analysis.steady_states import SteadyStates
     from bassym.models.fitted import ModelFit
     from bassym.models.simulating.runs import Runs
 
@@ -361,6 +371,172 @@ class Model:
         return fitted.fit(
             setting, start, series, state, free, method, market, cumulative, keep_zeros
         )
+
+    def system(self, network: Network | None = None, **values: Any) -> list[sp.Eq]:
+        """Write out the mean field, with an equation for each degree class and state.
+
+        Parameters
+        ----------
+        network : Network, optional
+            At most 30 classes. Its numbers are exact fractions if it has such, as a graph or a
+            power law with a whole γ does. By default the population is well mixed.
+        **values
+            For parameters: a number, one for each class, or a SymPy expression. The others stay
+            symbols, whatever the model's defaults are.
+
+        Returns
+        -------
+        list of sympy.Eq
+            Class by class, and within a class in the order of `states`. The unknowns are functions
+            of t alone, and `equation.lhs.expr` is one.
+
+        Examples
+        --------
+        >>> import bassym as bs
+        >>> bs.models.churn.system(delta=0.1)[2]
+        Eq(Derivative(X('former'), t), X('user')/10)
+        """
+        from bassym.models.analysis import written_out
+
+        population = _population(network)
+        equations = written_out.system(self.definition, population, values)
+        self._warn_of_a_single_contact(network)
+        return equations
+
+    def steady_states(self, **values: Any) -> "SteadyStates":
+        """Find the shares at which a well-mixed population stays, and when each is stable.
+
+        Parameters
+        ----------
+        **values
+            For parameters. The others stay symbols, and are taken to be above 0 unless their
+            defaults are negative. So give `p=0` to see the case with no advertising.
+
+        Returns
+        -------
+        list of SteadyState
+            Each has `shares`, the conditions `exists` and `stable`, and `free`, which lists the
+            free shares if it is a family.
+
+        Raises
+        ------
+        InputError
+            If a rate depends on t or is not a ratio of polynomials in the shares, or if the
+            formulas are out of reach, as the roots of a cubic in symbols are.
+
+        Examples
+        --------
+        >>> from bassym.symbolic import beta, contacts
+        >>> delta = sp.Symbol("delta")
+        >>> sis = Model({("new", "user"): beta * contacts("user"), ("user", "new"): delta})
+        >>> [(each.shares["user"], each.stable) for each in sis.steady_states()]
+        [(0, delta > q), ((-delta + q)/q, q > delta)]
+        """
+        from bassym.models.analysis import steady_states
+
+        found = steady_states.steady_states(self.definition, self._defaults, values)
+        self._warn_of_a_single_contact(None)
+        return found
+
+    def reproduction_number(
+        self, state: States, network: Network | str | None = None, **values: Any
+    ) -> sp.Expr:
+        """Return R₀: how many people one spreader persuades, if everyone else is still new.
+
+        A small seed grows in the mean field if R₀ > 1. It counts word of mouth alone, and with
+        advertising a product spreads whatever R₀ is.
+
+        Parameters
+        ----------
+        state : str or list of str
+            The state that spreads. Stages that lead to it, and later ones that persuade too, are
+            included whether or not they are named.
+        network : Network or "uncorrelated", optional
+            By default the population is well mixed. "uncorrelated" gives a formula in
+            `mean_degree` and `mean_square_degree`, from `bassym.symbolic`.
+        **values
+            For parameters. The others stay symbols. If the rates do not separate from the degree,
+            a Network needs values for all that matter.
+
+        Examples
+        --------
+        >>> import bassym as bs
+        >>> bs.models.churn.reproduction_number("user")
+        q/delta
+        >>> bs.models.churn.reproduction_number("user", bs.power_law(2, 15)).n(4)
+        2.153*q/delta
+        """
+        return self.next_generation(state, network, **values).reproduction_number
+
+    def next_generation(
+        self, state: States, network: Network | str | None = None, **values: Any
+    ) -> "NextGeneration":
+        """Show the matrices F and V from which `reproduction_number`, with these arguments, comes.
+
+        Examples
+        --------
+        >>> import bassym as bs
+        >>> bs.models.churn.next_generation("user")
+        states: user
+        F = [[q]]
+        V = [[delta]]
+        R₀ = q/delta
+        """
+        from bassym.models.analysis import reproduction
+
+        found = reproduction.next_generation(self.definition, state, network, values)
+        self._warn_of_a_single_contact(network)
+        return found
+
+    def critical_value(
+        self,
+        parameter: str,
+        state: States,
+        /,
+        network: Network | None = None,
+        *,
+        closure: str | None = None,
+        **values: ArrayLike,
+    ) -> float:
+        """Find the value of a parameter at which a small seed just fails to grow.
+
+        Parameters
+        ----------
+        parameter : str
+            Values above 0 are searched, outwards from its own, and the nearest threshold is given.
+        state : str or list of str
+            As for `reproduction_number`.
+        network, closure, **values
+            As for `solve`. The defaults are used.
+
+        Raises
+        ------
+        InputError
+            If there is no threshold: advertising starts the spread anyway, nobody ever stops
+            persuading, or the parameter has no effect.
+
+        Examples
+        --------
+        >>> import bassym as bs
+        >>> net, churn = bs.power_law(2, 15), bs.models.churn
+        >>> round(churn.critical_value("q", "user", net, p=0, delta=0.2), 4)
+        0.0929
+        >>> round(churn.critical_value("q", "user", net, closure="pair", p=0, delta=0.2), 4)
+        0.1666
+        """
+        from bassym.models.analysis import critical
+
+        closure = self.own_argument("closure", closure, values)
+        name = check_parameter(self.definition, str(parameter))
+        values.setdefault(name, self._defaults.get(name, 1.0))
+        setting = self.setting(network, 1, values, closure)
+        warn_of_nonlinear_rates(setting, closure is not None)
+        return critical.critical_value(setting, name, state)
+
+    def _warn_of_a_single_contact(self, network: object) -> None:
+        if network is None:
+            setting = Setting(self.definition, {}, WELL_MIXED, until=1)
+            warn_of_nonlinear_rates(setting, is_closure_named=True)
 
     def __repr__(self) -> str:
         lines = [

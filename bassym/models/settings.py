@@ -94,9 +94,7 @@ def read_setting(
     values = checked_values(definition, given)
     check_complete(definition, values)
     for name, value in values.items():
-        _check_shape(
-            f"{name}, in the rate of {definition.user_of(name)},", np.shape(value), network
-        )
+        check_shape(f"{name}, in the rate of {definition.user_of(name)},", np.shape(value), network)
     if network.degrees[0] == 0:
         check_isolated_nodes(definition)
     if until is None:
@@ -107,7 +105,8 @@ def read_setting(
     return Setting(definition, values, network, until)
 
 
-def _check_shape(name: str, shape: tuple[int, ...], network: Network) -> None:
+def check_shape(name: str, shape: tuple[int, ...], network: Network) -> None:
+    """Refuse a value that is neither one number nor one for each class."""
     if shape not in {(), network.degrees.shape}:
         raise InputError(
             f"{name} has shape {shape}, but there are {len(network.degrees)} degree classes. Give "
@@ -135,7 +134,7 @@ def starting_shares(setting: Setting, start: object) -> Array:
         name = f"start[{definition.states[position]!r}]"
         share = _checks.by_class(name, value)
         _checks.require(name, share, (share >= 0) & (share <= 1), "a share is from 0 to 1")
-        _check_shape(name, share.shape, network)
+        check_shape(name, share.shape, network)
         shares[:, position] = share
     totals = shares.sum(axis=1)
     check_total(totals.max(), names_everyone=False)

@@ -46,7 +46,9 @@ def build_power_law(
     if isinstance(form, formulas.Recipe):
         name += f", α = {alpha:g}"
     call = f"bs.power_law({gamma!r}, {max_degree}, {mixing!r}, {alpha!r}, {min_degree})"
-    return Network.from_parts(degrees.astype(np.int64), probabilities, operator, name, call)
+    recipe = {"max_degree": max_degree, "gamma": gamma, "mixing": mixing, "alpha": alpha}
+    parts = degrees.astype(np.int64), probabilities, operator
+    return Network.from_parts(*parts, name, call, recipe if min_degree == 1 else None)
 
 
 def mixing_fault(network: Network, mixing: str) -> str:

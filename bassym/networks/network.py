@@ -16,7 +16,7 @@ from bassym.networks import entropy, validation
 from bassym.networks.forms import operator_for
 from bassym.networks.operators import Dense, Operator, Uncorrelated
 from bassym.networks.shares import link_shares
-from bassym.symbolic.mixing import DEFAULT_FAMILY, family_named
+from bassym.symbolic.mixing import DEFAULT_FAMILY, MaximumEntropy, family_named
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -61,6 +61,7 @@ class Network:
     operator: Operator
     name: str
     call: str | None
+    recipe: dict[str, Any] | None
 
     def __init__(
         self, degrees: ArrayLike, probabilities: ArrayLike, conditional: ArrayLike | None = None
@@ -138,13 +139,15 @@ class Network:
         operator: Operator,
         name: str,
         call: str | None = None,
+        recipe: dict[str, Any] | None = None,
     ) -> Self:
         """Assemble parts that are valid by construction. Nothing is checked.
 
         `call` is the Python that builds the same network, or None if there is no short way.
+        `recipe` holds the arguments of `symbolic.matrix`, if that gives its P(h|k) exactly.
         """
         network = object.__new__(cls)
-        network._fill(degrees, probabilities, operator, name, call)
+        network._fill(degrees, probabilities, operator, name, call, recipe)
         return network
 
     def _fill(
@@ -154,6 +157,7 @@ class Network:
         operator: Operator,
         name: str,
         call: str | None = None,
+        recipe: dict[str, Any] | None = None,
     ) -> None:
         vars(self).update(
             degrees=frozen(degrees),
@@ -162,6 +166,7 @@ class Network:
             operator=operator,
             name=name,
             call=call,
+            recipe=recipe,
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -171,6 +176,7 @@ class Network:
             self.operator,
             self.name,
             self.call,
+            self.recipe,
         )
 
     def __setattr__(self, name: str, value: object = None) -> NoReturn:
@@ -232,7 +238,11 @@ class Network:
             return Network(self.degrees, self.probabilities)
         operator = operator_for(chosen.form, self.degrees, self.link_shares, r=r)
         call = self.call and self.call + assortativity_call(r, family)
-        return Network.from_parts(self.degrees, self.probabilities, operator, chosen.title, call)
+        recipe = None
+        if self.recipe and not isinstance(chosen.form, MaximumEntropy):
+            recipe = self.recipe | {"mixing": "uncorrelated", "family": family, "r": r}
+        parts = self.degrees, self.probabilities, operator
+        return Network.from_parts(*parts, chosen.title, call, recipe)
 
     @cached_property
     def link_shares(self) -> Array:

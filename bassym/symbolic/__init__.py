@@ -4,7 +4,20 @@ from bassym.symbolic.codegen import numeric
 from bassym.symbolic.explicit import equations, matrix, probabilities, system
 from bassym.symbolic.mixing import r
 from bassym.symbolic.states import contacts, everyone
-from bassym.symbolic.symbols import N, alpha, beta, epsilon, gamma, h, k, p, q, t
+from bassym.symbolic.symbols import (
+    N,
+    alpha,
+    beta,
+    epsilon,
+    gamma,
+    h,
+    k,
+    mean_degree,
+    mean_square_degree,
+    p,
+    q,
+    t,
+)
 
 __all__ = [
     "N",
@@ -18,6 +31,8 @@ __all__ = [
     "h",
     "k",
     "matrix",
+    "mean_degree",
+    "mean_square_degree",
     "numeric",
     "p",
     "probabilities",

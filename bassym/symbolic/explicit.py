@@ -8,6 +8,7 @@ from bassym import _checks
 from bassym.errors import InputError
 from bassym.symbolic import classic, model, symbols
 from bassym.symbolic import mixing as families
+from bassym.symbolic.quantities import conditional, quantity
 from bassym.symbolic.states import latex_text
 from bassym.symbolic.symbols import N, beta, h, k, mean_degree, p, t
 
@@ -51,15 +52,19 @@ def equations() -> Equations:
     >>> equations()["classic Bass"]
     Eq(Derivative(F(t), t), (1 - F(t))*(p + q*F(t)))
     """
-    F, G_k, G_h, u_k, u_h = (sp.Function(name)(t) for name in ("F", "G_k", "G_h", "u_k", "u_h"))
-    conditional = sp.Symbol("P(h|k)", real=True)
+    F = sp.Function("F")(t)
+    G_k, G_h = (quantity("G")(degree, t) for degree in (k, h))
+    u_k, u_h = (quantity("u")(degree, t) for degree in (k, h))
+    theta_k, theta_h = (quantity("theta")(degree, t) for degree in (k, h))
+    p_k, p_h = map(quantity("p"), (k, h))
+
+    def over_contacts(message: sp.Expr) -> sp.Sum:
+        return sp.Sum(conditional(h, k) * message, (h, 1, N))
 
     def for_class(expression: sp.Expr, message: sp.Expr) -> sp.Expr:
-        exposure = sp.Sum(conditional * message, (h, 1, N))
-        return expression.xreplace({model.exposure: exposure, model.G: G_k, p: sp.Symbol("p_k")})
+        return expression.xreplace({model.exposure: over_contacts(message), model.G: G_k, p: p_k})
 
     from_hazard = model.adopted_at_hazard.subs(model.u, u_h)
-    theta_k, theta_h = (sp.Function(name)(t) for name in ("theta_k", "theta_h"))
 
     def with_theta(expression: sp.Expr, theta: sp.Expr) -> sp.Expr:
         return expression.subs(model.state, 1 - theta)
@@ -67,8 +72,8 @@ def equations() -> Equations:
     def as_powers(unreached: sp.Expr) -> sp.Expr:
         return sp.powsimp(sp.exp(sp.logcombine(unreached.exp, force=True)).expand(power_exp=True))
 
-    message = with_theta(model.EDGE.message, theta_h).xreplace({k: h, p: sp.Symbol("p_h")})
-    reached = 1 - sp.Sum(conditional * as_powers(1 - message), (h, 1, N))
+    message = with_theta(model.EDGE.message, theta_h).xreplace({k: h, p: p_h})
+    reached = 1 - over_contacts(as_powers(1 - message))
     edge_drift = -with_theta(model.EDGE.drift, theta_k).xreplace({model.exposure: reached})
     unadopted = for_class(as_powers(1 - with_theta(model.EDGE.adopted, theta_k)), message)
     return Equations(
@@ -264,8 +269,8 @@ def system(
     >>> system(2, gamma=1)[0]
     Eq(Derivative(G_1(t), t), (1 - G_1(t))*(p_1 + 3*q*(G_1(t)/2 + G_2(t)/2)/4))
     """
-    conditional = matrix(max_degree, gamma, mixing, alpha, family=family, r=r)
-    unknowns = sp.Matrix([sp.Function(f"G_{n + 1}")(t) for n in range(conditional.rows)])
+    entries = matrix(max_degree, gamma, mixing, alpha, family=family, r=r)
+    unknowns = sp.Matrix([sp.Function(f"G_{n + 1}")(t) for n in range(entries.rows)])
     link_rate = model.link_rate.subs(mean_degree, _mean(probabilities(max_degree, gamma)))
     rate = model.adoption_rate.subs(beta, link_rate)
     return [
@@ -276,5 +281,5 @@ def system(
             ),
             evaluate=False,
         )
-        for n, (G, exposure) in enumerate(zip(unknowns, conditional.T * unknowns, strict=True), 1)
+        for n, (G, exposure) in enumerate(zip(unknowns, entries.T * unknowns, strict=True), 1)
     ]

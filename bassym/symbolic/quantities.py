@@ -22,8 +22,8 @@ class _Quantity(AppliedUndef):
     classes: int
 
     def _printed_arguments(self, printer: Any) -> tuple[str, list[str]]:
-        """Return the subscript, and the other arguments. The time is left out while it is t."""
-        shown = self.args[:-1] if self.args[-1] == t else self.args
+        """Return the subscript, and the other arguments. Beside states, a time t is left out."""
+        shown = self.args[:-1] if self.labels and self.args[-1] == t else self.args
         texts = [printer._print(each) for each in shown]
         are_letters = all(each.is_Symbol for each in self.args[: self.classes])
         return ("" if are_letters else ",").join(texts[: self.classes]), texts[self.classes :]
@@ -32,16 +32,16 @@ class _Quantity(AppliedUndef):
         subscript, others = self._printed_arguments(printer)
         labels = [self.pattern % tuple(map(repr, self.labels))] if self.labels else []
         arguments = ", ".join([*labels, *others])
-        return f"{self.word}_{subscript}" + (f"({arguments})" if arguments else "")
+        return self.word + (subscript and f"_{subscript}") + (f"({arguments})" if arguments else "")
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         subscript, others = self._printed_arguments(printer)
-        text = f"{sp.latex(sp.Symbol(self.word))}_{{{subscript}}}"
+        text = sp.latex(sp.Symbol(self.word)) + (subscript and f"_{{{subscript}}}")
         if self.labels:
             superscript = self.pattern.replace("→", r"\to ") % tuple(map(latex_text, self.labels))
             text += f"^{{{superscript}}}"
         if others:
-            text += rf"\left({', '.join(others)}\right)"
+            text += rf"{{\left({', '.join(others)}\right)}}"
         return f"{{{text}}}" if exp is None else rf"\left({text}\right)^{{{exp}}}"
 
 

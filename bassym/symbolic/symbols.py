@@ -12,3 +12,4 @@ rho = sp.Symbol("rho", real=True)  # The head start: the share that has adopted 
 h, i, j, k, N = sp.symbols("h i j k N", integer=True)
 
 mean_degree = sp.Symbol(r"\langle{k}\rangle", real=True)
+mean_square_degree = sp.Symbol(r"\langle{k^2}\rangle", real=True)

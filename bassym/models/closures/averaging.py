@@ -12,6 +12,7 @@ from typing import NamedTuple
 import sympy as sp
 from sympy.functions.combinatorial.numbers import stirling
 
+from bassym.symbolic.cases import Cases
 from bassym.symbolic.states import Contacts
 
 _HIGHEST_MOMENT = 4  # Higher powers are averaged like any other function.
@@ -26,15 +27,18 @@ class Average(NamedTuple):
     trials: sp.Expr
 
     @property
-    def written_out(self) -> sp.Sum:
+    def weight(self) -> sp.Expr:
+        """The chance of the counts."""
         weight = sp.S.One
         left = self.trials
         for count, chance in zip(self.counts, self.chances, strict=True):
             weight *= sp.binomial(left, count) * chance**count
             left -= count
-        weight *= (1 - sum(self.chances)) ** left
-        term = sp.Mul(weight, sp.UnevaluatedExpr(self.formula))
-        return sum_over_contacts(term, self.counts, self.trials)
+        return weight * (1 - sum(self.chances)) ** left
+
+    @property
+    def written_out(self) -> sp.Sum:
+        return sum_over_contacts(self.weight * self.formula, self.counts, self.trials)
 
 
 Averages = dict[Average, sp.Symbol]  # The symbol that stands for each sum.
@@ -43,7 +47,7 @@ Averages = dict[Average, sp.Symbol]  # The symbol that stands for each sum.
 def sum_over_contacts(term: sp.Expr, counts: tuple[sp.Symbol, ...], total: sp.Expr) -> sp.Sum:
     """Add up `term` over all counts whose sum is at most `total`."""
     limits = [(count, 0, total - sum(counts[:n])) for n, count in enumerate(counts)]
-    return sp.Sum(term, *reversed(limits))
+    return sp.Sum(term.replace(sp.Piecewise, Cases.of), *reversed(limits))
 
 
 def written_out(formula: sp.Expr, averages: Averages) -> sp.Expr:

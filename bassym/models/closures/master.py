@@ -104,9 +104,8 @@ def equations(definition: Definition) -> Equations:
     counted = tuple(map(contacts, definition.states[1:]))
 
     result = Equations()
-    rates = {symbol: notation.as_a_factor(rate) for symbol, rate in pieces.own_rates.items()}
     for a, velocity in zip(pieces.followed, pieces.velocities, strict=True):
-        result.add(f"{a}, by contacts", sp.Derivative(z[a], t), velocity.xreplace(rates))
+        result.add(f"{a}, by contacts", sp.Derivative(z[a], t), velocity.xreplace(pieces.own_rates))
     for name, equation in pair.link_equations(definition).items():
         result.add(name, *equation.args)
 
@@ -114,7 +113,7 @@ def equations(definition: Definition) -> Equations:
         mean = rate_of[transition]
         if transition.depends_on_contacts:
             ends = pieces.counts[other] * z[transition.source]
-            moving = sum_over_contacts(ends * notation.as_a_factor(mean), counted, k)
+            moving = sum_over_contacts(ends * mean, counted, k)
             mean = moving / sum_over_contacts(ends, counted, k)
         result.add(notation.name_of_rate(transition, other), symbol, mean)
     for a, transition in product(pieces.followed, definition.transitions):

@@ -66,7 +66,7 @@ def equations(definition: Definition) -> Equations:
     """Put the pieces together for a reader."""
     pieces = mean_field(definition)
     rates = {
-        symbol: written_out(notation.as_a_factor(rate), pieces.averages)
+        symbol: written_out(rate, pieces.averages)
         for symbol, rate in zip(pieces.rate_symbols, pieces.rates, strict=True)
     }
     result = Equations()

@@ -59,11 +59,6 @@ def name_of_rate(transition: Transition, other: str) -> str:
     return f"{transition.source} → {transition.target}{beside}"
 
 
-def as_a_factor(rate: sp.Expr) -> sp.Expr:
-    """Keep SymPy from folding what multiplies a Piecewise into its branches."""
-    return sp.UnevaluatedExpr(rate) if rate.has(sp.Piecewise) else rate
-
-
 def _all_classes(definition: Definition) -> tuple[sp.Symbol, int, sp.Symbol]:
     return h, 1, sp.Symbol("h_max", integer=True) if N.name in definition.parameters else N
 
@@ -75,7 +70,11 @@ def over_contacts(definition: Definition, term: sp.Expr) -> sp.Sum:
 
 def explain_common_symbols(result: Equations, definition: Definition) -> None:
     """Add the meaning of β and of the shares of everyone, where the equations have them."""
-    for state in definition.states:
+    for state in definition.pooled:
+        of_time = quantity("F", "%s", state, classes=0)(t)
+        for name, equation in result.items():
+            right = equation.rhs.xreplace({everyone(state): of_time})
+            result[name] = sp.Eq(equation.lhs, right, evaluate=False)
         total = sp.Sum(probability(h) * share(state, h), _all_classes(definition))
-        result.explain(f"everyone is {state}", everyone(state), total)
+        result.explain(f"everyone is {state}", of_time, total)
     result.explain("rate per link", beta, model.link_rate)

@@ -52,7 +52,7 @@ def _first_time_to_spread(paths: Paths, state: int, low_times: Array) -> float |
         best = int(np.argmax(growths))
         later = np.linspace(0, paths.until, _LOOKS + 1)[1:]
         spread = follow_seed(paths.system, times[best], by_time[best], [state], _TRIAL_SEED, later)
-        if spread.max() < _TRIAL_SEED:
+        if all(each @ paths.network.probabilities < _TRIAL_SEED for each in spread):
             return None
     return float(times[np.argmax(np.array(growths) > 0)])
 

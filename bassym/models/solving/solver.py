@@ -74,7 +74,7 @@ def _integrate(
         def reports(times: Array, z: Array, piece: Piece = piece) -> Array:
             return system.report(np.clip(times, piece.first, piece.last), z)
 
-        shortest = _shortest_time(mean_field, piece)
+        shortest = 1 / max(mean_field.fastest_rate(piece.first), 1 / (piece.end - piece.start))
         edges = _doubling_edges(piece, _FIRST_PANEL * shortest)
         _check_size(len(panels) + len(edges), reported)
         equations = Equations(
@@ -127,14 +127,6 @@ def _check_size(panels: int, reported: int) -> None:
             f"The solution would hold more than {MAX_STORED:,} numbers. Use fewer degree classes, "
             "a shorter time, or rates with fewer jumps."
         )
-
-
-def _shortest_time(system: MeanFieldSystem, piece: Piece) -> float:
-    """Estimate how soon anything can happen, with people spread evenly over the states."""
-    even = system.start(np.full(system.shape, 1 / system.shape[1]))
-    leaving = -system.local_jacobian(piece.first, even)[system.half_band]
-    fastest = leaving.max(initial=0, where=np.isfinite(leaving))
-    return 1 / max(fastest, 1 / (piece.end - piece.start))
 
 
 def _sizes_of_states(system: Closure, time: float, z: Array, shortest: float) -> Array:

@@ -27,6 +27,8 @@ class Request:
         The unit of time, if the user gave one.
     look : dict
         The styling that the user gave.
+    critical : dict
+        For a sweep: values to mark along the bottom, by their labels.
     """
 
     result: Any
@@ -37,6 +39,7 @@ class Request:
     look: Look = field(default_factory=dict)
     x: str | None = None
     y: str | None = None
+    critical: dict[str, float] = field(default_factory=dict)
 
 
 class Layer(ABC):

@@ -1,6 +1,7 @@
 """One function that draws any result, or several to compare them."""
 
 from collections.abc import Mapping, Sequence, ValuesView
+from dataclasses import replace
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -19,7 +20,7 @@ from bassym.views.charts.networks import MatrixChart
 from bassym.views.charts.over_time import unit_for
 from bassym.views.charts.sweep import check_comparable, draw_heat_map
 
-_ARGUMENTS = ("ax", "kind", "degree", "label", "unit", "x", "y")
+_ARGUMENTS = ("ax", "kind", "degree", "label", "unit", "x", "y", "critical")
 
 
 def _labelled(given: Any, label: object) -> list[tuple[Any, str | None]]:
@@ -40,6 +41,13 @@ def _labelled(given: Any, label: object) -> list[tuple[Any, str | None]]:
     if not pairs:
         raise InputError(f"The {type(given).__name__} of results is empty. Give at least one.")
     return pairs
+
+
+def _critical_marks(given: float | Mapping[str, float], chart: str) -> dict[str, float]:
+    if chart != "sweep":
+        raise InputError("critical marks a value on the lines of a sweep, and this is not one.")
+    named = given if isinstance(given, Mapping) else {"critical value": given}
+    return {str(label): _checks.number("critical", value) for label, value in named.items()}
 
 
 def _check(requests: Sequence[Request]) -> None:
@@ -106,6 +114,7 @@ def plot(
     unit: str | None = None,
     x: str | None = None,
     y: str | None = None,
+    critical: float | Mapping[str, float] | None = None,
     **styling: Any,
 ) -> Axes:
     """Draw a curve, a network, a simulation, a fit, a forecast, a backtest or a sweep, or several.
@@ -140,6 +149,9 @@ def plot(
     x, y : str, optional
         For a sweep: the input along the bottom, by default the one with the most values, and the
         result to show, by default the peak time.
+    critical : float or dict, optional
+        For a sweep drawn as lines: a value of `x` to mark, such as one from `Model.critical_value`.
+        A dict marks several, and its keys are their labels.
     **styling
         Matplotlib's properties of a line, such as `color`, `ls`, `lw`, `alpha` and `marker`, for
         each result's main line. Its band and marks follow its colour.
@@ -167,6 +179,8 @@ def plot(
     chart = kinds.chart_for([each for each, _ in labelled], kind, earlier)
     look = looks.checked_look(styling, _ARGUMENTS)
     requests = [Request(each, chart, degree, name, unit, look, x, y) for each, name in labelled]
+    if critical is not None:
+        requests[-1] = replace(requests[-1], critical=_critical_marks(critical, chart))
     _check(requests)
     if ax is not None:
         _draw(ax, requests)

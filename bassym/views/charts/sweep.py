@@ -1,6 +1,7 @@
 """A sweep's table as lines or a heat map."""
 
 from collections.abc import Sequence
+from itertools import cycle
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -23,6 +24,7 @@ from bassym.views.charts.looks import Look
 from bassym.views.charts.over_time import USUAL_UNIT
 
 _MARKERS = "os^Dv<>p"
+_CRITICAL_DASHES = ("--", "-.", ":")
 _MOST_TICKS = 10
 _MOST_MARKERS = 50
 _LETTERS_ACROSS = 72  # Of tick labels, along the bottom of a figure.
@@ -159,6 +161,8 @@ class SweepLayer(Layer):
         if others and (count := len(table.drop_duplicates(others))) > MOST_LINES:
             raise InputError(f"{count} lines are too many to tell apart. Select some of the rows.")
 
+        if request.critical and not is_numeric_dtype(table[x]):
+            raise InputError(f"critical marks a number, but {x} is along the bottom. Give x=.")
         are_named = _are_named(table[x])
         named = [name for layer in earlier for name in layer.networks]
         self.networks: list[str] = [*table[x]] if are_named else []
@@ -172,6 +176,9 @@ class SweepLayer(Layer):
         self.main = next(iter(self._lines))
         self.join(request.label or "")
 
+        for (label, value), dash in zip(request.critical.items(), cycle(_CRITICAL_DASHES)):
+            text = style.legend_text(f"{label}: {x} = {value:.3g}")
+            ax.axvline(value, color=style.GREY, linestyle=dash, linewidth=1.2, label=text)
         if are_named:
             ax.set_xlim(-0.5, len({*named, *self.networks}) - 0.5)
         ax.set(xlabel=sweep.labels[x], ylabel=sweep.labels[sweep.y])

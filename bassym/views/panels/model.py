@@ -7,7 +7,9 @@ from typing import Any
 import ipywidgets as widgets
 import numpy as np
 
-from bassym.errors import collected_warnings
+from bassym.errors import InputError, collected_warnings
+from bassym.models.analysis.linearisation import named_states
+from bassym.models.analysis.reproduction import number_for
 from bassym.models.closures.table import CLOSURES
 from bassym.models.model import Model, StartShares
 from bassym.models.settings import MEAN_FIELD, starting_shares
@@ -89,9 +91,24 @@ class ModelExplorer(PinningPanel[Paths]):
         for chart in self._charts:
             chart.show(self.paths, pinned=self.pinned)
         readings = [*map(self._reading, self.paths.entered)]
+        readings += self._reproduction_number()
         if self.paths.cautions:
             readings.append("The mean field can be far off.")
         return "Inflow peaks: " + SEPARATOR.join(readings)
+
+    def _reproduction_number(self) -> list[str]:
+        """Return a reading of R₀ for all states that persuade, if they have one."""
+        setting = self.paths.system.setting
+        definition = setting.definition
+        persuading = [
+            s for s in definition.states[1:] if s in definition.counted + definition.pooled
+        ]
+        try:
+            number = number_for(setting, named_states(definition, persuading))
+        except InputError:
+            return []
+        method = "" if setting.is_well_mixed else " in the mean field"
+        return [f"R₀{method} = <b>{number:.3g}</b>"] if number else []
 
     def _reading(self, state: str) -> str:
         with collected_warnings() as still_rising:

@@ -91,8 +91,6 @@ class Reader:
             term = sp.Sum(formula.function, *inner) if inner else formula.function
             ends = range(int(first), int(self.value(last, given)) + 1)
             return sum(self.value(term, given | {index: sp.Integer(n)}) for n in ends)
-        if isinstance(formula, sp.UnevaluatedExpr):
-            return self.value(formula.args[0], given)
         if isinstance(formula, AppliedUndef):
             return self.function(formula.func, [self.value(each, given) for each in formula.args])
         if formula in self.meanings:
