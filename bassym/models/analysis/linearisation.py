@@ -37,14 +37,14 @@ class Linearisation(NamedTuple):
 def rate_with_no_spread(definition: Definition, rate: sp.Expr) -> sp.Expr:
     """Return a rate when all contacts, and everyone, are in the first state."""
     first, *others = definition.states
-    nobody = {symbol(state): 0 for state in others for symbol in (contacts, everyone)}
-    return rate.xreplace(nobody | {contacts(first): k, everyone(first): 1})
+    nobody = {symbol(state): sp.S.Zero for state in others for symbol in (contacts, everyone)}
+    return rate.xreplace(nobody | {contacts(first): k, everyone(first): sp.S.One})
 
 
 def _effects(definition: Definition, rate: sp.Expr, state: str) -> tuple[sp.Expr, sp.Expr]:
     """Return the slope of a rate's mean by the share of contacts in a state, and of everyone."""
     first = definition.states[0]
-    with_one = rate.xreplace({contacts(first): k - 1, contacts(state): 1})
+    with_one = rate.xreplace({contacts(first): k - 1, contacts(state): sp.S.One})
     gain = rate_with_no_spread(definition, with_one) - rate_with_no_spread(definition, rate)
     slope = rate.diff(everyone(state)) - rate.diff(everyone(first))
     slope = slope.replace(sp.DiracDelta, lambda *_: sp.S.Zero)  # Shares start away from any step.

@@ -34,6 +34,12 @@ def above_zero(formula: sp.Expr) -> Boolean:
     return rest + losses > losses
 
 
+def _unless(condition: Boolean) -> Boolean:
+    """Negate a condition, and keep the larger side of each comparison on the left."""
+    negated = sp.Not(condition).to_nnf(simplify=False)
+    return negated.xreplace({each: each.reversed for each in negated.atoms(sp.Le)})
+
+
 def given(condition: Boolean, facts: Boolean) -> Boolean:
     """Settle each comparison that one of the facts repeats or contradicts."""
     settled = {}
@@ -106,7 +112,7 @@ class Root(NamedTuple):
 
     def is_not_negative(self, formula: sp.Expr) -> Boolean:
         """Return the condition for `formula` ≥ 0."""
-        return sp.Not(self.is_positive(-formula)).to_nnf(simplify=False)
+        return _unless(self.is_positive(-formula))
 
 
 def roots_of(solution: Solution) -> Iterator[tuple[sp.Expr, Root]]:
@@ -117,7 +123,7 @@ def roots_of(solution: Solution) -> Iterator[tuple[sp.Expr, Root]]:
         square = b**2 - 4 * a * c
         # With a and c of opposite signs the roots are real, which the long form can hide.
         facts = above_zero(square) if above_zero(-a * c) == sp.true else sp.true
-        is_real = given(~above_zero(-square), facts)
+        is_real = given(_unless(above_zero(-square)), facts)
         value = Root(sp.sqrt(sp.factor_terms(square)), root**2 - square, square, is_real, facts)
         for sign in (-1, 1):
             yield (sign * root - b) / (2 * a), value

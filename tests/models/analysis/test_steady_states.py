@@ -99,7 +99,8 @@ def test_a_family():
     (family,) = bs.models.rivals.steady_states()
     (free,) = family.free
     assert family.shares == {"new": 0, "ours": 1 - free, "theirs": free}
-    assert family.stable == family.exists == (free >= 0) & (free <= 1)
+    assert family.stable == family.exists
+    assert family.exists.as_set() == sp.Interval(0, 1)
     assert "a family in" in repr(family)
     (family,) = bs.models.churn.steady_states(p=0, q=2, delta=1)
     stable = [bool(family.stable.subs(family.free[0], former)) for former in (0.4, 0.6)]
