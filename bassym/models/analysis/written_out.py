@@ -1,16 +1,14 @@
 """A model's mean field, with an equation for each class and state, ready for SymPy."""
 
-from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 import sympy as sp
 
 from bassym.errors import InputError
 from bassym.models.analysis import exact
 from bassym.models.analysis.exact import ExactValues
-from bassym.models.closures.averaging import Average
-from bassym.models.closures.contact_counts import ContactCounts, number_of_ways
+from bassym.models.closures.averaging import written_out
+from bassym.models.closures.contact_counts import number_of_ways
 from bassym.models.closures.mean_field import mean_field
 from bassym.models.closures.notation import exposure, share
 from bassym.models.definition import Definition
@@ -71,6 +69,10 @@ def velocities(
     exposures = conditional.T * unknowns
     totals = probabilities.T * unknowns
 
+    general_rates = [
+        exact.without_beta(exact.with_fractions(written_out(rate, pieces.averages)), mean_degree)
+        for rate in pieces.rates
+    ]
     rows = []
     for n, degree in enumerate(degrees):
         here = {k: degree} | {s: v[n] if isinstance(v, list) else v for s, v in values.items()}
@@ -79,28 +81,10 @@ def velocities(
             here[exposure(state)] = exposures[n, position]
             here[everyone(state)] = totals[position]
 
-        def in_class(formula: sp.Expr, here: ExactValues = here) -> sp.Expr:
-            return exact.without_beta(exact.with_fractions(formula), mean_degree).xreplace(here)
-
-        sums = {
-            symbol: _added_up(each._replace(formula=in_class(each.formula)), degree, here)
-            for each, symbol in pieces.averages.items()
-        }
-        rates = [in_class(rate).xreplace(sums) for rate in pieces.rates]
+        rates = [rate.xreplace(here).doit() for rate in general_rates]
         here |= zip(pieces.rate_symbols, rates, strict=True)
         rows.append([velocity.xreplace(here) for velocity in pieces.velocities])
     result = sp.Matrix(rows)
     if result.has(sp.nan, sp.zoo):
         raise InputError("With these values a rate divides by 0. Guard it with Max or Piecewise.")
     return result
-
-
-def _added_up(average: Average, degree: sp.Integer, here: ExactValues) -> sp.Expr:
-    table = ContactCounts(np.array([int(degree)]), len(average.counts))
-    weight = average.weight.xreplace(here)
-
-    def term(counts: Sequence[float]) -> sp.Expr:
-        numbers = dict(zip(average.counts, map(sp.Integer, counts), strict=True))
-        return weight.xreplace(numbers) * average.formula.xreplace(numbers)
-
-    return sp.Add(*map(term, zip(*table.counts, strict=True)))

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import sympy as sp
 from sympy.functions.combinatorial.numbers import stirling
 
-from bassym.symbolic.cases import Cases
 from bassym.symbolic.states import Contacts
+from bassym.symbolic.sums import SumOverContacts
 
 _HIGHEST_MOMENT = 4  # Higher powers are averaged like any other function.
 
@@ -27,27 +27,17 @@ class Average(NamedTuple):
     trials: sp.Expr
 
     @property
-    def weight(self) -> sp.Expr:
-        """The chance of the counts."""
+    def written_out(self) -> sp.Expr:
         weight = sp.S.One
         left = self.trials
         for count, chance in zip(self.counts, self.chances, strict=True):
             weight *= sp.binomial(left, count) * chance**count
             left -= count
-        return weight * (1 - sum(self.chances)) ** left
-
-    @property
-    def written_out(self) -> sp.Sum:
-        return sum_over_contacts(self.weight * self.formula, self.counts, self.trials)
+        weight *= (1 - sum(self.chances)) ** left
+        return SumOverContacts(weight * self.formula, self.trials, *self.counts)
 
 
 Averages = dict[Average, sp.Symbol]  # The symbol that stands for each sum.
-
-
-def sum_over_contacts(term: sp.Expr, counts: tuple[sp.Symbol, ...], total: sp.Expr) -> sp.Sum:
-    """Add up `term` over all counts whose sum is at most `total`."""
-    limits = [(count, 0, total - sum(counts[:n])) for n, count in enumerate(counts)]
-    return sp.Sum(term.replace(sp.Piecewise, Cases.of), *reversed(limits))
 
 
 def written_out(formula: sp.Expr, averages: Averages) -> sp.Expr:

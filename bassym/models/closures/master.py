@@ -16,11 +16,11 @@ from itertools import product
 import sympy as sp
 
 from bassym.models.closures import notation, pair
-from bassym.models.closures.averaging import sum_over_contacts
 from bassym.models.closures.notation import contact_rate, link, link_ends, link_rate, with_contacts
 from bassym.models.definition import Definition
 from bassym.symbolic.explicit import Equations
 from bassym.symbolic.states import contacts
+from bassym.symbolic.sums import SumOverContacts
 from bassym.symbolic.symbols import h, k, t
 
 
@@ -113,8 +113,8 @@ def equations(definition: Definition) -> Equations:
         mean = rate_of[transition]
         if transition.depends_on_contacts:
             ends = pieces.counts[other] * z[transition.source]
-            moving = sum_over_contacts(ends * mean, counted, k)
-            mean = moving / sum_over_contacts(ends, counted, k)
+            moving = SumOverContacts(ends * mean, k, *counted)
+            mean = moving / SumOverContacts(ends, k, *counted)
         result.add(notation.name_of_rate(transition, other), symbol, mean)
     for a, transition in product(pieces.followed, definition.transitions):
         b = transition.source

@@ -11,7 +11,7 @@ from sympy.core.function import AppliedUndef
 
 import bassym as bs
 from bassym.errors import collected_warnings
-from bassym.symbolic import N, contacts, everyone, h, k, p, q, t
+from bassym.symbolic import N, contacts, everyone, k, p, q, t
 
 READY = [getattr(bs.models, name) for name in bs.models.__all__]
 TIMES = [1, 4, 10]
@@ -31,13 +31,13 @@ def value_of(equation):
         offset = sp.Rational(zlib.crc32(call.func.__name__.encode()) % 89 + 5, 100)
         return offset / (1 + sum(each**2 / n for n, each in enumerate(call.args, 5)))
 
-    difference = (equation.lhs - equation.rhs).subs({k: 3, N: 2})
+    difference = (equation.lhs - equation.rhs).subs({k: 3, N: 2}).doit()
     difference = difference.replace(lambda part: isinstance(part, AppliedUndef), arbitrary)
     numbers = {
         symbol: 2 if symbol.is_integer else sp.Rational(zlib.crc32(symbol.name.encode()) % 9 + 1, 7)
         for symbol in difference.free_symbols
     }
-    return float(difference.subs(dict.fromkeys([h], 2)).doit().subs(numbers))
+    return float(difference.doit().subs(numbers))
 
 
 def assert_keeps_its_meaning(equation):

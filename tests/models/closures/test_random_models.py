@@ -12,6 +12,7 @@ from bassym.models.closures import notation
 from bassym.models.closures.table import CLOSURES
 from bassym.symbolic import beta, contacts, everyone, k, t
 from bassym.symbolic.quantities import conditional, probability
+from bassym.symbolic.sums import SumOverContacts
 from bassym.symbolic.symbols import N, h, mean_degree
 
 TIMES = np.linspace(0, 6, 25)
@@ -86,9 +87,10 @@ class Reader:
         self.numbers[bs.symbolic.q] = 0.4
 
     def value(self, formula, given):
+        if isinstance(formula, SumOverContacts):
+            return self.value(formula.xreplace(given).doit(), given)
         if isinstance(formula, sp.Sum):
-            *inner, (index, first, last) = formula.limits
-            term = sp.Sum(formula.function, *inner) if inner else formula.function
+            term, (index, first, last) = formula.args
             ends = range(int(first), int(self.value(last, given)) + 1)
             return sum(self.value(term, given | {index: sp.Integer(n)}) for n in ends)
         if isinstance(formula, AppliedUndef):
