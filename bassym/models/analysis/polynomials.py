@@ -39,7 +39,7 @@ def solutions(equations: Sequence[sp.Expr], unknowns: Sequence[sp.Symbol]) -> It
         yield Solution({})
         return
 
-    simplest = []
+    simplest: list[sp.Expr] = []
     for n, equation in enumerate(equations):
         others = [*simplest, *equations[n + 1 :]]
         factors = _factors(equation, unknowns)
