@@ -24,6 +24,7 @@ TOPICS = (
     "warning",
     "models",
     "seeds",
+    "thresholds",
 )
 
 

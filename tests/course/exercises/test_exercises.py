@@ -28,6 +28,8 @@ RELEASED = [
     *("warning/named-friends", "warning/wrong-advertising", "warning/assortative-notice"),
     *("models/coming-back", "models/campaign", "models/below-the-threshold"),
     *("seeds/head-start", "seeds/short-deadline", "seeds/best-pair"),
+    *("thresholds/few-hubs", "thresholds/free-trial"),
+    *("thresholds/keeping-users", "thresholds/regular"),
 ]
 WITH_MANY_ANSWERS = {
     "proofs/harmonic",
