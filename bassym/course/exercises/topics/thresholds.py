@@ -36,7 +36,7 @@ def few_hubs() -> Number:
             Mistake(_LAUNCH["q"] / right, "That is R₀ for our product. At which q is R₀ = 1?"),
             Mistake(
                 _critical("q", network, "pair"),
-                "That is the pair approximation's threshold. This question is about the mean field.",
+                "That is the pair approximation's threshold. Give the mean field's.",
             ),
         ],
     )
