@@ -35,7 +35,7 @@ def test_an_untouched_handout_is_not_called_the_user_s(lab):
     assert lab("--no-solutions") == first
     again = lab()
     assert "Kept your" not in again
-    assert "have no solutions (12 of 12)" in again
+    assert "have no solutions (13 of 13)" in again
 
 
 def test_copies_with_solutions_are_kept_and_named(lab, tmp_path):
