@@ -27,6 +27,8 @@ from bassym.symbolic import numeric
 from bassym.symbolic.states import everyone
 from bassym.symbolic.symbols import h, k, t
 
+TINY = np.finfo(float).tiny  # Makes 0/0 into 0, for a state that is empty.
+
 
 class _Code(NamedTuple):
     velocities: Callable

@@ -16,7 +16,7 @@ import sympy as sp
 from bassym._checks import Array
 from bassym.models.closures import master, pair
 from bassym.models.closures.contact_counts import ContactCounts, number_of_ways
-from bassym.models.closures.link_system import LinkSystem, Now
+from bassym.models.closures.link_system import TINY, LinkSystem, Now
 from bassym.models.closures.notation import link_rate
 from bassym.models.closures.slopes import NOWHERE, Slopes
 from bassym.models.closures.valid_rates import are_all_valid, check_occupied_rates, usable
@@ -25,8 +25,6 @@ from bassym.models.settings import Setting
 from bassym.symbolic.codegen import bound
 from bassym.symbolic.states import contacts
 from bassym.symbolic.symbols import k
-
-_TINY = np.finfo(float).tiny  # Makes 0/0 into 0, for a state that is empty.
 
 
 @lru_cache(maxsize=64)
@@ -63,24 +61,8 @@ class MasterSystem(LinkSystem):
         self._counts = np.array([self._table.others, *self._table.counts])  # [state, row]
         self._needed = self._needed_states(followed)
         self._followed = [*map(states.index, followed)]
-
-        # Indexed like the λ: its transition, and the state at the other end.
-        about = pair.links(definition).rates
-        self._transitions = np.array([definition.transitions.index(e) for e, _ in about.values()])
-        self._first_rows = np.add.outer(self._transitions * len(self._table), self._table.firsts)
-        # For a rate that depends on the contacts: the first of its λ, and the z that it moves.
-        self._sources = {
-            n: followed.index(each.source)
-            for n, (each, other) in enumerate(about.values())
-            if each.depends_on_contacts and other == states[0]
-        }
-        # Indexed like the μ: the λ of the contact, and the states (a, b) of the link.
-        moves = [*product(followed, definition.transitions)]
-        numbers = np.array([[*about].index(link_rate(each, a)) for a, each in moves])
-        self._rates_of_contacts = np.add.outer(numbers * self.shape[0], self._other)
-        self._links_to_contacts = np.array(
-            [states.index(a) * len(states) + states.index(each.source) for a, each in moves]
-        )
+        self._index_link_rates()
+        self._index_contact_rates()
 
         self._fixed = {symbol: self._table.by_row(value) for symbol, value in self._fixed.items()}
         self._fixed_counts = {k: self._fixed[k]}
@@ -92,6 +74,30 @@ class MasterSystem(LinkSystem):
         rows = number_of_ways(setting.network.degrees, len(setting.definition.states) - 1)
         followed = master.followed_states(setting.definition)
         return super().count_unknowns(setting) + rows * len(followed)
+
+    def _index_link_rates(self) -> None:
+        """Note each λ's transition, and which z to average over if the contacts matter to it."""
+        definition = self.setting.definition
+        about = pair.links(definition).rates.values()
+        self._transitions = np.array([definition.transitions.index(each) for each, _ in about])
+        self._first_rows = np.add.outer(self._transitions * len(self._table), self._table.firsts)
+        # Such a transition has a λ for each state, one after another. The key is the first of them.
+        self._sources = {
+            n: self._pieces.followed.index(transition.source)
+            for n, (transition, other) in enumerate(about)
+            if transition.depends_on_contacts and other == definition.states[0]
+        }
+
+    def _index_contact_rates(self) -> None:
+        """Note for each μ which links it averages over, and where the λ of their far ends are."""
+        definition = self.setting.definition
+        link_rates = [*pair.links(definition).rates]
+        pairs_of_states = [*product(definition.states, repeat=2)]
+        moves = [*product(self._pieces.followed, definition.transitions)]
+        links = [pairs_of_states.index((own, transition.source)) for own, transition in moves]
+        rates = [link_rates.index(link_rate(transition, own)) for own, transition in moves]
+        self._links_to_contacts = np.array(links)
+        self._rates_of_contacts = np.add.outer(np.array(rates) * self.shape[0], self._other)
 
     def _before(self, source: int, target: int) -> Array:
         """Return, for each row, the row from which one contact's move leads to it."""
@@ -148,7 +154,7 @@ class MasterSystem(LinkSystem):
         links = now.weighted.take(self._links_to_contacts, axis=0)
         moving = self._over_contacts(links * link_rates.take(self._rates_of_contacts))
         ends = now.ends.reshape(-1, self.shape[0]).take(self._links_to_contacts, axis=0)
-        return (moving / (ends + _TINY)).repeat(self._table.sizes, axis=1)
+        return (moving / (ends + TINY)).repeat(self._table.sizes, axis=1)
 
     def _checked_link_rates(self, now: Now, u: Array) -> Array:
         rates = self._own_rates(now).raw

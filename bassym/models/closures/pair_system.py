@@ -10,13 +10,11 @@ import sympy as sp
 from bassym._checks import Array
 from bassym.models.closures import pair
 from bassym.models.closures.contact_counts import MultinomialSums, terms_fault
-from bassym.models.closures.link_system import LinkSystem, Now
+from bassym.models.closures.link_system import TINY, LinkSystem, Now
 from bassym.models.closures.notation import chance
 from bassym.models.closures.valid_rates import are_all_valid, check_occupied_rates, usable
 from bassym.models.settings import Setting
 from bassym.symbolic.codegen import bound
-
-_TINY = np.finfo(float).tiny  # Makes 0/0 into 0, for a state that is empty.
 
 
 class PairSystem(LinkSystem):
@@ -56,7 +54,7 @@ class PairSystem(LinkSystem):
 
     def _raw_rates(self, now: Now) -> Array:
         ends = now.ends[: self._needed]
-        chances = ends / (np.add.reduce(ends, axis=1, keepdims=True) + _TINY)
+        chances = ends / (np.add.reduce(ends, axis=1, keepdims=True) + TINY)
         by_states = [*chances.reshape(-1, self.shape[0])]
         formulas = self._mean_rates(*now.moving, *by_states, *self._sums(now.moving, by_states))
         rates = np.empty((len(formulas), self.shape[0]))

@@ -90,11 +90,11 @@ class ModelExplorer(PinningPanel[Paths]):
         self._show(now, self.paths, self._code_for(arguments))
         for chart in self._charts:
             chart.show(self.paths, pinned=self.pinned)
-        readings = [*map(self._reading, self.paths.entered)]
-        readings += self._reproduction_number()
+        peaks = SEPARATOR.join(map(self._reading, self.paths.entered))
+        readings = [*self._reproduction_number(), f"Inflow peaks: {peaks}"]
         if self.paths.cautions:
             readings.append("The mean field can be far off.")
-        return "Inflow peaks: " + SEPARATOR.join(readings)
+        return SEPARATOR.join(readings)
 
     def _reproduction_number(self) -> list[str]:
         """Return a reading of R₀ for all states that persuade, if they have one."""
