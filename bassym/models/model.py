@@ -503,7 +503,8 @@ class Model:
         Parameters
         ----------
         parameter : str
-            Values above 0 are searched, outwards from its own, and the nearest threshold is given.
+            The search covers values above 0. It starts at the parameter's default, or at a value
+            in the call, and gives the nearest threshold.
         state : str or list of str
             As for `reproduction_number`.
         network, closure, **values
@@ -527,6 +528,11 @@ class Model:
         from bassym.models.analysis import critical
 
         closure = self.own_argument("closure", closure, values)
+        if isinstance(network, str) and network == "uncorrelated":
+            raise InputError(
+                'A critical value is a number, so it needs a Network. With "uncorrelated", solve '
+                "for the value at which reproduction_number is 1."
+            )
         name = check_parameter(self.definition, str(parameter))
         values.setdefault(name, self._defaults.get(name, 1.0))
         setting = self.setting(network, 1, values, closure)

@@ -7,7 +7,7 @@ growth has settled.
 
 from collections.abc import Callable, Iterable
 from functools import cache
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 from scipy.optimize import brentq
@@ -15,7 +15,8 @@ from scipy.optimize import brentq
 from bassym._progress import progress
 from bassym.errors import InputError, SolverError
 from bassym.models.analysis import exact, reproduction
-from bassym.models.analysis.linearisation import linearisation, named_states, rate_with_no_spread
+from bassym.models.analysis.linearisation import named_states, rate_with_no_spread
+from bassym.models.analysis.reproduction import NobodyStops
 from bassym.models.closures.mean_field_system import MeanFieldSystem
 from bassym.models.closures.table import system_for
 from bassym.models.settings import MEAN_FIELD, Setting, starting_shares
@@ -25,6 +26,7 @@ from bassym.symbolic.symbols import t
 
 _MEAN_FIELD_DOUBLINGS = 40  # How far from the parameter's value the search goes, each way.
 _CLOSURE_DOUBLINGS = 10  # From the mean field's critical value. Faster rates are slow to solve.
+_HALVINGS_TO_AN_END = 20
 _SEED = 1e-10  # Smaller ones drown in rounding, in a rate such as 1 − everyone("new").
 _CLEAR_CHANGE = 3.0  # In the seed's logarithm. The sign of its growth is then certain.
 _SETTLED = 1e-7  # Of the rate at which people stop.
@@ -42,42 +44,58 @@ def critical_value(setting: Setting, name: str, state: str | Iterable[str]) -> f
     def at(value: float) -> Setting:
         return setting._replace(values=setting.values | {name: value})
 
-    reproduction.check_linearisation(linearisation(setting.definition, named))
     _check_nobody_leaves_unprompted(at(start), named)
-    reproduction.number_for(at(start), named)
+    uses_mean_field = setting.closure == MEAN_FIELD or setting.is_well_mixed
+    try:
+        reproduction.number_for(at(start), named)
+    except NobodyStops:
+        # Under a better closure people can stop because their own contacts have changed.
+        if uses_mean_field or not _contacts_can_end_spreading(at(start), named):
+            raise
 
     @cache
     def excess(value: float) -> float:
         try:
             return reproduction.number_for(at(value), named) - 1
+        except NobodyStops:
+            return np.inf
         except InputError:  # A rate is negative there, so the search has left the model's range.
             return np.nan
 
     critical = _root(excess, start, _MEAN_FIELD_DOUBLINGS, tolerance=1e-13)
-    if critical is None:
-        raise InputError(_no_threshold(name, excess, start, _MEAN_FIELD_DOUBLINGS))
-    if setting.closure == MEAN_FIELD or setting.is_well_mixed:
+    if uses_mean_field:
+        if critical is None:
+            raise InputError(_no_threshold(name, excess, start))
         return critical
 
+    def growth(value: float) -> float:
+        return np.nan if np.isnan(excess(value)) else _seed_growth(at(value), named)
+
+    start = critical or start
     with progress("Following seeds", "seeds") as counter:
-        growth = cache(counter.counting(lambda value: _seed_growth(at(value), named)))
-        # Where the mean field's seed grows the more, so should the closure's.
-        is_rising = excess(critical * 1.001) > 0
-        upwards = (growth(critical) < 0) == is_rising
-        better = _root(growth, critical, _CLOSURE_DOUBLINGS, 1e-8, (2.0 if upwards else 0.5,))
+        counted = cache(counter.counting(growth))
+        better = _root(counted, start, _CLOSURE_DOUBLINGS, tolerance=1e-8)
     if better is None:
         raise InputError(
             f"With closure={setting.closure!r} there is no threshold within a factor of "
-            f"{2**_CLOSURE_DOUBLINGS:,} of the mean field's {name} = {critical:.4g}: a small seed "
-            f"always {'grows' if growth(critical) > 0 else 'dies out'}. On a sparse network, even "
-            "people who persuade all their contacts may reach too few."
+            f"{2**_CLOSURE_DOUBLINGS:,} of {name} = {start:.4g}: a small seed always "
+            f"{'grows' if counted(start) > 0 else 'dies out'}. Either {name} has no effect on "
+            "that, or too little. On a sparse network even the best persuaders may reach too few."
         )
     return better
 
 
+def _contacts_can_end_spreading(setting: Setting, named: tuple[str, ...]) -> bool:
+    spreading = reproduction.linearisation_for(setting, named).states
+    return any(
+        each.source in spreading and each.target not in spreading and each.depends_on_contacts
+        for each in setting.definition.transitions
+    )
+
+
 def _check_nobody_leaves_unprompted(setting: Setting, named: tuple[str, ...]) -> None:
     definition = setting.definition
-    spreading = linearisation(definition, named).states
+    spreading = reproduction.linearisation_for(setting, named).states
     numbers = reproduction.numbers_of(setting)
     for transition in definition.transitions:
         if transition.source != definition.states[0]:
@@ -86,33 +104,49 @@ def _check_nobody_leaves_unprompted(setting: Setting, named: tuple[str, ...]) ->
         with np.errstate(all="ignore"):
             if not np.any(numeric(rate, t, *numbers)(_TIMES_TRIED, *numbers.values()) > 0):
                 continue
-        cause = "the people who could be persuaded keep changing"
+        fact = f"the rate of {transition} is {rate} even with nobody to imitate"
         if transition.target in spreading:
-            cause = "advertising always starts the spread"
+            raise InputError(
+                f"There is no threshold, because advertising always starts the spread: {fact}. "
+                "Give values that make it 0, such as p=0."
+            )
         raise InputError(
-            f"There is no threshold, because {cause}: the rate of {transition} is {rate} even "
-            "with nobody to imitate. Give values that make it 0, such as p=0."
+            f"bassym finds a threshold only if people stay in {transition.source!r} until they are "
+            f"persuaded, but {fact}. Give values that make it 0, or read the threshold from the "
+            "conditions of steady_states."
         )
 
 
 def _root(
-    function: Callable[[float], float],
-    start: float,
-    doublings: int,
-    tolerance: float,
-    factors: tuple[float, ...] = (2.0, 0.5),
+    function: Callable[[float], float], start: float, doublings: int, tolerance: float
 ) -> float | None:
-    """Return the root nearest to `start`, in a search that goes outwards by `factors`."""
-    for n in range(doublings):
-        for factor in factors:
-            near, far = start * factor**n, start * factor ** (n + 1)
-            if function(near) * function(far) <= 0 and function(near) != function(far):
-                return brentq(function, near, far, xtol=tolerance * near)
+    """Return the root nearest to `start`. The function is NaN outside the parameter's range."""
+    for n, factor in product(range(doublings), (2.0, 0.5)):
+        near, far = start * factor**n, start * factor ** (n + 1)
+        if np.isnan(function(near)):
+            continue
+        if np.isnan(function(far)):
+            far = _end_of_range(function, near, far)
+        if np.sign(function(near)) != np.sign(function(far)):
+            return brentq(function, near, far, xtol=tolerance * near)
     return None
 
 
-def _no_threshold(name: str, excess: Callable[[float], float], start: float, doublings: int) -> str:
-    numbers = 1 + np.array([excess(start * 2.0**n) for n in range(-doublings, doublings + 1)])
+def _end_of_range(function: Callable[[float], float], inside: float, outside: float) -> float:
+    """Move towards the end of the range, until the function changes its sign."""
+    sign = np.sign(function(inside))
+    for _ in range(_HALVINGS_TO_AN_END):
+        middle = (inside + outside) / 2
+        if np.isnan(function(middle)):
+            outside = middle
+        elif np.sign(function(inside := middle)) != sign:
+            break
+    return inside
+
+
+def _no_threshold(name: str, excess: Callable[[float], float], start: float) -> str:
+    doublings = range(-_MEAN_FIELD_DOUBLINGS, _MEAN_FIELD_DOUBLINGS + 1)
+    numbers = 1 + np.array([excess(start * 2.0**n) for n in doublings])
     lowest, highest = np.nanmin(numbers), np.nanmax(numbers)
     if np.isclose(lowest, highest, rtol=1e-12, atol=0):
         return (
@@ -129,19 +163,20 @@ def _seed_growth(setting: Setting, named: tuple[str, ...]) -> float:
     """Return the settled rate of growth of a tiny seed. Far from 0, only its sign is exact."""
     definition = setting.definition
     system = system_for(setting)
-    states = [*map(definition.states.index, linearisation(definition, named).states)]
-    shares = starting_shares(setting, None)
+    states = [*map(definition.states.index, reproduction.linearisation_for(setting, named).states)]
     with np.errstate(all="ignore"):
-        mean_field = MeanFieldSystem.beside(system)
-        leaving = -mean_field.local_jacobian(0.0, shares.ravel())[mean_field.half_band]
-        stopping = leaving.reshape(shares.shape)[:, states]
-        fastest = mean_field.fastest_rate(0.0)
-    ends = 2.0 ** np.arange(_MOST_WINDOWS + np.log2(1 + fastest / stopping.max())) / fastest
-    sizes = (np.log(each.max()) for each in follow_seed(system, 0.0, shares, states, _SEED, ends))
+        leaving = MeanFieldSystem.beside(system).leaving_rates(0.0)
+    fastest = leaving.max()
+    slowest = leaving[:, states].min(where=leaving[:, states] > 0, initial=fastest)
+    ends = 2.0 ** np.arange(_MOST_WINDOWS + np.log2(fastest / slowest)) / fastest
+    matters = (setting.network.degrees > 0) | bool(definition.pooled)
+    seeds = follow_seed(system, 0.0, starting_shares(setting, None), states, _SEED, ends)
+    # The largest class is the first to show the lasting growth, however few people are in it.
+    sizes = (np.log(by_class.max(where=matters, initial=_SEED**2)) for by_class in seeds)
     earlier = np.inf
     for length, (before, after) in zip(np.diff(ends), pairwise(sizes), strict=True):
         growth = (after - before) / length
-        if abs(after - before) > _CLEAR_CHANGE or abs(growth - earlier) < _SETTLED * stopping.max():
+        if abs(after - before) > _CLEAR_CHANGE or abs(growth - earlier) < _SETTLED * slowest:
             return float(growth)
         earlier = growth
     raise SolverError("The growth of a small seed does not settle, so its threshold is not known.")

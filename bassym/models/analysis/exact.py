@@ -8,11 +8,13 @@ import numpy as np
 import sympy as sp
 
 from bassym._checks import Array
+from bassym.errors import InputError
 from bassym.models.definition import BUILT_IN, Definition, parameter
 from bassym.models.settings import check_parameter, check_shape, checked_values
 from bassym.networks.network import Network
 from bassym.symbolic import explicit, model
 from bassym.symbolic.explicit import exactly
+from bassym.symbolic.states import OfState
 from bassym.symbolic.symbols import beta, mean_degree
 
 Formula = TypeVar("Formula", bound=sp.Basic)
@@ -28,7 +30,7 @@ def exact_values(definition: Definition, given: Mapping[str, Any], network: Netw
     for name, value in given.items():
         symbol = parameter(check_parameter(definition, name))
         if isinstance(value, sp.Expr) and value.free_symbols:
-            values[symbol] = value.xreplace({s: parameter(s.name) for s in value.free_symbols})
+            values[symbol] = _formula_for(definition, name, value)
             continue
         is_exact = isinstance(value, sp.Expr | Fraction) and exactly(name, value).is_real
         checked = checked_values(definition, {name: float(value) if is_exact else value})[name]
@@ -38,6 +40,16 @@ def exact_values(definition: Definition, given: Mapping[str, Any], network: Netw
         else:
             values[symbol] = exactly(name, value if is_exact else checked)
     return values
+
+
+def _formula_for(definition: Definition, name: str, value: sp.Expr) -> sp.Expr:
+    if any(isinstance(each, OfState) or each.name in BUILT_IN for each in value.free_symbols):
+        raise InputError(
+            f"{name} is {value}, but a value cannot have t, k, beta or a state in it. Put that in "
+            "the model's rates."
+        )
+    own = [each for each in value.free_symbols if each.name in definition.parameters]
+    return with_fractions(value).xreplace({each: parameter(each.name) for each in own})
 
 
 def with_fractions(formula: Formula) -> Formula:

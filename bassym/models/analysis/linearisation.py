@@ -4,16 +4,19 @@ One contact in the state s changes a rate by r(e_s) − r(0), and a person of de
 contact with the chance kΘ, to first order. So this needs no multinomial sums, whatever the rate.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import numpy as np
 import sympy as sp
 
 from bassym.errors import InputError
 from bassym.models.analysis import exact
 from bassym.models.definition import Definition, Transition
-from bassym.symbolic.states import contacts, everyone
+from bassym.symbolic.explicit import exactly
+from bassym.symbolic.states import Everyone, contacts, everyone
 from bassym.symbolic.symbols import k
 
 
@@ -38,7 +41,9 @@ def rate_with_no_spread(definition: Definition, rate: sp.Expr) -> sp.Expr:
     """Return a rate when all contacts, and everyone, are in the first state."""
     first, *others = definition.states
     nobody = {symbol(state): sp.S.Zero for state in others for symbol in (contacts, everyone)}
-    return rate.xreplace(nobody | {contacts(first): k, everyone(first): sp.S.One})
+    rate = rate.xreplace(nobody | {contacts(first): k, everyone(first): sp.S.One})
+    # SymPy leaves 0**a as it is, but a finite rate has a > 0.
+    return rate.replace(lambda part: part.is_Pow and part.base == 0, lambda _: sp.S.Zero)
 
 
 def _effects(definition: Definition, rate: sp.Expr, state: str) -> tuple[sp.Expr, sp.Expr]:
@@ -46,9 +51,33 @@ def _effects(definition: Definition, rate: sp.Expr, state: str) -> tuple[sp.Expr
     first = definition.states[0]
     with_one = rate.xreplace({contacts(first): k - 1, contacts(state): sp.S.One})
     gain = rate_with_no_spread(definition, with_one) - rate_with_no_spread(definition, rate)
-    slope = rate.diff(everyone(state)) - rate.diff(everyone(first))
+    few = sp.Dummy(positive=True)  # So at a corner, as in Max(share, 0), the slope is from above.
+    with_few = rate.xreplace({everyone(first): 1 - few, everyone(state): few})
+    slope = rate_with_no_spread(definition, with_few).diff(few)
     slope = slope.replace(sp.DiracDelta, lambda *_: sp.S.Zero)  # Shares start away from any step.
-    return k * sp.expand_mul(gain), rate_with_no_spread(definition, slope)
+    return k * sp.expand_mul(gain), slope.xreplace({few: sp.S.Zero})
+
+
+def _persuades(definition: Definition, rate: sp.Expr, state: str) -> bool:
+    """Say whether people in a state can raise a rate. Critics only lower it."""
+    positive = {each: sp.Dummy(positive=True) for each in (k, *definition.symbols)}
+    effects = _effects(definition, rate, state)
+    return not all(effect.xreplace(positive).is_nonpositive for effect in effects)
+
+
+def with_structural_values(definition: Definition, values: Mapping[sp.Symbol, Any]) -> Definition:
+    """Put in the values that change the form of a linearisation: zeros, and exponents."""
+    rates = sp.Tuple(*(each.rate for each in definition.transitions))
+    exponents = sp.Tuple(*(power.exp for power in rates.atoms(sp.Pow)))
+    structural = {
+        symbol: exactly(symbol.name, value)
+        for symbol, value in values.items()
+        if np.ndim(value) == 0 and (value == 0 or exponents.has(symbol))
+    }
+    transitions = (
+        each._replace(rate=each.rate.xreplace(structural)) for each in definition.transitions
+    )
+    return replace(definition, transitions=tuple(transitions))
 
 
 def named_states(definition: Definition, state: str | Iterable[str]) -> tuple[str, ...]:
@@ -91,9 +120,18 @@ def _spreading_states(definition: Definition, named: tuple[str, ...]) -> tuple[s
     states = _reached_from({*named}, backwards)
     entries = [e.rate for e in definition.transitions if e.source == first and e.target in states]
     for later in _reached_from(states, unprompted) - states:
-        if any(_effects(definition, rate, later) != (0, 0) for rate in entries):
+        if any(_persuades(definition, rate, later) for rate in entries):
             states = _reached_from(states | {later}, backwards)
     return tuple(state for state in definition.states if state in states)
+
+
+def _check_corners(transition: Transition) -> None:
+    for corner in transition.rate.atoms(sp.Max, sp.Min, sp.Abs, sp.sign, sp.Heaviside, sp.Rel):
+        if len(corner.atoms(Everyone)) > 1:
+            raise InputError(
+                f"The rate of {transition} has {corner} in it, whose slope depends on the ratio of "
+                "two small shares. So there is no R₀. Sweep from a small start to see what spreads."
+            )
 
 
 @lru_cache(maxsize=64)
@@ -104,6 +142,7 @@ def linearisation(definition: Definition, named: tuple[str, ...]) -> Linearisati
     for transition in definition.transitions:
         source, target, rate = transition
         if source == definition.states[0] and target in states:
+            _check_corners(transition)
             for column, state in enumerate(states):
                 place = states.index(target), column
                 by_contact[place], by_everyone[place] = _effects(definition, rate, state)

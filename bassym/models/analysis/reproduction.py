@@ -8,12 +8,18 @@ import numpy as np
 import sympy as sp
 
 from bassym._checks import Array
-from bassym.errors import InputError
+from bassym.errors import InputError, warn
 from bassym.models.analysis import exact
 from bassym.models.analysis.exact import ExactValues
-from bassym.models.analysis.linearisation import Linearisation, linearisation, named_states
+from bassym.models.analysis.linearisation import (
+    Linearisation,
+    linearisation,
+    named_states,
+    rate_with_no_spread,
+    with_structural_values,
+)
 from bassym.models.analysis.spectral_radius import numeric_radius, symbolic_radius
-from bassym.models.definition import Definition, parameter
+from bassym.models.definition import Definition, Transition, parameter
 from bassym.models.settings import WELL_MIXED, Setting
 from bassym.networks.network import Network, check_network
 from bassym.symbolic import numeric
@@ -23,6 +29,7 @@ from bassym.symbolic.symbols import h, k, mean_degree, mean_square_degree, t
 
 UNCORRELATED = "uncorrelated"
 _ROUNDING = 1e-12
+_BAD_RATE = "With these values a rate is negative or not a number, so there is no R₀."
 
 _degree = sp.Dummy("k", integer=True, positive=True)  # With this, Max(k, 1) is k.
 
@@ -33,7 +40,8 @@ class NobodyStops(InputError):
     def __init__(self, states: Iterable[str]) -> None:
         super().__init__(
             f"Nobody ever stops persuading: people do not leave {' or '.join(map(repr, states))} "
-            "by themselves. So R₀ is infinite, and there is no threshold. Add a way out."
+            "while their contacts are all in the first state. So R₀ is infinite, and the mean "
+            "field has no threshold."
         )
 
 
@@ -82,9 +90,16 @@ def next_generation(
     fixed = {symbol: value for symbol, value in values.items() if symbol not in by_class}
     if network is None:
         fixed |= {k: sp.S.One, mean_degree: sp.S.One}
-    states, *matrices = linearisation(definition, named_states(definition, state))
+    named = named_states(definition, state)
+    definition = with_structural_values(definition, fixed)
+    states, *matrices = linearisation(definition, named)
     parts = Linearisation(states, *(matrix.xreplace(fixed) for matrix in matrices))
     check_linearisation(parts)
+    if move := _move_aside(definition, states):
+        warn(
+            f"People move {move} even with nobody to imitate. R₀ is for the launch, when all are "
+            f"in {move.source!r}, and may not hold later. steady_states allows for such moves."
+        )
 
     if network is None:
         F = parts.by_contact + parts.by_everyone
@@ -113,10 +128,25 @@ def check_linearisation(parts: Linearisation) -> None:
         )
     if matrices.has(sp.nan, sp.zoo, sp.oo):
         raise InputError(
-            "A rate has no finite slope where everyone is in the first state, so there is no R₀."
+            "A rate has no finite slope where everyone is in the first state, so there is no R₀. "
+            "If a share has a parameter as its exponent, give that a value."
         )
+    if any(
+        rate.is_negative
+        for rate in (*(parts.by_contact + parts.by_everyone), *parts.moves.diagonal())
+    ):
+        raise InputError(_BAD_RATE)
     if sp.cancel(parts.moves.det("berkowitz")) == 0:
         raise NobodyStops(parts.states)
+
+
+def _move_aside(definition: Definition, states: tuple[str, ...]) -> Transition | None:
+    """Return a move out of the first state that needs no spread and starts none, as vaccination."""
+    for each in definition.transitions:
+        leads_aside = each.source == definition.states[0] and each.target not in states
+        if leads_aside and rate_with_no_spread(definition, each.rate) != 0:
+            return each
+    return None
 
 
 def _uncorrelated(parts: Linearisation) -> sp.Expr:
@@ -174,6 +204,9 @@ def _separated(matrix: sp.Matrix, arrays: dict[sp.Symbol, Array]) -> tuple[sp.Ex
     common = sp.Mul(*(each for each in factors if {*each.free_symbols} & {*arrays}))
     if common.free_symbols - arrays.keys():
         return sp.S.One, matrix
+    with np.errstate(all="ignore"):
+        if np.any(numeric(common, *arrays)(*arrays.values()) < 0):  # As 1 − v factorises to v − 1.
+            common = -common
     return common, (matrix / common).applyfunc(sp.cancel)
 
 
@@ -185,18 +218,45 @@ def _numeric_number(parts: Linearisation, network: Network, arrays: dict[sp.Symb
         return np.array(columns, dtype=float).T.reshape(-1, *matrix.shape)
 
     by_contact, by_everyone, moves = map(by_class, parts[1:])
-    by_contact[network.degrees == 0] = 0
+    is_isolated = network.degrees == 0
+    by_contact[is_isolated] = 0
+    if not by_everyone.any():  # Isolated people then play no part, even if they never stop.
+        moves[is_isolated] = np.eye(len(parts.states))
+    is_finite = np.isfinite([by_contact, by_everyone, moves]).all()
     leaving = moves.sum(axis=1) + _ROUNDING * np.abs(moves).sum(axis=1)
-    if not np.isfinite([by_contact, by_everyone, moves]).all() or np.any(leaving < 0):
-        raise InputError("With these values a rate is negative or not a number, so there is no R₀.")
+    if not is_finite or leaving.min() < 0 or (by_contact + by_everyone).min() < -_ROUNDING:
+        raise InputError(_BAD_RATE)
     if np.any(np.linalg.matrix_rank(moves) < len(parts.states)):
         raise NobodyStops(parts.states)
     return numeric_radius(network, by_contact, by_everyone, np.linalg.inv(moves))
 
 
+def _with_its_values(setting: Setting) -> Definition:
+    values = {parameter(name): value for name, value in setting.values.items()}
+    return with_structural_values(setting.definition, values)
+
+
+def linearisation_for(setting: Setting, named: tuple[str, ...]) -> Linearisation:
+    """Linearise a model in the form that it has with a setting's values."""
+    return linearisation(_with_its_values(setting), named)
+
+
+def lasting_number(setting: Setting) -> float | None:
+    """Return R₀ for all the states that persuade, if there is one that holds after the launch."""
+    definition = setting.definition
+    influential = definition.counted + definition.pooled
+    try:
+        named = named_states(definition, [s for s in definition.states[1:] if s in influential])
+        if _move_aside(_with_its_values(setting), linearisation_for(setting, named).states):
+            return None
+        return number_for(setting, named)
+    except InputError:
+        return None
+
+
 def number_for(setting: Setting, named: tuple[str, ...]) -> float:
     """Return R₀ with all of a setting's values."""
-    parts = linearisation(setting.definition, named)
+    parts = linearisation_for(setting, named)
     check_linearisation(parts)
     return _numeric_number(parts, setting.network, numbers_of(setting))
 

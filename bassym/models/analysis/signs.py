@@ -15,7 +15,7 @@ from bassym.models.analysis.polynomials import OutOfReach, Solution
 
 root = sp.Dummy("root", real=True)
 
-_MOST_TERMS_TO_TIDY = 12  # Squaring a longer formula gives a condition that nobody could read.
+_LONGEST_TO_TIDY = 100  # In operations. Squaring a longer formula is slow, and no easier to read.
 
 
 def above_zero(formula: sp.Expr) -> Boolean:
@@ -82,17 +82,29 @@ class Root(NamedTuple):
             return sp.rem(numerator, self.polynomial, root) / denominator
         return sp.rem(sp.expand(numerator * denominator), self.polynomial, root)
 
+    def is_zero(self, formula: sp.Expr) -> bool:
+        """Say whether a formula is 0 for all values. One value at which it is not settles that."""
+        symbols = sorted((formula.free_symbols | self.polynomial.free_symbols) - {root}, key=str)
+        trial = {each: sp.Rational(sp.prime(n + 9), 17) for n, each in enumerate(symbols)}
+        at_trial = formula.xreplace(trial)
+        if not at_trial.has(sp.nan, sp.zoo):
+            numerator = sp.numer(sp.cancel(at_trial))
+            if sp.rem(numerator, self.polynomial.xreplace(trial), root) != 0:
+                return False
+        return self.reduced(formula) == 0
+
     def is_positive(self, formula: sp.Expr) -> Boolean:
         """Return the condition for `formula` > 0."""
+        has_parameters = bool(formula.free_symbols - {root})
+        if formula.has(root) and has_parameters and sp.count_ops(formula) > _LONGEST_TO_TIDY:
+            # SymPy raises if a comparison meets a complex number, even beside a false condition.
+            value = self.value if self.is_real == sp.true else sp.sqrt(abs(self.value**2))
+            return sp.Gt(formula.xreplace({root: value}), 0, evaluate=False)
         reduced = self.reduced(formula)
         if not reduced.has(root):
             return given(above_zero(reduced), self.facts)
         if self.square is None:
             return reduced.xreplace({root: self.value}) > 0
-        if len(sp.Add.make_args(sp.expand(sp.numer(reduced)))) > _MOST_TERMS_TO_TIDY:
-            # SymPy raises if a comparison meets a complex number, even beside a false condition.
-            value = self.value if self.is_real == sp.true else sp.sqrt(abs(self.square))
-            return sp.Gt(formula.xreplace({root: value}), 0, evaluate=False)
         return given(self._without_the_root(reduced), self.facts)
 
     def _without_the_root(self, reduced: sp.Expr) -> Boolean:

@@ -125,6 +125,7 @@ def steady_states(definition: Definition, defaults: Values, values: dict[str, An
             each.free,
         )
         for each in found
+        if restored(each.exists) != sp.false
     )
 
 
@@ -199,7 +200,7 @@ def _steady_state(
     changes: sp.Matrix, point: dict[sp.Symbol, sp.Expr], at: Root
 ) -> SteadyState | None:
     denominators = [sp.denom(sp.together(change)).xreplace(point) for change in changes]
-    if any(at.reduced(each) == 0 for each in denominators):  # A rate is 0/0 there.
+    if any(map(at.is_zero, denominators)):  # A rate is 0/0 there.
         return None
     exists = sp.And(at.is_real, *map(at.is_not_negative, point.values()))
     if exists == sp.false:
@@ -239,13 +240,17 @@ def _stability(
     if len(others) == 1 and not freedoms:
         return _stability_on_a_line(reduced[0], others[0], point, at)
 
-    jacobian = reduced.jacobian(others).xreplace(point).applyfunc(sp.cancel)
+    # Irrational shares are long, and go in only after the polynomial has been found.
+    late = (
+        point if at.square is not None and sp.Tuple(*point.values()).free_symbols - {root} else {}
+    )
+    jacobian = reduced.jacobian(others).xreplace({} if late else point).applyfunc(sp.cancel)
     matrix = DomainMatrix.from_Matrix(jacobian).to_field()
     conditions = []
     zeros = 0
     for factor, power in matrix.charpoly_factor_list():
-        coefficients = [matrix.domain.to_sympy(each / factor[0]) for each in factor]
-        while at.reduced(coefficients[-1]) == 0:
+        coefficients = [matrix.domain.to_sympy(each / factor[0]).xreplace(late) for each in factor]
+        while at.is_zero(coefficients[-1]):
             coefficients.pop()
             zeros += power
         conditions += _hurwitz_conditions(coefficients, at)
@@ -259,15 +264,22 @@ def _hurwitz_conditions(coefficients: list[sp.Expr], at: Root) -> list[Boolean |
     """Return the Liénard–Chipart form of the criterion, with None for a term that is 0."""
     order = len(coefficients) - 1
     if order > MAX_HURWITZ_ORDER and sp.Tuple(*coefficients).free_symbols - {root}:
-        raise OutOfReach(f"their stability depends on {order} eigenvalues together")
+        raise OutOfReach(f"their stability depends on a polynomial of degree {order}")
+
+    names = sp.symbols(f"a:{order + 1}", cls=sp.Dummy)  # They keep SymPy from expanding.
 
     def entry(row: int, column: int) -> sp.Expr:
         n = 2 * column - row + 1
-        return coefficients[n] if 0 <= n <= order else sp.S.Zero
+        return names[n] if 0 <= n <= order else sp.S.Zero
 
-    minors = [sp.Matrix(size, size, entry).det("berkowitz") for size in range(order - 1, 1, -2)]
+    minors = [
+        sp.Matrix(size, size, entry)
+        .det("berkowitz")
+        .xreplace(dict(zip(names, coefficients, strict=True)))
+        for size in range(order - 1, 1, -2)
+    ]
     terms = [*coefficients[1:], *minors]
-    return [None if at.reduced(term) == 0 else at.is_positive(term) for term in terms]
+    return [None if at.is_zero(term) else at.is_positive(term) for term in terms]
 
 
 def _stability_on_a_line(
@@ -275,7 +287,7 @@ def _stability_on_a_line(
 ) -> Boolean:
     """With two states, the first derivative that is not 0 gives the flow on either side."""
     order = 1
-    while at.reduced(leading := change.diff(unknown, order).xreplace(point)) == 0:
+    while at.is_zero(leading := change.diff(unknown, order).xreplace(point)):
         order += 1
     if order % 2 or point[unknown] == 0:
         return at.is_positive(-leading)

@@ -149,11 +149,11 @@ class MeanFieldSystem(Closure):
             bands[self.half_band + target - source, :, source] += rate
         return bands.reshape(len(bands), -1)
 
-    def fastest_rate(self, time: float) -> float:
-        """Estimate how quickly anything can happen, with people spread evenly over the states."""
+    def leaving_rates(self, time: float) -> Array:
+        """Estimate how quickly people leave [class, state], if spread evenly over the states."""
         even = self.start(np.full(self.shape, 1 / self.shape[1]))
-        leaving = -self.local_jacobian(time, even)[self.half_band]
-        return leaving.max(initial=0, where=np.isfinite(leaving))
+        leaving = -self.local_jacobian(time, even)[self.half_band].reshape(self.shape)
+        return np.where(np.isfinite(leaving), leaving, 0)
 
     def smallest_sizes(self, of_states: Array) -> Array:
         return np.tile(of_states, self.shape[0])

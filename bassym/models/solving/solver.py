@@ -74,7 +74,8 @@ def _integrate(
         def reports(times: Array, z: Array, piece: Piece = piece) -> Array:
             return system.report(np.clip(times, piece.first, piece.last), z)
 
-        shortest = 1 / max(mean_field.fastest_rate(piece.first), 1 / (piece.end - piece.start))
+        fastest = mean_field.leaving_rates(piece.first).max()
+        shortest = 1 / max(fastest, 1 / (piece.end - piece.start))
         edges = _doubling_edges(piece, _FIRST_PANEL * shortest)
         _check_size(len(panels) + len(edges), reported)
         equations = Equations(

@@ -7,9 +7,8 @@ from typing import Any
 import ipywidgets as widgets
 import numpy as np
 
-from bassym.errors import InputError, collected_warnings
-from bassym.models.analysis.linearisation import named_states
-from bassym.models.analysis.reproduction import number_for
+from bassym.errors import collected_warnings
+from bassym.models.analysis.reproduction import lasting_number
 from bassym.models.closures.table import CLOSURES
 from bassym.models.model import Model, StartShares
 from bassym.models.settings import MEAN_FIELD, starting_shares
@@ -97,16 +96,8 @@ class ModelExplorer(PinningPanel[Paths]):
         return SEPARATOR.join(readings)
 
     def _reproduction_number(self) -> list[str]:
-        """Return a reading of R₀ for all states that persuade, if they have one."""
         setting = self.paths.system.setting
-        definition = setting.definition
-        persuading = [
-            s for s in definition.states[1:] if s in definition.counted + definition.pooled
-        ]
-        try:
-            number = number_for(setting, named_states(definition, persuading))
-        except InputError:
-            return []
+        number = lasting_number(setting)
         method = "" if setting.is_well_mixed else " in the mean field"
         return [f"R₀{method} = <b>{number:.3g}</b>"] if number else []
 

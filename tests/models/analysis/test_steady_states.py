@@ -13,6 +13,9 @@ SIS = bs.Model({("new", "user"): p + beta * contacts("user"), ("user", "new"): d
 BISTABLE = bs.Model({("new", "user"): p + q * users**2, ("user", "new"): delta})
 SIRS = bs.Model({("new", "user"): p + q * users, ("user", "former"): delta, ("former", "new"): w})
 SATURATING = bs.Model({("new", "user"): q * users**2 / (a + users), ("user", "new"): delta})
+TREATED = bs.Model(
+    {**SIRS.rates, ("new", "user"): q * users, ("user", "former"): delta + p / (1 + a * users)}
+)
 TWO_PRODUCTS = bs.Model(
     {
         ("new", "user"): q * users,
@@ -69,6 +72,7 @@ def test_two_stable_states_with_numbers():
         (SIRS, {"p": 0}),
         (SATURATING, {}),
         (TWO_PRODUCTS, {}),
+        pytest.param(TREATED, {}, marks=pytest.mark.slow),
     ],
 )
 def test_the_conditions_agree_with_eigenvalues(model, given):
@@ -78,7 +82,7 @@ def test_the_conditions_agree_with_eigenvalues(model, given):
     changes = sp.Matrix([each.rhs for each in system])
     jacobian = changes.jacobian(unknowns)
     random = np.random.default_rng(0)
-    for _ in range(12):
+    for _ in range(4 if model is TREATED else 12):
         values = {
             symbol: sp.Float(10 ** random.uniform(-1.5, 0.5)) for symbol in (p, q, delta, w, a)
         }
@@ -138,3 +142,9 @@ def test_names_stay_text():
 def test_refusals(model, cause):
     with pytest.raises(bs.InputError, match=cause):
         model.steady_states()
+
+
+def test_a_value_may_be_a_formula_with_a_float():
+    shares = [each.shares["user"] for each in SIS.steady_states(p=0, delta=0.5 * q)]
+    assert shares == [0, sp.S.Half]
+    assert len(SIS.steady_states(p=0, q=sp.sqrt(2), delta=sp.sqrt(3))) == 1

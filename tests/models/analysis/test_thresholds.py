@@ -197,3 +197,76 @@ def test_the_panel_shows_r0_where_there_is_one():
     panel.controls["delta"].value = 0
     assert "R₀" not in panel.readout.value
     assert "R₀" not in bs.explore(bs.models.bass).readout.value
+
+
+FOUR_EACH = bs.Network([4], [1])
+
+
+def test_a_factor_such_as_1_minus_v_may_differ_by_class():
+    model = quitting(beta * (1 - a) * users)
+    network = bs.power_law(2, 3)
+    formula = model.reproduction_number("user", network, a=[0.1, 0.2, 0.5])
+    number = model.reproduction_number("user", network, a=[0.1, 0.2, 0.5], q=1, delta=1)
+    assert float(formula / (q / delta)) == pytest.approx(float(number))
+    assert number > 0.5
+
+
+@pytest.mark.parametrize(
+    ("rate", "values", "expected"),
+    [
+        (q * sp.Max(everyone("user"), 0), {}, q / delta),
+        (sp.Piecewise((q * everyone("user"), everyone("user") > 0), (0, True)), {}, q / delta),
+        (q * everyone("user") ** a / (2 + everyone("user") ** a), {"a": 1}, q / (2 * delta)),
+        (q * everyone("user") ** a, {"a": 1.3}, 0),
+        (q * users - a * contacts("former"), {}, q / delta),
+        (q * users + a * contacts("former"), {"a": 0}, q / delta),
+        (q * users, {"delta": 0.5 / sp.Symbol("years")}, 2 * q * sp.Symbol("years")),
+    ],
+)
+def test_corners_exponents_critics_and_values_that_are_formulas(rate, values, expected):
+    assert quitting(rate).reproduction_number("user", **values) == expected
+
+
+def test_vaccination_is_not_passed_over():
+    model = bs.Model({**SIS.rates, ("new", "immune"): a, ("immune", "new"): mu})
+    with pytest.warns(bs.BassymWarning, match="R₀ is for the launch"):
+        model.reproduction_number("user")
+    with pytest.raises(bs.InputError, match="only if people stay in 'new'"):
+        model.critical_value("q", "user", p=0, delta=1, a=1, mu=1)
+    assert "R₀" not in bs.explore(model, p=0, q=3, delta=1, a=1, mu=1).readout.value
+
+
+@pytest.mark.parametrize("start", [0.4, 0.6])
+def test_a_threshold_near_the_end_of_a_parameter_s_range(start):
+    rates = {("new", "user"): a * users / 40, ("user", "new"): (1 - a) * contacts("new") / 4}
+    assert bs.Model(rates).critical_value("a", "user", FOUR_EACH, a=start) == pytest.approx(10 / 11)
+
+
+@pytest.mark.parametrize("values", [{"delta": 0.1}, {"delta": 0}])
+def test_a_threshold_that_only_a_better_closure_has(values):
+    model = quitting(beta * users, delta + a * (users + contacts("former")))
+    values |= {"closure": "pair", "q": 0.6}
+    critical = model.critical_value("a", "user", FOUR_EACH, **values)
+    for factor, spreads in [(0.8, True), (1.2, False)]:
+        paths = model.solve(FOUR_EACH, 2000, {"user": 1e-6}, a=factor * critical, **values)
+        assert (paths.share("former", 2000) > 0.01) == spreads
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda: churn.reproduction_number("user", q=1, delta=-1), "negative"),
+        (lambda: churn.reproduction_number("user", UNCORRELATED, q=-1, delta=1), "negative"),
+        (lambda: churn.steady_states(delta=t), "cannot have t"),
+        (lambda: churn.critical_value("q", "user", "uncorrelated"), "needs a Network"),
+        (
+            lambda: quitting(sp.Max(everyone("user") - everyone("former"), 0)).next_generation(
+                "user"
+            ),
+            "ratio of two small shares",
+        ),
+    ],
+)
+def test_what_has_no_r0(call, cause):
+    with pytest.raises(bs.InputError, match=cause):
+        call()
