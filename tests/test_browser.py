@@ -197,7 +197,9 @@ def test_a_model_s_panel_in_jupyterlab(lab):
         panel, network = page.locator(".bassym-panel"), bs.power_law()
 
         def expect_the_peak_for(delta):
-            peak = bs.models.churn.solve(network, until=40, delta=delta).peak("user")
+            peak = bs.models.churn.solve(network, until=40, closure="pair", delta=delta).peak(
+                "user"
+            )
             expect(panel).to_contain_text(f"user at {peak.time:.3f}", timeout=PATIENCE)
 
         expect_the_peak_for(0.1)

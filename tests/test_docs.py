@@ -12,7 +12,7 @@ from tests.support import ROOT
 every_page = pytest.mark.parametrize(
     "page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda page: page.name
 )
-RUN_BY_CI = {"make lab", "make test", "make lint", "make test-jupyter"}
+RUN_BY_CI = {"make lab", "make test", "make lint", "make test-jupyter", "make test-all"}
 
 
 @every_page

@@ -54,6 +54,11 @@ def given(condition: Boolean, facts: Boolean) -> Boolean:
     return condition.xreplace(settled)
 
 
+def _is_long(formula: sp.Expr) -> bool:
+    has_both = formula.has(root) and bool(formula.free_symbols - {root})
+    return has_both and sp.count_ops(formula) > _LONGEST_TO_TIDY
+
+
 class Root(NamedTuple):
     """What the symbol `root` stands for.
 
@@ -95,12 +100,10 @@ class Root(NamedTuple):
 
     def is_positive(self, formula: sp.Expr) -> Boolean:
         """Return the condition for `formula` > 0."""
-        has_parameters = bool(formula.free_symbols - {root})
-        if formula.has(root) and has_parameters and sp.count_ops(formula) > _LONGEST_TO_TIDY:
+        if _is_long(formula) or _is_long(reduced := self.reduced(formula)):
             # SymPy raises if a comparison meets a complex number, even beside a false condition.
             value = self.value if self.is_real == sp.true else sp.sqrt(abs(self.value**2))
             return sp.Gt(formula.xreplace({root: value}), 0, evaluate=False)
-        reduced = self.reduced(formula)
         if not reduced.has(root):
             return given(above_zero(reduced), self.facts)
         if self.square is None:
