@@ -63,6 +63,7 @@ def test_two_stable_states_with_numbers():
         assert paths.share("user", 1000) == pytest.approx(end, abs=1e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "given"),
     [
@@ -72,7 +73,7 @@ def test_two_stable_states_with_numbers():
         (SIRS, {"p": 0}),
         (SATURATING, {}),
         (TWO_PRODUCTS, {}),
-        pytest.param(TREATED, {}, marks=pytest.mark.slow),
+        (TREATED, {}),
     ],
 )
 def test_the_conditions_agree_with_eigenvalues(model, given):
