@@ -7,7 +7,7 @@ import pandas as pd
 
 from bassym.errors import InputError, SolverError, collected_warnings
 from bassym.models.closures.nonlinear_rates import warn_of_nonlinear_rates
-from bassym.models.closures.table import check_closure, system_for
+from bassym.models.closures.table import check_closure, check_size
 from bassym.models.definition import Definition
 from bassym.models.settings import (
     MEAN_FIELD,
@@ -69,7 +69,7 @@ def sweep(
         blank = read_setting(definition, dict.fromkeys(axes, 0), each.network, until)
         starting_shares(blank, start)
     if len(networks) == len(closures) == 1:
-        system_for(blank._replace(closure=closures[0]))
+        check_size(blank._replace(closure=closures[0]))
     warn_of_nonlinear_rates(blank, closure is not None)
 
     if closure is not None:

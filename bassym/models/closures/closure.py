@@ -6,14 +6,17 @@ the closure *reports* of them. Shares and flows are read from the reports.
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
+import sympy as sp
 
 from bassym._checks import Array
 from bassym.models.definition import Definition
 from bassym.models.settings import Setting
 from bassym.symbolic.explicit import Equations
+from bassym.symbolic.states import everyone
+from bassym.symbolic.symbols import k, t
 
 _VALUES_AT_ONCE = 2**16
 
@@ -31,6 +34,10 @@ class Closure(ABC):
         The numbers of classes and of states.
     half_band : int
         How far from the diagonal `local_jacobian` reaches.
+    fixed_values : dict
+        The degrees, the parameters and β, by their symbols.
+    moving_symbols : tuple
+        The time, and the shares of everyone on which some rate depends.
     terms : int
         How many numbers `flows` works on for each time.
     """
@@ -43,6 +50,10 @@ class Closure(ABC):
     def __init__(self, setting: Setting) -> None:
         self.setting = setting
         self.shape = len(setting.network.degrees), len(setting.definition.states)
+        values = setting.network.degrees.astype(float), *map(np.float64, setting.arguments)
+        symbols = k, *setting.definition.symbols
+        self.fixed_values: dict[sp.Symbol, Any] = dict(zip(symbols, values, strict=True))
+        self.moving_symbols = t, *map(everyone, setting.definition.pooled)
 
     def __reduce__(self) -> tuple[type[Self], tuple[Setting]]:
         return type(self), (self.setting,)  # Generated functions cannot be pickled.

@@ -12,7 +12,6 @@ from itertools import product
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
-import sympy as sp
 
 from bassym._checks import Array
 from bassym.models.closures.closure import Closure
@@ -24,8 +23,7 @@ from bassym.models.settings import Setting
 from bassym.networks.network import Network
 from bassym.networks.validation import MAX_STORED_CLASSES
 from bassym.symbolic import numeric
-from bassym.symbolic.states import everyone
-from bassym.symbolic.symbols import h, k, t
+from bassym.symbolic.symbols import h, k
 
 TINY = np.finfo(float).tiny  # Makes 0/0 into 0, for a state that is empty.
 
@@ -112,9 +110,6 @@ class LinkSystem(Closure):
 
         self._code = _code_for(definition)
         self._pooled = [definition.states.index(state) for state in definition.pooled]
-        self._moving_symbols = t, *map(everyone, definition.pooled)
-        values = setting.network.degrees.astype(float), *map(np.float64, setting.arguments)
-        self._fixed: dict[sp.Symbol, Any] = dict(zip((k, *definition.symbols), values, strict=True))
         self.half_band = states * max(abs(source - target) for source, target in definition.moves)
         self.terms = classes * (states + len(definition.transitions))
 

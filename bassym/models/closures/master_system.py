@@ -64,7 +64,9 @@ class MasterSystem(LinkSystem):
         self._index_link_rates()
         self._index_contact_rates()
 
-        self._fixed = {symbol: self._table.by_row(value) for symbol, value in self._fixed.items()}
+        self._fixed = {
+            symbol: self._table.by_row(value) for symbol, value in self.fixed_values.items()
+        }
         self._fixed_counts = {k: self._fixed[k]}
         self._fixed_counts |= zip(map(contacts, states[1:]), self._table.counts, strict=True)
         self._rows_before = np.array([self._before(*move) for move in definition.moves])
@@ -109,7 +111,7 @@ class MasterSystem(LinkSystem):
     @cached_property
     def _rate_formulas(self) -> Callable:
         formulas = sp.Tuple(*self._pieces.own_rates.values())
-        return bound(formulas, self._fixed | self._fixed_counts, *self._moving_symbols)
+        return bound(formulas, self._fixed | self._fixed_counts, *self.moving_symbols)
 
     @cached_property
     def _velocities(self) -> Callable:
@@ -123,7 +125,7 @@ class MasterSystem(LinkSystem):
 
     @cached_property
     def _constant_rates(self) -> _OwnRates | None:
-        if any(map(self.setting.definition.uses, self._moving_symbols)):
+        if any(map(self.setting.definition.uses, self.moving_symbols)):
             return None
         return self._own_rates_at([np.nan])
 

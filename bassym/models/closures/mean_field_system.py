@@ -79,12 +79,11 @@ class MeanFieldSystem(Closure):
         classes, states = self.shape
         self._code = _code_for(definition)
         self.half_band = states - 1
-        self._constants = network.degrees.astype(float), *map(np.float64, setting.arguments)
         self._sums = MultinomialSums(
             [*mean_field(definition).averages],
             network.degrees,
-            fixed=dict(zip((k, *definition.symbols), self._constants, strict=True)),
-            moving=(t, *map(everyone, definition.pooled)),
+            fixed=self.fixed_values,
+            moving=self.moving_symbols,
             chances=tuple(map(exposure, definition.counted)),
         )
         self.terms = max(classes * len(definition.transitions), self._sums.terms)
@@ -114,7 +113,8 @@ class MeanFieldSystem(Closure):
     @cached_property
     def _hoisted(self) -> list[Array]:
         # NumPy multiplies by an array with no axes sooner than by a scalar.
-        return [np.asarray(value, dtype=float) for value in self._code.constants(*self._constants)]
+        constants = self._code.constants(*self.fixed_values.values())
+        return [np.asarray(value, dtype=float) for value in constants]
 
     def _moving(self, time: Array | float, by_state: Sequence[Array]) -> list[Array | float]:
         """Return what the rates depend on: the time, totals, exposures and multinomial sums."""

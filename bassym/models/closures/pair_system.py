@@ -32,13 +32,13 @@ class PairSystem(LinkSystem):
         states = definition.states
         degrees = setting.network.degrees
         known = np.minimum(degrees, 1)
-        self._fixed[pair.known] = known.astype(float)
+        self._fixed = self.fixed_values | {pair.known: known.astype(float)}
         sources = [each.source for each in definition.transitions if each.depends_on_contacts]
         self._needed = self._needed_states(sources)
         self._chances = tuple(starmap(chance, product(states[: self._needed], states)))
         self._formulas, self._averages = pair.mean_rates(definition)
         self._sums = MultinomialSums(
-            [*self._averages], degrees - known, self._fixed, self._moving_symbols, self._chances
+            [*self._averages], degrees - known, self._fixed, self.moving_symbols, self._chances
         )
 
     @classmethod
@@ -49,7 +49,7 @@ class PairSystem(LinkSystem):
 
     @cached_property
     def _mean_rates(self) -> Callable:
-        moving = *self._moving_symbols, *self._chances, *self._averages.values()
+        moving = *self.moving_symbols, *self._chances, *self._averages.values()
         return bound(sp.Tuple(*self._formulas), self._fixed, *moving)
 
     def _raw_rates(self, now: Now) -> Array:

@@ -21,12 +21,17 @@ def check_closure(name: object) -> str:
     return MEAN_FIELD if name is None else _checks.choice("closure", name, CLOSURES)
 
 
+def check_size(setting: Setting) -> None:
+    """Refuse a setting that is too large for its closure, without setting anything up."""
+    if not setting.is_well_mixed and (fault := CLOSURES[setting.closure].size_fault(setting)):
+        raise InputError(f"{fault} {_way_out(setting)}")
+
+
 def system_for(setting: Setting) -> Closure:
     """Set up a setting's equations, or refuse too many."""
     if setting.is_well_mixed:  # No contact lasts, so every closure is the mean field.
         return MeanFieldSystem(setting)
-    if fault := CLOSURES[setting.closure].size_fault(setting):
-        raise InputError(f"{fault} {_way_out(setting)}")
+    check_size(setting)
     return CLOSURES[setting.closure](setting)
 
 
