@@ -47,6 +47,10 @@ class Piece(NamedTuple):
     first: float
     last: float
 
+    def inside(self, time: float) -> float:
+        """The stepper looks past the end of a piece, and must not see the next one's rates."""
+        return self.first if time < self.first else self.last if time > self.last else time
+
 
 class _Watched(NamedTuple):
     """A function of time in a rate. `bounds` takes two times, and the values of `fixed`."""

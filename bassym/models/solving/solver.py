@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from itertools import count
 
 import numpy as np
 import sympy as sp
@@ -16,19 +15,12 @@ from bassym.models.closures.table import system_for
 from bassym.models.settings import Setting, starting_shares
 from bassym.models.solving.paths import Paths
 from bassym.models.solving.schedule import Piece, pieces
+from bassym.models.solving.stretches import Evaluations, equations_on, shortest_time
 from bassym.numerics.panels import Report, TimePanel, resolved_panels
-from bassym.numerics.stepping import BandedJacobian, Equations
 from bassym.numerics.trajectory import POINTS_PER_PANEL, Trajectory
 
 MAX_STORED = 20_000_000  # Numbers in a solution: 160 MB.
-_MOST_EVALUATIONS = 1_000_000
-_EVALUATIONS_PER_REPORT = 10
 _STEPPED_AT_ONCE = 10_000_000  # Values of the unknowns, before they are reduced to reports.
-
-# A state that is still empty can seed all that follows, so its errors must be small beside its
-# first entrants. This is the most that it is taken to hold.
-_EMPTY_STATE = 1e-2
-_LEAST_SIZE = 1e-280  # The stepper divides by a size times the tolerance, which must not overflow.
 _MOST_DOUBLINGS = 40
 _FIRST_PANEL = 4  # In shortest times. A polynomial resolves that many easily.
 
@@ -54,37 +46,18 @@ def solve(setting: Setting, start: object) -> Paths:
 def _integrate(
     system: Closure, z: Array, reported: int, schedule: list[Piece], counter: Progress
 ) -> list[TimePanel]:
-    evaluations = count()
+    evaluations = Evaluations(counter)
     panels: list[TimePanel] = []
     mean_field = MeanFieldSystem.beside(system)
     for piece in schedule:
 
-        def inside(time: float, piece: Piece = piece) -> float:
-            """The stepper looks past the end of a piece, and must not see the next one's rates."""
-            return piece.first if time < piece.first else piece.last if time > piece.last else time
-
-        def velocity(time: float, z: Array) -> Array:
-            if (done := next(evaluations)) % _EVALUATIONS_PER_REPORT == 0:
-                _show_progress(counter, done, time)
-            return system.velocity(inside(time), z)
-
-        def jacobian(time: float, z: Array) -> Array:
-            return system.local_jacobian(inside(time), z)
-
         def reports(times: Array, z: Array, piece: Piece = piece) -> Array:
             return system.report(np.clip(times, piece.first, piece.last), z)
 
-        fastest = mean_field.leaving_rates(piece.first).max()
-        shortest = 1 / max(fastest, 1 / (piece.end - piece.start))
+        shortest = shortest_time(mean_field, piece)
         edges = _doubling_edges(piece, _FIRST_PANEL * shortest)
         _check_size(len(panels) + len(edges), reported)
-        equations = Equations(
-            velocity,
-            system.smallest_sizes(_sizes_of_states(system, piece.first, z, shortest)),
-            BandedJacobian(system.half_band, jacobian),
-            tolerance=system.tolerance,
-            is_rough=True,
-        )
+        equations = equations_on(piece, system, z, shortest, evaluations)
         report = Report(reports, leading=math.prod(system.shape))
         try:
             for some_edges in _few_at_a_time(edges, z.size):
@@ -113,29 +86,9 @@ def _few_at_a_time(edges: Array, unknowns: int) -> Iterator[Array]:
         yield edges[first : first + step + 1]
 
 
-def _show_progress(counter: Progress, evaluations: int, time: float) -> None:
-    counter.note(f"t = {time:.3g}")
-    counter.advance(_EVALUATIONS_PER_REPORT)
-    if evaluations > _MOST_EVALUATIONS:
-        raise SolverError(
-            f"The integration has reached only t = {time:g} in {_MOST_EVALUATIONS:,} evaluations."
-        )
-
-
 def _check_size(panels: int, reported: int) -> None:
     if panels * POINTS_PER_PANEL * reported > MAX_STORED:
         raise InputError(
             f"The solution would hold more than {MAX_STORED:,} numbers. Use fewer degree classes, "
             "a shorter time, or rates with fewer jumps."
         )
-
-
-def _sizes_of_states(system: Closure, time: float, z: Array, shortest: float) -> Array:
-    """Return, for each state, the share below which its relative error no longer matters."""
-    times = np.array([time])
-    reports = system.report(times, z[None])
-    gains = system.flows(times, reports)[0] @ system.setting.definition.balance
-    entering = np.minimum(gains.max(axis=0) * shortest, _EMPTY_STATE)
-    sizes = np.maximum(system.shares(reports)[0].max(axis=0), entering)
-    least = sizes.min(initial=_EMPTY_STATE, where=sizes > 0)
-    return np.maximum(sizes, max(least, _LEAST_SIZE))
