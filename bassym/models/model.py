@@ -214,7 +214,8 @@ class Model:
         *,
         weight: Hashable | None = None,
         directed: bool = False,
-        **values: ArrayLike,
+        times: ArrayLike | None = None,
+        **values: ArrayLike | Mapping[Any, float],
     ) -> "Runs":
         """Run the exact random process on a graph, in continuous time.
 
@@ -228,7 +229,8 @@ class Model:
             For some states, a list of nodes, or a share of the people that is drawn afresh in each
             run. The rest are in the first state.
         runs : int
-            One run may have 10,000,000 events, and all together 40,000,000.
+            One run may have 10,000,000 events, and all together 40,000,000. With `times`, one run
+            may have 100,000,000, and there is no limit on their sum.
         seed : int, numpy.random.Generator or None
             A seed gives the same runs whatever `n_jobs` and the order of nodes and edges are.
         n_jobs : int
@@ -238,8 +240,13 @@ class Model:
             sums of the weights coming into a person, and `beta` is q over the mean of that k.
         directed : bool
             An edge from u to v makes u a contact of v, and not the reverse.
+        times : array_like, optional
+            Keep each run's shares and entries at these times, and no events, to save memory. A
+            seed gives the same runs with and without it.
         **values
-            For parameters: a number, or one for each of the graph's degrees, in increasing order.
+            For parameters: a number; one for each of the graph's degrees, in increasing order; or
+            a dict or Series with one for every node. A Series as long as the list of degrees goes
+            by degree.
 
         Returns
         -------
@@ -255,12 +262,16 @@ class Model:
         >>> import bassym as bs, networkx as nx
         >>> bs.models.churn.simulate(nx.cycle_graph(50), until=20, runs=10)
         <Runs: 10 on 50 nodes, with ... events; mean shares at t = 20: ...>
+        >>> aimed = {"ann": 9, "bob": 0}
+        >>> bs.models.bass.simulate(nx.Graph([("ann", "bob")]), until=5, times=[2, 5], p=aimed, q=0)
+        <Runs: 100 on 2 nodes, kept at 2 times; mean shares at t = 5: new 0.5, adopter 0.5>
         """
         from bassym.models.simulating import simulation  # This loads numba and networkx.
 
+        times = self.own_argument("times", times, values)
         given = {**self._defaults, **values}
         return simulation.simulate(
-            self.definition, given, graph, until, start, runs, seed, n_jobs, weight, directed
+            self.definition, given, graph, until, start, runs, seed, n_jobs, weight, directed, times
         )
 
     def sweep(

@@ -18,29 +18,30 @@ GRAPH = nx.Graph([(0, 1), (1, 2), (2, 0), (2, 3), (3, 4)])
 TIMES, RUNS = np.array([0.5, 1.5, 3.0]), 6000
 
 
-def master_equation(model, start):
+def master_equation(model, start, graph=GRAPH, **by_node):
     """Return the mean and the variance of each state's share, indexed [state, time]."""
-    states, people = model.states, len(GRAPH)
+    states, people = model.states, len(graph)
+    ties = nx.to_numpy_array(graph, sorted(graph)).T  # Indexed [person, contact].
     configurations = list(product(range(len(states)), repeat=people))
     number = {each: n for n, each in enumerate(configurations)}
     symbols = t, k, *map(contacts, states), *map(everyone, states)
-    values = {sp.Symbol(name, real=True): value for name, value in model.defaults.items()}
-    values[beta] = model.defaults.get("q", 0) * people / (2 * GRAPH.number_of_edges())
+    values = {name: dict.fromkeys(graph, value) for name, value in model.defaults.items()} | by_node
+    symbols += tuple(sp.Symbol(name, real=True) for name in values)
+    per_link = {beta: sp.Symbol("q", real=True) * people / ties.sum()}
     moves = []
     for (source, target), rate in model.rates.items():
         formula = np.vectorize(
-            sp.lambdify(symbols, rate.subs(values), "math", dummify=True), [float]
+            sp.lambdify(symbols, rate.subs(per_link), "math", dummify=True), [float]
         )
         ends, arguments = [], []
-        for now, person in product(configurations, GRAPH):
+        for now, person in product(configurations, graph):
             if states[now[person]] == source:
                 after = (*now[:person], states.index(target), *now[person + 1 :])
-                around = [now[other] for other in GRAPH[person]]
                 ends.append((number[after], number[now]))
-                counts = [around.count(s) for s in range(len(states))]
-                arguments.append(
-                    [len(around), *counts, *(now.count(s) / people for s in range(len(states)))]
-                )
+                counts = np.bincount(now, ties[person], len(states))
+                shares = np.bincount(now, minlength=len(states)) / people
+                own = [each[person] for each in values.values()]
+                arguments.append([counts.sum(), *counts, *shares, *own])
         moves.append((formula, np.transpose(arguments), np.transpose(ends)))
 
     def velocity(time, chances):
@@ -52,7 +53,7 @@ def master_equation(model, start):
             )
         return change
 
-    first = tuple(next((states.index(s) for s in start if n in start[s]), 0) for n in sorted(GRAPH))
+    first = tuple(next((states.index(s) for s in start if n in start[s]), 0) for n in sorted(graph))
     at_the_start = np.eye(1, len(number), number[first])[0]
     chances = solve_ivp(velocity, (0, 3), at_the_start, t_eval=TIMES, rtol=1e-6, max_step=0.02).y
     shares = np.array(
@@ -91,8 +92,48 @@ MODELS = {
 @pytest.mark.parametrize("name", MODELS)
 def test_the_runs_follow_the_master_equation(name):
     model = bs.Model(MODELS[name], {"p": 0.2, "q": 1.5})
-    mean, variance = master_equation(model, {"user": [3]})
     runs = model.simulate(GRAPH, until=3, start={"user": [3]}, runs=RUNS, seed=1)
+    assert_same_law(model, runs, *master_equation(model, {"user": [3]}))
+
+
+def weighted(kind):
+    graph = kind()
+    graph.add_weighted_edges_from([(0, 1, 2), (1, 2, 0.5), (2, 0, 1), (3, 2, 3), (3, 4, 1.5)])
+    return graph
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "graph, options",
+    [
+        (GRAPH, {}),
+        (weighted(nx.Graph), {"weight": "weight"}),
+        (weighted(nx.DiGraph), {"weight": "weight", "directed": True}),
+        (nx.DiGraph([*weighted(nx.DiGraph).edges]), {"directed": True}),
+    ],
+    ids=["plain", "weighted", "weighted and directed", "directed"],
+)
+def test_values_by_node_follow_the_master_equation(graph, options):
+    needed, delta = sp.symbols("needed delta")
+    convinced = sp.Piecewise((1, contacts("user") >= needed), (0, True))
+    model = bs.Model(
+        {
+            ("new", "user"): p * sp.exp(-t) + beta * contacts("user") + convinced,
+            ("user", "new"): delta * everyone("user"),
+        }
+    )
+    by_node = {
+        "p": {4: 0, 3: 0.1, 2: 0, 1: 2, 0: 0.3},
+        "q": {0: 4, 1: 0, 2: 0.5, 3: 1, 4: 2},
+        "needed": {0: 1, 1: 2, 2: 3, 3: 2, 4: 1},
+        "delta": {0: 0.2, 1: 5, 2: 1, 3: 2, 4: 0},
+    }
+    start = {"user": [3]}
+    runs = model.simulate(graph, 3, start, RUNS, seed=1, times=TIMES, **options, **by_node)
+    assert_same_law(model, runs, *master_equation(model, start, graph, **by_node))
+
+
+def assert_same_law(model, runs, mean, variance):
     shares = np.array([runs.shares(state, TIMES) for state in model.states])
     assert np.abs((shares.mean(axis=1) - mean) / np.sqrt(variance / RUNS)).max() < 3.5
     np.testing.assert_allclose(shares.var(axis=1), variance, rtol=0.1)
@@ -181,8 +222,12 @@ def test_a_seed_gives_the_same_runs_on_joblib_and_on_dask():
 def test_a_run_that_never_calms_down_is_refused(monkeypatch):
     restless = bs.Model({("up", "down"): 1e9, ("down", "up"): 1e9})
     monkeypatch.setattr(simulation, "MAX_EVENTS_PER_RUN", 10_000)
-    with pytest.raises(bs.InputError, match="passed the limit of 10,000 events"):
+    with pytest.raises(bs.InputError, match="passed the limit of 10,000 events.*times="):
         restless.simulate(GRAPH, until=1)
     monkeypatch.setattr(simulation, "MAX_EVENTS", 20_000)
-    with pytest.raises(bs.InputError, match="more than 20,000 events"):
+    with pytest.raises(bs.InputError, match="more than 20,000 events.*times="):
         restless.simulate(GRAPH, until=1e-6)
+    assert len(restless.simulate(GRAPH, until=4e-6, runs=3, times=[1e-6])) == 3
+    monkeypatch.setattr(simulation, "MAX_EVENTS_PER_TALLY", 50_000)
+    with pytest.raises(bs.InputError, match="passed the limit of 50,000 events"):
+        restless.simulate(GRAPH, until=1, times=[1])

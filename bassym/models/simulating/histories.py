@@ -10,6 +10,7 @@ from scipy import sparse
 
 from bassym._checks import Array
 from bassym.models.definition import Definition
+from bassym.models.simulating.tallies import Tally
 from bassym.results.averages import Average, survey_times_for
 from bassym.results.result import Pool
 from bassym.symbolic import numeric
@@ -53,7 +54,7 @@ class Population(NamedTuple):
 
 @dataclass(frozen=True)
 class Group:
-    """Some classes of people, and a pool of states."""
+    """Some classes of people, and a pool of states. `histories` is empty if no events were kept."""
 
     histories: list[History]
     pool: Pool
@@ -65,7 +66,7 @@ class Group:
     def size(self) -> int:
         return int(self.has_person.sum())
 
-    def at_launch(self, history: History) -> int:
+    def at_launch(self, history: History | Tally) -> int:
         return int(history.start[self.has_class][:, self.pool.states].sum())
 
     def gains(self, history: History) -> Array:
@@ -74,11 +75,21 @@ class Group:
         leaves = np.isin(history.transitions, self.pool.leaving)
         return (enters - leaves) * self.has_person[history.people]
 
-    def shares(self, history: History, times: Array) -> Array:
-        return (self.at_launch(history) + _so_far(history, self.gains(history), times)) / self.size
+    def shares(self, run: History | Tally, times: Array) -> Array:
+        if isinstance(run, History):
+            gained = _so_far(run, self.gains(run), times)
+        else:
+            moves = self._moves_by(run, times)
+            gained = _total(moves, self.pool.entering) - _total(moves, self.pool.leaving)
+        return (self.at_launch(run) + gained) / self.size
 
-    def entries(self, history: History, times: Array) -> Array:
-        return _so_far(history, self.gains(history) > 0, times) / self.size
+    def entries(self, run: History | Tally, times: Array) -> Array:
+        if isinstance(run, History):
+            return _so_far(run, self.gains(run) > 0, times) / self.size
+        return _total(self._moves_by(run, times), self.pool.entering) / self.size
+
+    def _moves_by(self, tally: Tally, times: Array) -> Array:
+        return tally.moves_by(times)[..., self.has_class, :].sum(axis=-2)
 
     def times_to(self, levels: Array) -> Array:
         """Return when the mean share first reaches or passes each level, or infinity."""
@@ -100,6 +111,10 @@ class Group:
 
 def _so_far(history: History, gains: Array, times: Array) -> Array:
     return np.append(0, np.cumsum(gains))[history.times.searchsorted(times, side="right")]
+
+
+def _total(moves: Array, transitions: tuple[int, ...]) -> Array:
+    return moves[..., list(transitions)].sum(axis=-1)
 
 
 class MeanShare(Average):

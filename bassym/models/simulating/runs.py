@@ -1,5 +1,6 @@
 """Runs of a model's random process."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,7 +14,9 @@ from bassym.errors import InputError, SolverError, warn
 from bassym.models.closures.nonlinear_rates import warn_of_nonlinear_rates
 from bassym.models.closures.table import check_closure, quick_closures
 from bassym.models.settings import MEAN_FIELD, Setting
+from bassym.models.simulating.by_person import values_beyond_classes
 from bassym.models.simulating.histories import Group, History, MeanInflow, MeanShare, Population
+from bassym.models.simulating.tallies import Tally
 from bassym.models.solving import solver
 from bassym.models.solving.near_extinction import warn_of_near_extinction
 from bassym.models.solving.paths import Paths
@@ -29,7 +32,10 @@ if TYPE_CHECKING:
 
 
 class Runs(Result):
-    """Runs of a model on a graph, as returned by `Model.simulate`. Only their events are kept.
+    """Runs of a model on a graph, as returned by `Model.simulate`.
+
+    They keep their events. If `simulate` was given `times`, they keep shares and entries at those
+    times instead, and have no `events`, `inflow`, `peak` or `time_to`.
 
     Wherever a state is named, a list pools several. Each method takes `degree`: None for the whole
     population, a number for that class, or a `range` for the people whose degree is in it.
@@ -38,12 +44,14 @@ class Runs(Result):
     ----------
     states : tuple of str
     values : dict
-        The value of each parameter.
+        The value of each parameter. One that was given by node is an array in the order of `nodes`.
     nodes : list
         The graph's nodes, sorted.
     network : Network
         The graph's description by degree.
     until : float
+    times : ndarray or None
+        The kept times in increasing order, or None if the events were kept.
     """
 
     def __init__(
@@ -52,22 +60,27 @@ class Runs(Result):
         links: Links,
         classes: Array,
         population: Population,
-        histories: list[History],
+        by_person: dict[str, Array],
+        runs: Sequence[History | Tally],
     ) -> None:
         self._setting = setting
         self._classes = classes
         self._population = population
-        self._histories = histories
+        self._runs = runs
+        self._histories = [run for run in runs if isinstance(run, History)]
+        self.times = _checks.frozen(runs[0].times) if isinstance(runs[0], Tally) else None
         self.states = setting.definition.states
         self._moves = setting.definition.moves
-        self.values = setting.values
+        self.values = {**setting.values, **by_person}
         self.network = setting.network
         self.until = setting.until
         self.nodes = list(links.nodes)
-        self._beyond_classes = ", and ".join(links_beyond_classes(links, in_any_unit=False))
+        features = links_beyond_classes(links, in_any_unit=False)
+        features += values_beyond_classes(by_person, classes)
+        self._beyond_classes = ", and ".join(features)
 
     def __len__(self) -> int:
-        return len(self._histories)
+        return len(self._runs)
 
     def shares(self, state: States, t: ArrayLike, degree: Degree = None) -> Array:
         """Return each run's share in `state`, with the runs along a first axis.
@@ -80,7 +93,7 @@ class Runs(Result):
         (4, 2)
         """
         group, times = self._group(self._pool(state), degree), self._times(t)
-        return np.array([group.shares(history, times) for history in self._histories])
+        return np.array([group.shares(run, times) for run in self._runs])
 
     def band(
         self, state: States, t: ArrayLike, level: float = 0.9, degree: Degree = None
@@ -154,7 +167,7 @@ class Runs(Result):
     def _solved(self, closure: str) -> Paths:
         if self._beyond_classes:
             raise InputError(f"Degree classes cannot describe these runs: {self._beyond_classes}.")
-        people = sum(history.start for history in self._histories)
+        people = sum(run.start for run in self._runs)
         shares = people / np.sum(people, axis=1, keepdims=True)
         start = dict(zip(self.states[1:], shares.T[1:], strict=True))
         return solver.solve(self._setting._replace(closure=closure), start)
@@ -170,6 +183,7 @@ class Runs(Result):
         """
         import pandas as pd
 
+        self._need_events("events()")
         history = self._histories[_checks.whole("run", run, 0, len(self) - 1)]
         moves = [self._setting.definition.transitions[n] for n in history.transitions]
         return pd.DataFrame(
@@ -182,11 +196,24 @@ class Runs(Result):
         )
 
     def __repr__(self) -> str:
-        events = sum(len(history.times) for history in self._histories)
-        return (
-            f"<Runs: {len(self):,} on {len(self.nodes):,} nodes, with {events:,} events; mean "
-            f"{self._last_shares()}>"
-        )
+        size = f"{len(self):,} on {len(self.nodes):,} nodes"
+        if self.times is None:
+            events = sum(len(history.times) for history in self._histories)
+            return f"<Runs: {size}, with {events:,} events; mean {self._last_shares()}>"
+        last = self.times[-1]
+        shares = ", ".join(f"{state} {self.share(state, last):.3g}" for state in self.states)
+        kept = f"{len(self.times):,} time{'s' if len(self.times) > 1 else ''}"
+        return f"<Runs: {size}, kept at {kept}; mean shares at t = {last:g}: {shares}>"
+
+    def _need_events(self, what: str) -> None:
+        if self.times is not None:
+            raise InputError(
+                f"{what} needs the runs' events, but with times= they keep only shares and entries "
+                "at those times. Simulate again without times=; the same seed gives the same runs."
+            )
+
+    def _table_times(self) -> Array:
+        return super()._table_times() if self.times is None else self.times
 
     def _group(self, pool: Pool, degree: Degree) -> Group:
         has_class = select(self.network.degrees, degree)
@@ -200,17 +227,20 @@ class Runs(Result):
 
     def _share(self, pool: Pool, times: Array, degree: Degree) -> Array:
         group = self._group(pool, degree)
-        return np.mean([group.shares(history, times) for history in self._histories], axis=0)
+        return np.mean([group.shares(run, times) for run in self._runs], axis=0)
 
     def _inflow(self, pool: Pool, times: Array, degree: Degree) -> Array:
+        self._need_events("An inflow")
         return self._average(pool, degree, "inflow").at(times)
 
     def _entries(self, pool: Pool, times: Array, degree: Degree) -> Array:
         group = self._group(pool, degree)
-        return np.mean([group.entries(history, times) for history in self._histories], axis=0)
+        return np.mean([group.entries(run, times) for run in self._runs], axis=0)
 
     def _time_to(self, pool: Pool, shares: Array, degree: Degree) -> Array:
+        self._need_events("time_to()")
         return self._group(pool, degree).times_to(shares)
 
     def _peak(self, pool: Pool, degree: Degree, of: str) -> Peak | None:
+        self._need_events("A peak")
         return estimate_peak(self._average(pool, degree, of), self.until)

@@ -1,10 +1,11 @@
 """Set up a model's random process on a graph, and share its runs among workers."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 
 from bassym import _checks
@@ -16,16 +17,17 @@ from bassym.dynamics.simulation import MAX_RUNS, batches_of_runs, random_for
 from bassym.errors import InputError, warn
 from bassym.models.definition import Definition
 from bassym.models.settings import (
-    Given,
     Setting,
     bad_rate,
     check_total,
     read_setting,
     start_entries,
 )
-from bassym.models.simulating import events
+from bassym.models.simulating import events, tallies
+from bassym.models.simulating.by_person import at_node, one_from_each_class, values_by_person
 from bassym.models.simulating.histories import History, Population
 from bassym.models.simulating.runs import Runs
+from bassym.models.simulating.tallies import Tally
 from bassym.networks import graphs
 from bassym.networks.network import Network
 from bassym.numerics.parallel import check_jobs, in_batches
@@ -33,6 +35,7 @@ from bassym.symbolic.states import contacts, everyone
 from bassym.symbolic.symbols import t
 
 MAX_EVENTS_PER_RUN = 10_000_000  # Some seconds of work.
+MAX_EVENTS_PER_TALLY = 100_000_000  # For a run that keeps no events, so only its time matters.
 MAX_EVENTS = 40_000_000  # In all runs together: about 500 MB.
 
 _PEOPLE_PER_BATCH = 100_000  # Enough work to outweigh sending it to a worker.
@@ -53,9 +56,21 @@ class _Start(NamedTuple):
         return states
 
 
+class _Job(NamedTuple):
+    """What a worker needs for any run."""
+
+    definition: Definition
+    process: events.Process
+    start: _Start
+    classes: Array  # Each person's degree class.
+    entropy: int
+    times: Array | None  # The times to keep, or None to keep the events.
+    nodes: Sequence[Hashable] | None  # For errors, if people have values of their own.
+
+
 def simulate(
     definition: Definition,
-    given: Given,
+    given: Mapping[str, Any],
     graph: GraphLike,
     until: float | None,
     start: object,
@@ -64,26 +79,38 @@ def simulate(
     n_jobs: int,
     weight: Hashable | None,
     directed: bool,
+    times: ArrayLike | None,
 ) -> Runs:
     """Do the work of `Model.simulate`."""
     runs = _checks.whole("runs", runs, 1, MAX_RUNS)
     workers = check_jobs(n_jobs)
     entropy = int(_checks.generator(seed).integers(2**63))
     links = graphs.simple_links(graph, weight, directed)
-    setting = read_setting(definition, given, Network.from_links(links), until)
-    classes = setting.network.degrees.searchsorted(graphs.degrees_of(links))
-    process, beginning = _process(setting, links, classes), _read_start(definition, start, links)
+    network = Network.from_links(links)
+    classes = network.degrees.searchsorted(graphs.degrees_of(links))
+    by_person = values_by_person(definition, given, links.nodes, classes)
+    # The equations use these only if everyone in a class has the same value.
+    by_class = {name: one_from_each_class(value, classes) for name, value in by_person.items()}
+    setting = read_setting(definition, {**given, **by_class}, network, until)
+    process = _process(setting, links, classes, by_person)
+    beginning = _read_start(definition, start, links)
+    if times is not None:
+        times = tallies.read_times(times, setting.until)
+        tallies.check_size(runs, len(times), len(network.degrees), len(definition.transitions))
+    nodes = links.nodes if by_person else None
+    job = _Job(definition, process, beginning, classes, entropy, times, nodes)
 
     batches = batches_of_runs(runs, _PEOPLE_PER_BATCH // len(links.nodes))
-    histories: list[History] = []
+    done: list[History | Tally] = []
     kept = 0
     with progress("Simulating", "runs", runs) as counter:
-        shared = definition, process, beginning, classes, entropy
-        for batch in in_batches(_run, batches, workers, counter, *shared):
-            histories += batch
-            kept += sum(len(history.times) + history.start.size for history in batch)
-            _check_kept(kept, len(histories))
-    return Runs(setting, links, classes, _population(process, beginning, entropy), histories)
+        for batch in in_batches(_run, batches, workers, counter, job):
+            done += batch
+            if times is None:
+                kept += sum(len(history.times) + history.start.size for history in batch)
+                _check_kept(kept, len(done))
+    population = _population(process, beginning, entropy)
+    return Runs(setting, links, classes, population, by_person, done)
 
 
 def _population(process: events.Process, start: _Start, entropy: int) -> Population:
@@ -101,7 +128,8 @@ def _check_kept(kept: int, runs: int) -> None:
     if kept > MAX_EVENTS:
         raise InputError(
             f"{runs:,} runs already have more than {MAX_EVENTS:,} events, which is the most that "
-            "are kept. Ask for fewer runs, or an earlier until."
+            "are kept. Pass times= to keep only the shares at those times, or ask for fewer runs "
+            "or an earlier until."
         )
 
 
@@ -112,18 +140,31 @@ def _exactly_summable(arcs: graphs.Arcs) -> Array:
     return np.maximum(np.rint(arcs.weights / unit), 1) * unit
 
 
-def _process(setting: Setting, links: Links, classes: Array) -> events.Process:
+def _table_of_values(setting: Setting, classes: Array, by_person: Mapping[str, Array]) -> Array:
+    """Return each person's degree, and then their value of each of `Definition.symbols`."""
+    shape = setting.network.degrees.shape
+    values = {name: np.broadcast_to(each, shape)[classes] for name, each in setting.values.items()}
+    arguments = setting._replace(values={**values, **by_person}).arguments
+    degrees = setting.network.degrees[classes].astype(float)
+    return np.column_stack(np.broadcast_arrays(degrees, *arguments))
+
+
+def _process(
+    setting: Setting, links: Links, classes: Array, by_person: Mapping[str, Array]
+) -> events.Process:
     definition, people, arcs = setting.definition, len(links.nodes), graphs.arcs_of(links)
     states, transitions = definition.states, definition.transitions
     weights = _exactly_summable(arcs)
     adjacency = sparse.csr_array((weights, (arcs.sources, arcs.targets)), (people, people))
-    degrees, rows = setting.network.degrees.astype(float), classes
-    values = np.column_stack(np.broadcast_arrays(degrees, *setting.arguments))
+    values = _table_of_values(setting, classes, by_person)
+    rows = np.arange(people)
     if links.weights is not None and len(weights):
-        # k is each person's total weight, so each has a row of their own. β is the last column.
-        values, rows = values[classes], np.arange(people)
+        # k is each person's total weight. β is the last column.
         values[:, 0] = np.bincount(arcs.targets, weights, people)
         values[:, -1] /= weights.mean()
+    elif not by_person:  # A class's people then share one row.
+        values = one_from_each_class(values, classes)
+        rows = classes
 
     leaving = [
         [n for n, each in enumerate(transitions) if each.source == state] for state in states
@@ -181,53 +222,55 @@ def _read_start(definition: Definition, start: object, links: Links) -> _Start:
 
 
 def _events_of_run(
-    definition: Definition,
-    process: events.Process,
-    workspace: events.Workspace,
-    states: Array,
-    random: np.random.Generator,
+    job: _Job, workspace: events.Workspace, states: Array, random: np.random.Generator
 ) -> Iterator[events.Events]:
     """Yield one run's events in order, a bufferful at a time."""
-    rates = events.compiled_rates(definition)
+    rates = events.compiled_rates(job.definition)
     workspace.restart(states)
-    limits = MAX_EVENTS_PER_RUN, events.STEPS_PER_CALL
-    while (outcome := events.run(rates, process, workspace, random, *limits)) == events.PAUSED:
+    most_events = MAX_EVENTS_PER_RUN if job.times is None else MAX_EVENTS_PER_TALLY
+    limits = most_events, events.STEPS_PER_CALL
+    while (outcome := events.run(rates, job.process, workspace, random, *limits)) == events.PAUSED:
         yield workspace.new_events()
-    cursor = workspace.cursor
     if outcome == events.BAD_RATE:
-        transition = definition.transitions[cursor["bad_transition"]]
-        degree = round(process.values[process.classes[cursor["bad_person"]], 0])
-        raise bad_rate(transition, float(cursor["bad_rate"]), float(cursor["time"]), degree)
+        raise _bad_rate(job, workspace.cursor)
     if outcome == events.TOO_MANY_EVENTS:
+        longer = " With times=, a run may be longer." if job.times is None else ""
         raise InputError(
-            f"A run passed the limit of {MAX_EVENTS_PER_RUN:,} events, or as much work, at "
-            f"t = {cursor['time']:.4g}. Use an earlier until, lower rates or a smaller graph."
+            f"A run passed the limit of {most_events:,} events, or as much work, at "
+            f"t = {workspace.cursor['time']:.4g}. Use an earlier until, lower rates or a smaller "
+            f"graph.{longer}"
         )
     yield workspace.new_events()
 
 
-def _run(
-    numbers: range,
-    definition: Definition,
-    process: events.Process,
-    start: _Start,
-    classes: Array,
-    entropy: int,
-) -> list[History]:
+def _bad_rate(job: _Job, cursor: events.Cursor) -> InputError:
+    transition = job.definition.transitions[cursor["bad_transition"]]
+    person = cursor["bad_person"]
+    fault = transition, float(cursor["bad_rate"]), float(cursor["time"])
+    if job.nodes is not None:
+        return at_node(job.nodes[person], bad_rate(*fault, None))
+    return bad_rate(*fault, round(job.process.values[job.process.classes[person], 0]))
+
+
+def _run(numbers: range, job: _Job) -> list[History | Tally]:
     # joblib hands large arrays over read-only, for which numba would compile everything again.
-    writable: list[Any] = [np.array(f) if isinstance(f, np.ndarray) else f for f in process]
-    process = events.Process(*writable)
-    workspace = events.Workspace.of(process)
-    shape = classes.max() + 1, len(definition.states)
-    histories: list[History] = []
+    writable: list[Any] = [np.array(f) if isinstance(f, np.ndarray) else f for f in job.process]
+    job = job._replace(process=events.Process(*writable))
+    workspace = events.Workspace.of(job.process)
+    shape = job.classes.max() + 1, len(job.definition.states)
+    done: list[History | Tally] = []
     kept = 0
     for number in numbers:
-        random = random_for(entropy, number)
-        states = start.draw(random)
-        parts = list(_events_of_run(definition, process, workspace, states, random))
-        columns = parts[0] if len(parts) == 1 else map(np.concatenate, zip(*parts, strict=True))
-        at_the_start = np.bincount(classes * shape[1] + states, minlength=shape[0] * shape[1])
-        histories.append(History(at_the_start.reshape(shape), *columns))
-        kept += len(histories[-1].times)
-        _check_kept(kept, len(histories))
-    return histories
+        random = random_for(job.entropy, number)
+        states = job.start.draw(random)
+        cells = job.classes * shape[1] + states
+        at_the_start = np.bincount(cells, minlength=shape[0] * shape[1]).reshape(shape)
+        parts = _events_of_run(job, workspace, states, random)
+        if job.times is None:
+            done.append(History(at_the_start, *map(np.concatenate, zip(*parts, strict=True))))
+            kept += len(done[-1].times)
+            _check_kept(kept, len(done))
+        else:
+            count = len(job.definition.transitions)
+            done.append(tallies.tally_of(at_the_start, job.times, parts, job.classes, count))
+    return done

@@ -32,6 +32,7 @@ _CLOSURE_DASHES = ("--", "-.", ":")
 # Wide and pale, so that a closure that agrees with the runs can be seen on top of them.
 _RUNS_LOOK: dict[str, Any] = {"linewidth": 3.5, "alpha": 0.45}
 _POINTS = 200
+_MOST_MARKED_TIMES = 30  # Runs kept at so few times get a dot at each, as nothing is known between.
 _MARKERS = ("", *"os^Dv<>p*xh+dP1234X")
 # For states that have one colour. The first state, where people start, takes the last: dots.
 _DASHES_AND_MARKERS = [*product(_MARKERS[:5], ("-", "--", "-.")), ("", ":")]
@@ -192,38 +193,45 @@ class RunsLayer(_StatesLayer):
         self._times = np.linspace(0, runs.until, _POINTS)
         if closures and not self._is_of_shares:
             self._times = _times_for(closures[MEAN_FIELD])
+        self._run_times = self._times
+        runs_look = _RUNS_LOOK
+        if runs.times is not None:
+            self._run_times = np.union1d(0, runs.times)
+            if len(runs.times) <= _MOST_MARKED_TIMES:
+                runs_look = _RUNS_LOOK | {"marker": "o"}
         states = _drawn_states(runs, self._is_of_shares)
         dashes = dict(zip(closures, cycle(_CLOSURE_DASHES)))
         self._solved: dict[str, list[Line2D]] = {name: [] for name in closures}
 
         def draw_closure(name: str, state: str) -> None:
-            line = self._draw_state(closures[name], state, ls=dashes[name], lw=1.5, zorder=3)
+            look = {"ls": dashes[name], "lw": 1.5, "zorder": 3}
+            line = self._draw_state(closures[name], state, self._times, **look)
             self._solved[name].append(line)
 
         self._lines = {}
         for state in states:
-            self._lines[state] = self._draw_state(runs, state, **_RUNS_LOOK)
+            self._lines[state] = self._draw_state(runs, state, self._run_times, **runs_look)
             if closures:
                 draw_closure(MEAN_FIELD, state)
         for name, state in product([*closures][1:], states):
             draw_closure(name, state)
 
-        legends.add_key(self.ax, "mean of runs", **_RUNS_LOOK)
+        legends.add_key(self.ax, "mean of runs", **runs_look)
         self._bands = [self._draw_band(state) for state in states if self._is_of_shares]
         for name, dash in dashes.items():
             legends.add_key(self.ax, CLOSURES[name].title, linestyle=dash, linewidth=1.5)
 
-    def _draw_state(self, result: Result, state: str, **look: Any) -> Line2D:
+    def _draw_state(self, result: Result, state: str, times: Array, **look: Any) -> Line2D:
         measure = result.share if self._is_of_shares else result.inflow
-        values = measure(state, self._times, self.request.degree)
+        values = measure(state, times, self.request.degree)
         colour = _colour(result.states.index(state))
-        return self.ax.plot(self._times, values, color=colour, **look)[0]
+        return self.ax.plot(times, values, color=colour, **look)[0]
 
     def _draw_band(self, state: str) -> Artist:
-        band = self.result.band(state, self._times, BAND_LEVEL, self.request.degree)
+        band = self.result.band(state, self._run_times, BAND_LEVEL, self.request.degree)
         shade = looks.tint(self.look | {"color": self._lines[state].get_color()}, BAND_OPACITY)
         legends.add_band_key(self.ax, BAND_TEXT)
-        return self.ax.fill_between(self._times, *band, lw=0, **shade)
+        return self.ax.fill_between(self._run_times, *band, lw=0, **shade)
 
     def _take_one_colour(self) -> None:
         """Dashes now mean states, so only the mean field stays, as thin lines beside the runs."""
