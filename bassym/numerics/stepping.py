@@ -4,6 +4,9 @@ LSODA does nearly all of the work, and turns to an implicit method when it notic
 notices by the way errors die out, so it misses the stiffness of a solution that is already in
 balance. Then SciPy's BDF takes over, which is always implicit but runs in Python.
 
+Many systems side by side start with an explicit method, which has less overhead for each unknown.
+If they turn out to be stiff, LSODA goes on from where that stopped.
+
 An implicit step needs the Jacobian. A full one costs an evaluation for each unknown, and O(n³) to
 factorise. But the edge closure is stiff only once the well-connected have adopted, and then only
 the lowest degrees still affect each other. So the Jacobian is exact among the first unknowns, and
@@ -21,11 +24,13 @@ from scipy.integrate import ODEintWarning, odeint, solve_ivp
 
 from bassym._checks import Array
 from bassym.errors import SolverError, silenced
+from bassym.numerics.runge_kutta import explicit_steps
 
 _TOLERANCE = 5e-10  # Gives F to about 1e-8.
 _COUPLED_UNKNOWNS = 50
 _NUDGE = 1e-6  # The relative change in z for a derivative. Less drowns in rounding noise.
 _MOST_STEPS, _MOST_ROUGH_STEPS = 500, 5_000  # Between two of the times, before LSODA gives up.
+_FEWEST_FOR_EXPLICIT_STEPS = 1_500  # Unknowns. With fewer, LSODA is quicker.
 _MOST_BDF_CALLS = 100_000  # Some seconds of work, and far more than a case that succeeds needs.
 
 # odeint gives its status only as a sentence, so the one for success is taken from dz/dt = 0.
@@ -40,6 +45,10 @@ class BandedJacobian(NamedTuple):
     half_band: int
     at: Callable[[float, Array], Array]
 
+    def decay_rates(self, time: float, z: Array) -> Array:
+        """Return how quickly each unknown would die out by itself."""
+        return -self.at(time, z)[self.half_band]
+
 
 @dataclass(frozen=True)
 class Equations:
@@ -50,13 +59,15 @@ class Equations:
     velocity : callable
         z has unknowns along its last axis. Any axis before that runs over separate systems.
     smallest_size : float or ndarray
-        An error is measured against z, or against this where z is smaller.
+        An error is measured against z, or against this where z is smaller. An array is flat.
     jacobian : BandedJacobian, optional
         The stiff part of the Jacobian, for a system too large for the estimate to be complete.
     tolerance : float, optional
         The relative error of a step, by default one that suits the number of unknowns.
     is_rough : bool
         Whether the velocity may have corners and ripples that nothing has announced.
+    may_start_explicitly : bool
+        Whether systems side by side are likely to be only mildly stiff.
     """
 
     velocity: Velocity
@@ -64,6 +75,7 @@ class Equations:
     jacobian: BandedJacobian | None = None
     tolerance: float | None = None
     is_rough: bool = False
+    may_start_explicitly: bool = False
 
     def tolerance_for(self, unknowns: int) -> float:
         """LSODA bounds the worst unknown's error, so with many the typical error is far less."""
@@ -112,14 +124,19 @@ def step_through(equations: Equations, z: Array, times: Array) -> Array:
 
     atol, jacobian = rtol * equations.smallest_size, equations.jacobian
     velocity = equations.velocity if z.ndim == 1 else of_all_systems
-    if jacobian is None or z.size <= _COUPLED_UNKNOWNS:
+    if jacobian is None or (z.ndim == 1 and z.size <= _COUPLED_UNKNOWNS):
         coupled = min(z.size, _COUPLED_UNKNOWNS) if z.ndim == 1 else 1
         jacobian = _estimated_jacobian(velocity, coupled, atol)
     most_steps = _MOST_ROUGH_STEPS if equations.is_rough else _MOST_STEPS
     flat = _Flat(velocity, jacobian, rtol, atol, most_steps)
-    values = _by_lsoda(flat, z.ravel(), times)
-    if values is None:
-        values = _by_bdf(flat, z.ravel(), times)
+    values = z.reshape(1, -1)
+    if equations.may_start_explicitly and z.size >= _FEWEST_FOR_EXPLICIT_STEPS:
+        values = explicit_steps(velocity, jacobian.decay_rates, z, times, rtol, atol)
+    if (done := len(values)) < len(times):
+        later = _by_lsoda(flat, values[-1], times[done - 1 :])
+        if later is None:
+            later = _by_bdf(flat, values[-1], times[done - 1 :])
+        values = later if done == 1 else np.concatenate([values[:-1], later])
     if not np.isfinite(values).all():
         raise SolverError(f"The integration gave NaN or infinity after t = {times[0]:g}.")
     return values.reshape(len(times), *shape)

@@ -26,13 +26,26 @@ class Derivatives(NamedTuple):
     slope: Array
 
 
+class Measured(Protocol):
+    """`Derivatives`, or an object that works out each of them when it is asked for."""
+
+    @property
+    def total(self) -> Array: ...
+
+    @property
+    def rate(self) -> Array: ...
+
+    @property
+    def slope(self) -> Array: ...
+
+
 class Curves(Protocol):
     """Several solved curves. Both methods return arrays indexed [time, curve]."""
 
-    def at_shared_times(self, times: Array) -> Derivatives:
+    def at_shared_times(self, times: Array) -> Measured:
         """Measure every curve at each of the times."""
 
-    def at_own_times(self, times: Array) -> Derivatives:
+    def at_own_times(self, times: Array) -> Measured:
         """Measure each curve at the times in its own column."""
 
 
@@ -73,7 +86,7 @@ def sample(curves: Curves, edges: Array, breaks: Array = NO_BREAKS) -> Samples:
     return Samples(curves, times, rates[order], slopes[order], times.searchsorted(breaks))
 
 
-def _flat_panels(at_edges: Derivatives, lengths: Array) -> Array:
+def _flat_panels(at_edges: Measured, lengths: Array) -> Array:
     """Mark the panels that can hide no peak or half height, indexed [panel, curve]."""
     at_start, at_end = at_edges.rate[:-1], at_edges.rate[1:]
     mean_rate = np.diff(at_edges.total, axis=0) / lengths
@@ -86,7 +99,7 @@ def _flat_panels(at_edges: Derivatives, lengths: Array) -> Array:
     return few_adopt | low_and_straight
 
 
-def _steep_panels(at_edges: Derivatives, lengths: Array) -> Array:
+def _steep_panels(at_edges: Measured, lengths: Array) -> Array:
     """Mark the panels in which the rate may rise fastest, indexed [panel, curve]."""
     mean_slope = np.diff(at_edges.rate, axis=0) / lengths
     steepest = np.maximum(mean_slope, np.maximum(at_edges.slope[:-1], at_edges.slope[1:]))

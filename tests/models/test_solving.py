@@ -203,8 +203,8 @@ def test_a_sweep_equals_single_solves_and_keeps_failed_rows(n_jobs):
         )
     assert table.error[8:].str.contains("'user' → 'former' is negative").all()
     paths = bs.models.churn.solve(NETWORK, until=40, delta=0.2, q=0.4)
-    assert table.user_peak_time[6] == paths.peak("user").time
-    assert table.former_final[6] == paths.share("former", 40)
+    assert table.user_peak_time[6] == pytest.approx(paths.peak("user").time, rel=1e-7)
+    assert table.former_final[6] == pytest.approx(paths.share("former", 40), rel=1e-7)
 
 
 @pytest.mark.slow

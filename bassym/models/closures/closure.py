@@ -4,6 +4,7 @@ A closure has unknowns of its own, in one flat array. The solver steps those, an
 the closure *reports* of them. Shares and flows are read from the reports.
 """
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from typing import Any, ClassVar, Self
@@ -40,12 +41,16 @@ class Closure(ABC):
         The time, and the shares of everyone on which some rate depends.
     terms : int
         How many numbers `flows` works on for each time.
+    systems : tuple
+        Empty, or the number of settings that are solved side by side. Unknowns and reports then
+        have an axis for those before their last.
     """
 
     title: ClassVar[str]
     tolerance: ClassVar[float] = 5e-9  # Gives shares to a few parts in 1e8.
     half_band: int
     terms: int
+    systems: tuple[int, ...] = ()
 
     def __init__(self, setting: Setting) -> None:
         self.setting = setting
@@ -102,7 +107,7 @@ class Closure(ABC):
 
     def shares(self, reports: Array) -> Array:
         """Return the shares, indexed [time, class, state]."""
-        return reports[:, : np.prod(self.shape)].reshape(len(reports), *self.shape)
+        return reports[..., : math.prod(self.shape)].reshape(*reports.shape[:-1], *self.shape)
 
     def in_parts(self, times: Array) -> Iterator[Array]:
         """Split times, so that few values are worked out at once."""

@@ -16,7 +16,7 @@ from bassym.models.closures.closure import Closure
 from bassym.models.closures.contact_counts import MultinomialSums, terms_fault
 from bassym.models.closures.mean_field import equations, mean_field
 from bassym.models.closures.notation import exposure, share
-from bassym.models.closures.valid_rates import check_mean_rates
+from bassym.models.closures.valid_rates import RatesAt, check_mean_rates, have_valid_means
 from bassym.models.definition import Definition
 from bassym.models.settings import Setting
 from bassym.networks.toeplitz import SMALLEST_FFT
@@ -36,6 +36,7 @@ class _Code(NamedTuple):
     constants: Callable  # The parts of the rates that never change, worked out once.
     rates: Callable
     flows: Callable
+    velocities: Callable
 
 
 @lru_cache(maxsize=64)
@@ -57,23 +58,34 @@ def _code_for(definition: Definition) -> _Code:
         for symbol, rate in zip(pieces.rate_symbols, rates, strict=True)
     }
     flows = tuple(flow.xreplace(usable) for flow in pieces.flows)
+    velocities = tuple(velocity.xreplace(usable) for velocity in pieces.velocities)
     return _Code(
         exposed=list(map(states.index, exposed)),
         pooled=list(map(states.index, pooled)),
         constants=numeric(tuple(names), *fixed),
         rates=numeric(rates, *names.values(), *moving),
         flows=numeric(flows, *names.values(), *moving, *map(share, states)),
+        velocities=numeric(velocities, *names.values(), *moving, *map(share, states)),
     )
 
 
 class MeanFieldSystem(Closure):
-    """The unknowns are the shares themselves, and flows are worked out from them when asked for."""
+    """The unknowns are the shares themselves, and flows are worked out from them when asked for.
+
+    Further settings, which differ from the first only in their values, are solved beside it.
+    """
 
     title = "mean field"
     equations = staticmethod(equations)
 
-    def __init__(self, setting: Setting) -> None:
+    def __init__(self, setting: Setting, *others: Setting) -> None:
         super().__init__(setting)
+        if others:
+            self.systems = (1 + len(others),)
+            by_symbol = zip(setting.arguments, *(each.arguments for each in others), strict=True)
+            for symbol, values in zip(setting.definition.symbols, by_symbol, strict=True):
+                rows = np.broadcast_arrays(*map(np.atleast_1d, values))
+                self.fixed_values[symbol] = np.array(rows, dtype=float)
         definition = setting.definition
         network = setting.network
         classes, states = self.shape
@@ -87,8 +99,8 @@ class MeanFieldSystem(Closure):
             chances=tuple(map(exposure, definition.counted)),
         )
         self.terms = max(classes * len(definition.transitions), self._sums.terms)
-        self._places = [slice(state, None, states) for state in range(states)]
-        self._balance = definition.balance
+        self.terms *= 1 + len(others)
+        self._places = [(..., slice(state, None, states)) for state in range(states)]
         self._probabilities = network.probabilities
         self._operator = network.operator
         if classes < SMALLEST_FFT:
@@ -114,6 +126,8 @@ class MeanFieldSystem(Closure):
     def _hoisted(self) -> list[Array]:
         # NumPy multiplies by an array with no axes sooner than by a scalar.
         constants = self._code.constants(*self.fixed_values.values())
+        if self.systems:  # And by a whole array sooner than by a column.
+            return [np.full((*self.systems, self.shape[0]), value) for value in constants]
         return [np.asarray(value, dtype=float) for value in constants]
 
     def _moving(self, time: Array | float, by_state: Sequence[Array]) -> list[Array | float]:
@@ -123,10 +137,14 @@ class MeanFieldSystem(Closure):
             np.clip(by_state[state] @ self._probabilities, 0, 1)[..., None]
             for state in self._code.pooled
         ]
-        operator = self._operator
-        exposures = [operator.spread(operator.gather(by_state[n])) for n in self._code.exposed]
+        exposures = [self._exposure(by_state[state]) for state in self._code.exposed]
         averages = self._sums([time, *totals], exposures) if self._sums.terms else ()
         return [time, *totals, *exposures, *averages]
+
+    def _exposure(self, shares: Array) -> Array:
+        if shares.ndim > 2:  # NumPy's product is quick only for matrices.
+            return self._exposure(shares.reshape(-1, self.shape[0])).reshape(*shares.shape[:-1], -1)
+        return self._operator.spread(self._operator.gather(shares))
 
     def rates(self, time: Array | float, shares: Array) -> list[Array]:
         """Return each transition's mean rate. Times have a last axis of length 1."""
@@ -138,36 +156,54 @@ class MeanFieldSystem(Closure):
     def velocity(self, time: float, z: Array) -> Array:
         by_state = [z[place] for place in self._places]
         moving = self._moving(np.float64(time), by_state)
-        flows = np.array(self._code.flows(*self._hoisted, *moving, *by_state))
-        return flows.T.dot(self._balance).ravel()
+        velocity = np.empty(z.shape)
+        changes = self._code.velocities(*self._hoisted, *moving, *by_state)
+        for place, change in zip(self._places, changes, strict=True):
+            velocity[place] = change
+        return velocity
 
     def local_jacobian(self, time: float, z: Array) -> Array:
-        bands = np.zeros((2 * self.half_band + 1, *self.shape))
-        rates = [np.fmax(r, 0) for r in self.rates(np.float64(time), z.reshape(self.shape))]
+        shares = z.reshape(*self.systems, *self.shape)
+        bands = np.zeros((2 * self.half_band + 1, *shares.shape))
+        rates = [np.fmax(r, 0) for r in self.rates(np.float64(time), shares)]
         for (source, target), rate in zip(self.setting.definition.moves, rates, strict=True):
-            bands[self.half_band, :, source] -= rate
-            bands[self.half_band + target - source, :, source] += rate
+            bands[self.half_band, ..., source] -= rate
+            bands[self.half_band + target - source, ..., source] += rate
         return bands.reshape(len(bands), -1)
 
     def leaving_rates(self, time: float) -> Array:
         """Estimate how quickly people leave [class, state], if spread evenly over the states."""
-        even = self.start(np.full(self.shape, 1 / self.shape[1]))
-        leaving = -self.local_jacobian(time, even)[self.half_band].reshape(self.shape)
+        even = np.full((*self.systems, *self.shape), 1 / self.shape[1])
+        leaving = -self.local_jacobian(time, even)[self.half_band].reshape(even.shape)
         return np.where(np.isfinite(leaving), leaving, 0)
 
     def smallest_sizes(self, of_states: Array) -> Array:
-        return np.tile(of_states, self.shape[0])
+        return np.tile(of_states, self.shape[0]).ravel()
 
     def report(self, times: Array, z: Array) -> Array:
         return z
 
     def flows(self, times: Array, reports: Array) -> Array:
-        by_state = [*np.moveaxis(self.shares(reports), -1, 0)]
-        moving = self._moving(times[:, None], by_state)
-        return np.stack(self._code.flows(*self._hoisted, *moving, *by_state), axis=-1)
+        by_state = [reports[place] for place in self._places]
+        moving = self._moving(_beside(times, reports), by_state)
+        flows = np.array(self._code.flows(*self._hoisted, *moving, *by_state))
+        return flows.transpose(*range(1, flows.ndim), 0)
 
     def check_rates(self, times: Array, reports_at: Callable[[Array], Array]) -> None:
-        def rates_at(times: Array) -> list[Array]:
-            return self.rates(times[:, None], self.shares(reports_at(times)))
+        check_mean_rates(self, times, self._rates_from(reports_at))
 
-        check_mean_rates(self, times, rates_at)
+    def have_valid_rates(self, times: Array, reports_at: Callable[[Array], Array]) -> Array:
+        """Say for each of the systems side by side whether `check_rates` would accept it."""
+        return have_valid_means(self, times, self._rates_from(reports_at))
+
+    def _rates_from(self, reports_at: Callable[[Array], Array]) -> RatesAt:
+        def rates_at(times: Array) -> list[Array]:
+            reports = reports_at(times)
+            return self.rates(_beside(times, reports), self.shares(reports))
+
+        return rates_at
+
+
+def _beside(times: Array, reports: Array) -> Array:
+    """Give times as many axes as the reports have, so that they broadcast over the classes."""
+    return times.reshape(*times.shape, *[1] * (reports.ndim - times.ndim))

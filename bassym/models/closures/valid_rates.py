@@ -14,6 +14,8 @@ _NO_EFFECT = 1e-9  # A rate that moves a smaller share by `until` may be 0 plus 
 _BISECTIONS = 30
 _NOBODY = 1e-7  # A smaller share of a class may be the solver's error.
 
+RatesAt = Callable[[Array], list[Array]]  # Each transition's, to broadcast to [time, ..., class].
+
 
 def _floor(highest: Array, until: float) -> Array:
     """Return the lowest value that counts as 0, for rates whose values run along a last axis."""
@@ -47,14 +49,23 @@ def check_occupied_rates(
             raise bad_rate(transition, row[first], time, int(degrees[first]))
 
 
-def check_mean_rates(
-    system: Closure, times: Array, rates_at: Callable[[Array], list[Array]]
-) -> None:
-    """Refuse bad rates. `rates_at` gives each transition's, to broadcast to [time, class]."""
-    extremes = [_extremes(rates_at(part), len(part)) for part in system.in_parts(times)]
-    lowest, highest = np.concatenate(extremes, axis=-1)
+def have_valid_means(system: Closure, times: Array, rates_at: RatesAt) -> Array:
+    """Say for each of the systems side by side whether `check_mean_rates` would accept it."""
+    return np.asarray(_validity(system, times, rates_at)[0].all(axis=(0, -1)))
+
+
+def _validity(system: Closure, times: Array, rates_at: RatesAt) -> tuple[Array, Array]:
+    """Mark valid rates, indexed [transition, (system,) time], and give the floors that did so."""
+    parts = system.in_parts(times)
+    extremes = [_extremes(rates_at(part), (len(part), *system.systems)) for part in parts]
+    lowest, highest = np.moveaxis(np.concatenate(extremes, axis=2), 2, -1)
     floors = _floor(highest, system.setting.until)
-    is_valid = (lowest >= floors[:, None]) & np.isfinite(highest)
+    return (lowest >= floors[..., None]) & np.isfinite(highest), floors
+
+
+def check_mean_rates(system: Closure, times: Array, rates_at: RatesAt) -> None:
+    """Refuse bad rates."""
+    is_valid, floors = _validity(system, times, rates_at)
     if is_valid.all():
         return
     first_bad = int(is_valid.all(axis=0).argmin())
@@ -76,7 +87,10 @@ def check_mean_rates(
     raise bad_rate(system.setting.definition.transitions[which], rates[position], bad, degree)
 
 
-def _extremes(rates: list[Array], times: int) -> Array:
-    """Return the lowest and the highest rate of any class, each indexed [transition, time]."""
-    rates = [np.broadcast_to(r, np.broadcast_shapes(np.shape(r), (times, 1))) for r in rates]
-    return np.array([[r.min(axis=1) for r in rates], [r.max(axis=1) for r in rates]])
+def _extremes(rates: list[Array], shape: tuple[int, ...]) -> Array:
+    """Return the lowest and the highest rate of any class, each indexed [transition, *shape]."""
+    extremes = np.empty((2, len(rates), *shape))
+    for n, rate in enumerate(map(np.atleast_1d, rates)):
+        extremes[0, n] = rate.min(axis=-1)
+        extremes[1, n] = rate.max(axis=-1)
+    return extremes

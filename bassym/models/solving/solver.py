@@ -1,7 +1,7 @@
 """Integrate a closure piece by piece, between the times at which a rate jumps."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import sympy as sp
@@ -15,6 +15,7 @@ from bassym.models.closures.table import system_for
 from bassym.models.settings import Setting, starting_shares
 from bassym.models.solving.paths import Paths
 from bassym.models.solving.schedule import Piece, pieces
+from bassym.models.solving.solution import Solution
 from bassym.models.solving.stretches import Evaluations, equations_on, shortest_time
 from bassym.numerics.panels import Report, TimePanel, resolved_panels
 from bassym.numerics.trajectory import POINTS_PER_PANEL, Trajectory
@@ -23,6 +24,7 @@ MAX_STORED = 20_000_000  # Numbers in a solution: 160 MB.
 _STEPPED_AT_ONCE = 10_000_000  # Values of the unknowns, before they are reduced to reports.
 _MOST_DOUBLINGS = 40
 _FIRST_PANEL = 4  # In shortest times. A polynomial resolves that many easily.
+_LAUNCH = np.zeros(1)
 
 
 def solve(setting: Setting, start: object) -> Paths:
@@ -32,21 +34,44 @@ def solve(setting: Setting, start: object) -> Paths:
     schedule = pieces(setting)
     with np.errstate(all="ignore"), progress("Solving", "evaluations") as counter:
         # A bad rate at the launch could stop the stepper before it starts.
-        at_launch = system.report(np.zeros(1), z[None])
-        system.check_rates(np.zeros(1), lambda _: at_launch)
-        panels = _integrate(system, z, at_launch.size, schedule, counter)
-        coefficients = np.array([panel.coefficients for panel in panels])
-        coefficients[:, 0] -= at_launch
-        change = Trajectory(np.array([0, *(panel.end for panel in panels)]), coefficients)
-        paths = Paths(system, at_launch, change, schedule)
-        system.check_rates(paths.sample_times.ravel(), paths.reports)
-    return paths
+        system.check_rates(_LAUNCH, lambda times: system.report(times, z[None]))
+        solution = _integrate(system, z, schedule, counter)
+        system.check_rates(solution.sample_times.ravel(), solution.reports)
+    return Paths(solution)
 
 
-def _integrate(
-    system: Closure, z: Array, reported: int, schedule: list[Piece], counter: Progress
-) -> list[TimePanel]:
-    evaluations = Evaluations(counter)
+def solve_side_by_side(
+    systems: Sequence[MeanFieldSystem], shares: Sequence[Array], schedule: list[Piece]
+) -> dict[int, Paths]:
+    """Solve systems that differ only in their values and starting shares.
+
+    Return the paths by position. Those that are missing are for `solve`, which can say what is
+    wrong with them.
+    """
+    if len(systems) < 2:
+        return {}
+    together = MeanFieldSystem(*(each.setting for each in systems))
+    z = np.array([*map(together.start, shares)])
+    with np.errstate(all="ignore"), progress("Solving", "evaluations") as counter:
+        valid = np.flatnonzero(together.have_valid_rates(_LAUNCH, lambda _: z[None])).tolist()
+        if len(valid) < len(systems):
+            rest = [systems[n] for n in valid], [shares[n] for n in valid]
+            return {valid[n]: paths for n, paths in solve_side_by_side(*rest, schedule).items()}
+        try:
+            solution = _integrate(together, z, schedule, counter)
+        except (InputError, SolverError):
+            return {}
+        is_valid = together.have_valid_rates(solution.sample_times.ravel(), solution.reports)
+    return {
+        n: Paths(solution.of_one(n, system), among=(solution, n))
+        for n, system in enumerate(systems)
+        if is_valid[n]
+    }
+
+
+def _integrate(system: Closure, z: Array, schedule: list[Piece], counter: Progress) -> Solution:
+    at_launch = system.report(_LAUNCH, z[None])
+    evaluations = Evaluations(counter, math.prod(system.systems))
     panels: list[TimePanel] = []
     mean_field = MeanFieldSystem.beside(system)
     for piece in schedule:
@@ -56,7 +81,7 @@ def _integrate(
 
         shortest = shortest_time(mean_field, piece)
         edges = _doubling_edges(piece, _FIRST_PANEL * shortest)
-        _check_size(len(panels) + len(edges), reported)
+        _check_size(len(panels) + len(edges), at_launch.size)
         equations = equations_on(piece, system, z, shortest, evaluations)
         report = Report(reports, leading=math.prod(system.shape))
         try:
@@ -70,7 +95,10 @@ def _integrate(
                 f"{error} Does a rate switch back and forth, or swing thousands of times? Make "
                 "the switch smooth, shorten until, or use simulate."
             ) from error
-    return panels
+    coefficients = np.array([panel.coefficients for panel in panels])
+    coefficients[..., 0, :] -= at_launch
+    change = Trajectory(np.array([0, *(panel.end for panel in panels)]), coefficients)
+    return Solution(system, at_launch, change, schedule)
 
 
 def _doubling_edges(piece: Piece, first_length: float) -> Array:

@@ -22,7 +22,8 @@ _LEAST_SIZE = 1e-280  # The stepper divides by a size times the tolerance, which
 class Evaluations:
     """Counts the calls of a velocity, to show progress and to end a hopeless integration."""
 
-    def __init__(self, counter: Progress) -> None:
+    def __init__(self, counter: Progress, systems: int = 1) -> None:
+        self._most = _MOST_EVALUATIONS // systems
         self._counter = counter
         self._done = 0
 
@@ -40,10 +41,9 @@ class Evaluations:
     def _report(self, time: float) -> None:
         self._counter.note(f"t = {time:.3g}")
         self._counter.advance(_EVALUATIONS_PER_REPORT)
-        if self._done > _MOST_EVALUATIONS:
+        if self._done > self._most:
             raise SolverError(
-                f"The integration has reached only t = {time:g} in {_MOST_EVALUATIONS:,} "
-                "evaluations."
+                f"The integration has reached only t = {time:g} in {self._most:,} evaluations."
             )
 
 
@@ -63,6 +63,7 @@ def equations_on(
         BandedJacobian(system.half_band, lambda t, z: system.local_jacobian(piece.inside(t), z)),
         tolerance=system.tolerance,
         is_rough=True,
+        may_start_explicitly=bool(system.systems),
     )
 
 
@@ -71,7 +72,7 @@ def sizes_of_states(system: Closure, time: float, z: Array, shortest: float) -> 
     times = np.array([time])
     reports = system.report(times, z[None])
     gains = system.flows(times, reports)[0] @ system.setting.definition.balance
-    entering = np.minimum(gains.max(axis=0) * shortest, _EMPTY_STATE)
-    sizes = np.maximum(system.shares(reports)[0].max(axis=0), entering)
-    least = sizes.min(initial=_EMPTY_STATE, where=sizes > 0)
-    return np.maximum(sizes, max(least, _LEAST_SIZE))
+    entering = np.minimum(gains.max(axis=-2) * shortest, _EMPTY_STATE)
+    sizes = np.maximum(system.shares(reports)[0].max(axis=-2), entering)
+    least = sizes.min(axis=-1, keepdims=True, initial=_EMPTY_STATE, where=sizes > 0)
+    return np.maximum(sizes, np.maximum(least, _LEAST_SIZE))
