@@ -41,11 +41,13 @@ _SPARE_REJECTIONS = 20
 _WORK_PER_EVENT = 100  # This many rejections or new bounds count as one event towards the limit.
 _NEGATIVE_BY_ROUNDING = -1e-15
 _BISECTIONS = 30
+_CACHE_LINE = 64  # Bytes.
 
 for _operation in bounds.OPERATIONS.values():
     helper(_operation)
 
-_RATE_BOUNDS = "UniTuple(f8, 2)(i8, i8, i8, f8, f8, f8[::1], f8[::1], f8[:, ::1], f8[:, ::1])"
+# Arrays go as bare pointers. Passing their shapes too would take longer than most rates do.
+_RATE_BOUNDS = f"UniTuple(f8, 2)(i8, i8, i8, f8, f8{', CPointer(f8)' * 4})"
 
 
 @lru_cache(maxsize=64)
@@ -57,10 +59,11 @@ def compiled_rates(definition: Definition) -> Callable:
         sp.IndexedBase(name, real=True) for name in ("lowest", "highest", "counts", "values")
     )
     varying = {t: (first, last)}
-    fixed = {symbol: values[degree_class, n] for n, symbol in enumerate((k, *definition.symbols))}
+    columns = k, *definition.symbols
+    fixed = {symbol: values[len(columns) * degree_class + n] for n, symbol in enumerate(columns)}
     for n, state in enumerate(definition.states):
         varying[everyone(state)] = lowest[n], highest[n]
-        fixed[contacts(state)] = counts[person, n]
+        fixed[contacts(state)] = counts[len(definition.states) * person + n]
     *earlier, final = (bounds.bounded(each.rate, varying, fixed) for each in definition.transitions)
     branches = [(calls, sp.Eq(transition, n)) for n, calls in enumerate(earlier)]
     calls = sp.Piecewise(*branches, (final, True), evaluate=False)
@@ -81,6 +84,7 @@ class Process(NamedTuple):
     depends_on_contacts: Array  # [state, other]: a rate out of `state` uses contacts in `other`.
     depends_on_share: Array  # For each state, whether some rate uses everyone's share in it.
     depends_on_time: bool
+    has_weights: bool
     until: float
 
 
@@ -94,6 +98,8 @@ class _Population(NamedTuple):
     lowest: Array  # The window's range of shares.
     highest: Array
     tree: Array  # Node n holds the sum of 4n to 4n + 3. The second half holds people's bounds.
+    before: Array  # Room for the sum of the siblings before each of a node's four children.
+    affected: Array  # Room for the people whose bounds one event changes.
 
 
 class Events(NamedTuple):
@@ -144,13 +150,15 @@ class Workspace(NamedTuple):
         while leaves < people:
             leaves *= 4
         population = _Population(
-            states=np.zeros(people, np.int8),
+            states=np.zeros(people, np.uint8),
             counts=np.zeros((people, states)),
             totals=np.zeros(states),
             shares=np.zeros(states),
             lowest=np.zeros(states),
             highest=np.zeros(states),
-            tree=np.zeros(2 * leaves),
+            tree=_aligned_zeros(2 * leaves),
+            before=np.zeros(4),
+            affected=np.zeros(np.diff(process.starts).max() + 1, np.uint32),
         )
         buffer = Events(*(np.empty(EVENTS_PER_CALL, kind) for kind in (float, np.int32, np.int8)))
         return cls(population, buffer, np.zeros(1, _CURSOR)[0])
@@ -164,6 +172,12 @@ class Workspace(NamedTuple):
         """Return a copy of the events from the last call of `run`."""
         count = self.cursor["buffered"]
         return Events(*[column[:count].copy() for column in self.buffer])
+
+
+def _aligned_zeros(size: int) -> Array:
+    """Return zeros that begin a line of the processor's cache, so that siblings share a line."""
+    padded = np.zeros(size + _CACHE_LINE // 8)
+    return padded[-padded.ctypes.data % _CACHE_LINE // 8 :][:size]
 
 
 @inlined
@@ -190,16 +204,18 @@ def _sum_the_tree(tree: Array, people: int) -> None:
 
 
 @inlined
-def _draw_person(tree: Array, uniform: float) -> int:
-    # Arithmetic stands in for `if` here, since random branches defeat branch prediction.
+def _draw_person(tree: Array, before: Array, uniform: float) -> int:
+    # A look-up stands in for `if` here, since random branches defeat branch prediction.
     node = np.uint32(1)
     position = uniform * tree[1]
     while node < len(tree) // 2:
         child = np.uint32(4 * node)
-        a, b, c = tree[child], tree[np.uint32(child + 1)], tree[np.uint32(child + 2)]
-        past_a, past_b, past_c = position >= a, position >= a + b, position >= a + b + c
-        position -= a * past_a + b * past_b + c * past_c
-        node = np.uint32(child + past_a + past_b + past_c)
+        before[1] = one = tree[child]
+        before[2] = two = one + tree[np.uint32(child + 1)]
+        before[3] = three = two + tree[np.uint32(child + 2)]
+        passed = np.uint32((position >= one) + (position >= two) + (position >= three))
+        position -= before[passed]
+        node = np.uint32(child + passed)
     return int(node) - len(tree) // 2
 
 
@@ -219,10 +235,10 @@ def _rate(
         degree_class,
         time,
         time,
-        now.shares,
-        now.shares,
-        now.counts,
-        process.values,
+        now.shares.ctypes,
+        now.shares.ctypes,
+        now.counts.ctypes,
+        process.values.ctypes,
     )[1]
 
 
@@ -238,7 +254,7 @@ def _bound(
         if transition >= 0:
             low, high = rates(
                 transition, person, process.classes[person], first, last,
-                now.lowest, now.highest, now.counts, process.values,
+                now.lowest.ctypes, now.highest.ctypes, now.counts.ctypes, process.values.ctypes,
             )  # fmt: skip
             total += 0.0 if high < 0 else high
             is_doubtful |= not (_is_valid(low) and _is_valid(high))
@@ -288,7 +304,7 @@ def _unbounded_transition(
     for transition in exits[exits >= 0]:
         _, high = rates(
             transition, person, process.classes[person], time, soon,
-            now.shares, now.shares, now.counts, process.values,
+            now.shares.ctypes, now.shares.ctypes, now.counts.ctypes, process.values.ctypes,
         )  # fmt: skip
         if not high < np.inf:
             return transition
@@ -350,7 +366,7 @@ def _move(
     last: float,
 ) -> bool:
     """Put a person in another state. Return whether the window still holds."""
-    source = np.int64(now.states[person])
+    source = now.states[person]
     now.states[person] = target
     holds = True
     for state, change in ((source, -1.0), (target, 1.0)):
@@ -359,20 +375,22 @@ def _move(
         if process.depends_on_share[state]:
             holds &= now.lowest[state] <= now.shares[state] <= now.highest[state]
     depends = process.depends_on_contacts
-    for edge in range(process.starts[person], process.starts[person + 1] + 1):
-        is_a_contact = edge < process.starts[person + 1]  # The last turn is the person's own.
-        other = process.neighbours[edge] if is_a_contact else person
-        if is_a_contact:
-            now.counts[other, source] -= process.weights[edge]
-            now.counts[other, target] += process.weights[edge]
+    count = np.uint64(0)
+    for edge in range(process.starts[person], process.starts[person + np.uint32(1)]):
+        other = process.neighbours[edge]
+        weight = process.weights[edge] if process.has_weights else 1.0
+        now.counts[other, source] -= weight
+        now.counts[other, target] += weight
         state = now.states[other]
-        if not is_a_contact or depends[state, source] or depends[state, target]:
-            bound, is_doubtful = _bound(rates, process, now, other, time, last)
-            _set_bound(now.tree, other, bound)
-            if is_doubtful:  # An invalid rate ends the window, and opening the next reports it.
-                holds &= (
-                    bound < np.inf and _invalid_transition(rates, process, now, other, time) < 0
-                )
+        now.affected[count] = other
+        count += np.uint64(depends[state, source] | depends[state, target])
+    now.affected[count] = person
+    for n in range(count + np.uint64(1)):
+        other = now.affected[n]
+        bound, is_doubtful = _bound(rates, process, now, other, time, last)
+        _set_bound(now.tree, other, bound)
+        if is_doubtful:  # An invalid rate ends the window, and opening the next reports it.
+            holds &= bound < np.inf and _invalid_transition(rates, process, now, other, time) < 0
     return holds
 
 
@@ -397,7 +415,7 @@ def _within_window(
             return _WINDOW_LEFT
         cursor.time = time
         # Rounding can lead the draw just past the last person.
-        person = min(_draw_person(now.tree, random.random()), people - 1)
+        person = np.uint32(min(_draw_person(now.tree, now.before, random.random()), people - 1))
         # The transitions' rates lie end to end under the bound. A position past them is rejected.
         position = random.random() * now.tree[len(now.tree) // 2 + person]
         chosen = -1

@@ -178,18 +178,19 @@ def _process(
             depends_on_contacts[state] |= [rate.has(contacts(other)) for other in states]
     # Narrow types keep more of the graph in the processor's cache.
     return events.Process(
-        starts=adjacency.indptr.astype(np.int32),
-        neighbours=adjacency.indices.astype(np.int32),
+        starts=adjacency.indptr.astype(np.uint32),
+        neighbours=adjacency.indices.astype(np.uint32),
         weights=adjacency.data,
-        classes=rows.astype(np.int32),
+        classes=rows.astype(np.uint32),
         values=values,
-        targets=np.array([definition.position(each.target) for each in transitions]),
+        targets=np.array([definition.position(each.target) for each in transitions], np.uint8),
         exits=exits,
         depends_on_contacts=depends_on_contacts,
         depends_on_share=np.array(
             [any(e.rate.has(everyone(s)) for e in transitions) for s in states]
         ),
         depends_on_time=any(each.rate.has(t) for each in transitions),
+        has_weights=bool(np.any(weights != 1)),
         until=setting.until,
     )
 
