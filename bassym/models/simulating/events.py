@@ -63,7 +63,8 @@ def compiled_rates(definition: Definition) -> Callable:
     fixed = {symbol: values[len(columns) * degree_class + n] for n, symbol in enumerate(columns)}
     for n, state in enumerate(definition.states):
         varying[everyone(state)] = lowest[n], highest[n]
-        fixed[contacts(state)] = counts[len(definition.states) * person + n]
+    for n, state in enumerate(definition.counted):
+        fixed[contacts(state)] = counts[len(definition.counted) * person + n]
     *earlier, final = (bounds.bounded(each.rate, varying, fixed) for each in definition.transitions)
     branches = [(calls, sp.Eq(transition, n)) for n, calls in enumerate(earlier)]
     calls = sp.Piecewise(*branches, (final, True), evaluate=False)
@@ -81,6 +82,8 @@ class Process(NamedTuple):
     values: Array  # [class, column]: the degree, and then each of `Definition.symbols`.
     targets: Array  # The state to which each transition leads.
     exits: Array  # [state, n]: the transitions that leave it, padded with −1.
+    columns: Array  # For each state, its place in `Definition.counted`, or else 0.
+    is_counted: Array  # For each state, 1.0 if it is among those, or else 0.0.
     depends_on_contacts: Array  # [state, other]: a rate out of `state` uses contacts in `other`.
     depends_on_share: Array  # For each state, whether some rate uses everyone's share in it.
     depends_on_time: bool
@@ -92,7 +95,7 @@ class _Population(NamedTuple):
     """The people's states during a run, and the bounds on their rates."""
 
     states: Array
-    counts: Array  # [person, state]: their contacts in it.
+    counts: Array  # [person, column]: their contacts in each state that some rate counts.
     totals: Array  # The number of people in each state.
     shares: Array
     lowest: Array  # The window's range of shares.
@@ -151,7 +154,7 @@ class Workspace(NamedTuple):
             leaves *= 4
         population = _Population(
             states=np.zeros(people, np.uint8),
-            counts=np.zeros((people, states)),
+            counts=np.zeros((people, int(process.columns.max()) + 1)),
             totals=np.zeros(states),
             shares=np.zeros(states),
             lowest=np.zeros(states),
@@ -318,8 +321,10 @@ def _begin(process: Process, now: _Population, cursor: Cursor) -> None:
     now.totals.fill(0.0)
     for person, state in enumerate(now.states):
         now.totals[state] += 1
-        for edge in range(process.starts[person], process.starts[person + 1]):
-            now.counts[process.neighbours[edge], state] += process.weights[edge]
+        if process.is_counted[state]:
+            column = process.columns[state]
+            for edge in range(process.starts[person], process.starts[person + 1]):
+                now.counts[process.neighbours[edge], column] += process.weights[edge]
     for state, total in enumerate(now.totals):
         now.shares[state] = total / len(now.states)
     cursor.time = cursor.first = 0.0
@@ -375,12 +380,14 @@ def _move(
         if process.depends_on_share[state]:
             holds &= now.lowest[state] <= now.shares[state] <= now.highest[state]
     depends = process.depends_on_contacts
+    old, new = process.columns[source], process.columns[target]
+    loss, gain = process.is_counted[source], process.is_counted[target]
     count = np.uint64(0)
     for edge in range(process.starts[person], process.starts[person + np.uint32(1)]):
         other = process.neighbours[edge]
         weight = process.weights[edge] if process.has_weights else 1.0
-        now.counts[other, source] -= weight
-        now.counts[other, target] += weight
+        now.counts[other, old] -= loss * weight
+        now.counts[other, new] += gain * weight
         state = now.states[other]
         now.affected[count] = other
         count += np.uint64(depends[state, source] | depends[state, target])

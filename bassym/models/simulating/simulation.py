@@ -154,6 +154,7 @@ def _process(
 ) -> events.Process:
     definition, people, arcs = setting.definition, len(links.nodes), graphs.arcs_of(links)
     states, transitions = definition.states, definition.transitions
+    counted = definition.counted
     weights = _exactly_summable(arcs)
     adjacency = sparse.csr_array((weights, (arcs.sources, arcs.targets)), (people, people))
     values = _table_of_values(setting, classes, by_person)
@@ -185,6 +186,8 @@ def _process(
         values=values,
         targets=np.array([definition.position(each.target) for each in transitions], np.uint8),
         exits=exits,
+        columns=np.array([counted.index(s) if s in counted else 0 for s in states], np.uint8),
+        is_counted=np.array([state in counted for state in states], float),
         depends_on_contacts=depends_on_contacts,
         depends_on_share=np.array(
             [any(e.rate.has(everyone(s)) for e in transitions) for s in states]
