@@ -88,6 +88,7 @@ class Process(NamedTuple):
     depends_on_share: Array  # For each state, whether some rate uses everyone's share in it.
     depends_on_time: bool
     has_weights: bool
+    values_differ: bool  # If not, the first row of `values` serves for all, and saves a look-up.
     until: float
 
 
@@ -97,7 +98,7 @@ class _Population(NamedTuple):
     states: Array
     counts: Array  # [person, column]: their contacts in each state that some rate counts.
     totals: Array  # The number of people in each state.
-    shares: Array
+    shares: Array  # Up to date only for the states whose share some rate uses.
     lowest: Array  # The window's range of shares.
     highest: Array
     tree: Array  # Node n holds the sum of 4n to 4n + 3. The second half holds people's bounds.
@@ -228,10 +229,15 @@ def _is_valid(rate: float) -> bool:
 
 
 @inlined
+def _row(process: Process, person: int) -> int:
+    return process.classes[person] if process.values_differ else np.uint32(0)
+
+
+@inlined
 def _rate(
     rates: Callable, process: Process, now: _Population, transition: int, person: int, time: float
 ) -> float:
-    degree_class = process.classes[person]
+    degree_class = _row(process, person)
     return rates(
         transition,
         person,
@@ -256,7 +262,7 @@ def _bound(
         transition = process.exits[now.states[person], n]
         if transition >= 0:
             low, high = rates(
-                transition, person, process.classes[person], first, last,
+                transition, person, _row(process, person), first, last,
                 now.lowest.ctypes, now.highest.ctypes, now.counts.ctypes, process.values.ctypes,
             )  # fmt: skip
             total += 0.0 if high < 0 else high
@@ -306,7 +312,7 @@ def _unbounded_transition(
     soon = time + 2 * _NARROWEST_WINDOW * process.until
     for transition in exits[exits >= 0]:
         _, high = rates(
-            transition, person, process.classes[person], time, soon,
+            transition, person, _row(process, person), time, soon,
             now.shares.ctypes, now.shares.ctypes, now.counts.ctypes, process.values.ctypes,
         )  # fmt: skip
         if not high < np.inf:
@@ -376,8 +382,8 @@ def _move(
     holds = True
     for state, change in ((source, -1.0), (target, 1.0)):
         now.totals[state] += change
-        now.shares[state] = now.totals[state] / len(now.states)
         if process.depends_on_share[state]:
+            now.shares[state] = now.totals[state] / len(now.states)
             holds &= now.lowest[state] <= now.shares[state] <= now.highest[state]
     depends = process.depends_on_contacts
     old, new = process.columns[source], process.columns[target]

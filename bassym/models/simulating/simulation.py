@@ -32,7 +32,7 @@ from bassym.networks import graphs
 from bassym.networks.network import Network
 from bassym.numerics.parallel import check_jobs, in_batches
 from bassym.symbolic.states import contacts, everyone
-from bassym.symbolic.symbols import t
+from bassym.symbolic.symbols import k, t
 
 MAX_EVENTS_PER_RUN = 10_000_000  # Some seconds of work.
 MAX_EVENTS_PER_TALLY = 100_000_000  # For a run that keeps no events, so only its time matters.
@@ -194,6 +194,7 @@ def _process(
         ),
         depends_on_time=any(each.rate.has(t) for each in transitions),
         has_weights=bool(np.any(weights != 1)),
+        values_differ=definition.uses(k) or bool(np.any(values[:, 1:] != values[0, 1:])),
         until=setting.until,
     )
 
