@@ -11,6 +11,8 @@ depends on the time or on everyone, the bounds are the rates, and no candidate i
 
 `run` pauses after a bounded amount of work, so that Python can see Ctrl-C and take the events so
 far. Its state is in a `Workspace`, and where it pauses has no effect on the events.
+
+Indices are unsigned where speed matters, since numba tests a signed one for counting from the end.
 """
 
 from collections.abc import Callable
@@ -229,7 +231,7 @@ def _is_valid(rate: float) -> bool:
 
 
 @inlined
-def _row(process: Process, person: int) -> int:
+def _row(process: Process, person: int) -> np.uint32:
     return process.classes[person] if process.values_differ else np.uint32(0)
 
 
@@ -237,11 +239,10 @@ def _row(process: Process, person: int) -> int:
 def _rate(
     rates: Callable, process: Process, now: _Population, transition: int, person: int, time: float
 ) -> float:
-    degree_class = _row(process, person)
     return rates(
         transition,
         person,
-        degree_class,
+        _row(process, person),
         time,
         time,
         now.shares.ctypes,
@@ -388,6 +389,7 @@ def _move(
     depends = process.depends_on_contacts
     old, new = process.columns[source], process.columns[target]
     loss, gain = process.is_counted[source], process.is_counted[target]
+    # Listing those affected first takes no `if`, and lets the processor fetch them all at once.
     count = np.uint64(0)
     for edge in range(process.starts[person], process.starts[person + np.uint32(1)]):
         other = process.neighbours[edge]
