@@ -12,6 +12,7 @@ from bassym._checks import Array
 from bassym.errors import InputError
 from bassym.fitting.mix_input import MixLike
 from bassym.fitting.sales import Sales, label_text
+from bassym.fitting.sales_models import Prediction
 from bassym.fitting.search import Problem
 from bassym.fitting.summaries import Summarised, Summary, number_text
 from bassym.fitting.uncertainty import Uncertainty, r_squared
@@ -48,6 +49,7 @@ class LeastSquaresFit(Summarised):
     """The part that `Fit` and `ModelFit` share. Their docstrings list its attributes."""
 
     stderr: dict[str, float]
+    _position = 0  # Of the series, among those of the problem.
 
     def __init__(self, problem: Problem, sales: Sales, point: Array) -> None:
         self._problem = problem
@@ -60,14 +62,24 @@ class LeastSquaresFit(Summarised):
         self.market_at_bound = problem.is_at_bound(point)
         self.method = self._model.method
         self.times = sales.times
-        self.sales = pd.Series(sales.values, sales.labels(), name=sales.name)
 
         prediction = problem.explain(point)
-        expected = prediction.sales
-        self.fitted = pd.Series(expected * problem.sold, self.sales.index, name="fitted")
-        self.r_squared = r_squared(*map(self._model.per_period, (problem.observed, expected)))
+        self._expected = prediction.sales
+        residuals = problem.observed - self._expected
         slopes = prediction.slopes[problem.free]
-        self._uncertainty = Uncertainty(self._model, expected, problem.observed - expected, slopes)
+        self._uncertainty = Uncertainty(problem.comparison, self._expected, residuals, slopes)
+        self._show_series()
+
+    def _show_series(self) -> None:
+        """Set `sales`, `fitted` and `r_squared`."""
+        problem, sales = self._problem, self._data
+        self.sales = pd.Series(sales.values, sales.labels(), name=sales.name)
+        self.fitted = pd.Series(self._expected * problem.sold, self.sales.index, name="fitted")
+        self.r_squared = r_squared(*map(self._model.per_period, (problem.observed, self._expected)))
+
+    def _predicted(self, problem: Problem, periods: int) -> Prediction:
+        """Return what is expected of this fit's series."""
+        return problem.predict(self._point, periods)
 
     @abstractmethod
     def _quantities(self) -> dict[str, Quantity]:
@@ -107,8 +119,8 @@ class LeastSquaresFit(Summarised):
             Columns "estimate", "lower" and "upper", and a row for each name in `stderr`, for
             "peak_time", and for an unknown "launch". A peak at the launch has no interval. The
             peak is the whole population's: without seasons, at the time when a mix's clock reaches
-            it, and with the mix held after the data. A Model's is that of the counted inflow, and
-            is NaN if the inflow never falls.
+            it, and with the mix held after the data. A Model's is that of what was counted, and
+            is NaN if that never falls.
 
         Examples
         --------
@@ -122,7 +134,7 @@ class LeastSquaresFit(Summarised):
             variance = self._uncertainty.variance_along(each.slopes[self._problem.free])
             if closed and name == "market":
                 # A multinomial total does not vary, which takes this much from the variance.
-                variance -= self._uncertainty.noise * self._problem.sold / self.market
+                variance -= self._uncertainty.noises[0] * self._problem.sold / self.market
             shifts = reach * np.sqrt(np.maximum(variance, 0))
             with np.errstate(over="ignore"):  # What is not identified has no upper end.
                 ends = each.value * np.exp(shifts) if each.is_logarithmic else each.value + shifts
@@ -168,10 +180,10 @@ class LeastSquaresFit(Summarised):
         periods = _checks.whole("periods", periods, 1, MAX_FORECAST)
         problem = self._problem if plan is None else self._problem_under(plan, periods)
         seen = len(self.sales)
-        prediction = problem.predict(self._point, seen + periods)
+        prediction = self._predicted(problem, seen + periods)
         expected = np.maximum(prediction.sales[seen:], 0)
         variance = self._uncertainty.variance_along(prediction.slopes[problem.free, seen:])
-        variance += self._uncertainty.noise * expected
+        variance += self._uncertainty.noises[self._position] * expected
         half_width = self._uncertainty.critical_value(level) * np.sqrt(variance)
         lower = np.maximum(expected - half_width, 0)
         columns = {"forecast": expected, "lower": lower, "upper": expected + half_width}
@@ -193,14 +205,16 @@ class LeastSquaresFit(Summarised):
         ending = "the period that ends in" if self._data.uneven else "period"
         yield f"The peak falls in {ending} {label_text(self._data.labels(more)[period])}."
 
+    def _heading(self, subject: str) -> list[str]:
+        return [
+            f"{subject}, fitted to {self.sales.name} by the method {self.method!r}",
+            f"{self._data.span_text}; R² = {self.r_squared:.4f}",
+        ]
+
     def _summary_of(
         self, subject: str, held: Mapping[str, float | Array], notes: list[str]
     ) -> Summary:
         """Return a summary, given the parameters that were `held` and notes of the model's own."""
-        heading = [
-            f"{subject}, fitted to {self.sales.name} by the method {self.method!r}",
-            f"{self._data.span_text}; R² = {self.r_squared:.4f}",
-        ]
         table = self.intervals().set_axis(["estimate", "95% from", "to"], axis=1)
         table.insert(1, "std. error", pd.Series(self.stderr))
         table = table.astype(object)
@@ -211,4 +225,4 @@ class LeastSquaresFit(Summarised):
             table.loc[table.index.isin(["market", "peak_time"])] = [NOT_IDENTIFIED, "", "", ""]
         if held:
             notes = [f"Held fixed: {values_text(held)}.", *notes]
-        return Summary(heading, table, [*notes, _TAKEN_TO_BE_RIGHT])
+        return Summary(self._heading(subject), table, [*notes, _TAKEN_TO_BE_RIGHT])

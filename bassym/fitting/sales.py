@@ -1,7 +1,7 @@
 """A user's sales data, checked and made uniform."""
 
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -108,7 +108,8 @@ def _flat(index: pd.Index) -> pd.Index:
     return pd.Index([mark.join(map(str, label)) for label in index], name="period")
 
 
-def _as_series(series: Any) -> pd.Series:
+def as_series(series: Any, has_gaps: bool = False) -> pd.Series:
+    """Return a series of floats. If it `has_gaps`, None stands for a missing value."""
     _checks.refuse_path("series", series, "the sales themselves", "bs.read_series({})")
     if isinstance(series, pd.DataFrame):
         if series.shape[1] != 1:
@@ -121,7 +122,10 @@ def _as_series(series: Any) -> pd.Series:
         series = pd.Series(series)
     if isinstance(series, list | tuple | range | pd.Series) or np.ndim(series):
         _checks.whole("The number of periods", len(series), 0, MAX_PERIODS)
-    values = _checks.numbers("series", series)
+    given = series
+    if has_gaps and np.ndim(series) == 1:
+        given = np.array([np.nan if pd.isna(value) else value for value in series])
+    values = _checks.numbers("series", given)
     if values.ndim != 1:
         raise InputError("series must be a flat list of numbers. For a file, use read_series.")
     if isinstance(series, pd.Series):
@@ -135,7 +139,8 @@ def _is_bare(index: pd.Index) -> bool:
     return is_whole and not (index.min() in YEARS and index.max() in YEARS)
 
 
-def _check_values(series: pd.Series, cumulative: bool) -> None:
+def check_values(series: pd.Series, cumulative: bool, if_it_falls: str = "") -> None:
+    """Refuse values that cannot be counts. `if_it_falls` is more advice for a falling total."""
     values = series.to_numpy()
     if not (valid := np.isfinite(values) & (values >= 0)).all():
         n = int(valid.argmin())
@@ -151,7 +156,7 @@ def _check_values(series: pd.Series, cumulative: bool) -> None:
             f"The series falls from {number_text(values.max())} in period "
             f"{label_text(series.idxmax())} to {number_text(values[-1])}. A running total may dip, "
             "but must not fall by half. If these are each period's sales, leave out "
-            "cumulative=True."
+            f"cumulative=True.{if_it_falls}"
         )
 
 
@@ -168,14 +173,14 @@ def check_season(season: int | None, periods: int) -> int | None:
     return length
 
 
-def clean_sales(series: SeriesLike, cumulative: bool, keep_zeros: bool, fewest: int) -> Sales:
-    """Check the data, and return the sales in each period."""
+def in_order(
+    series: SeriesLike, allows_uneven: bool, has_gaps: bool = False, fewest: int = 1
+) -> Sales:
+    """Read a series' periods, and return its values as they are, oldest first."""
     has_bare_numbers = isinstance(series, pd.Series | pd.DataFrame) and _is_bare(series.index)
     has_labels = isinstance(series, pd.Series | pd.DataFrame | dict)
-    series = _as_series(series)
-    too_few = f"A fit needs at least {fewest} periods from the first sale on, but there are"
-    if len(series) < fewest:
-        raise InputError(f"{too_few} {len(series)}.")
+    series = as_series(series, has_gaps)
+    _require_periods(len(series), fewest)
     given = series.index
 
     def place(n: int) -> str:
@@ -183,7 +188,7 @@ def clean_sales(series: SeriesLike, cumulative: bool, keep_zeros: bool, fewest: 
 
     if line := from_index(given, place):
         series = series.iloc[line.order]
-    if line and not cumulative:
+    if line and not allows_uneven:
         advice = "If these are running totals, pass cumulative=True."
         line.require_even_steps(place, series.to_numpy(), advice)
     if line and len(line.faults) and has_bare_numbers:
@@ -191,20 +196,42 @@ def clean_sales(series: SeriesLike, cumulative: bool, keep_zeros: bool, fewest: 
             "The index has uneven steps, which were taken as times. If they are only row numbers, "
             "drop them with .reset_index(drop=True); otherwise give the index a name."
         )
-    _check_values(series, cumulative)
-    values = np.diff(series.to_numpy(), prepend=0) if cumulative else series.to_numpy()
-    times = line.times if line else np.arange(1.0, len(values) + 1)
-
-    dropped = 0 if keep_zeros else int(np.argmax(values > 0))
-    if len(values) - dropped < fewest:
-        raise InputError(f"{too_few} {len(values) - dropped}.")
-    if dropped:
-        times = times[dropped:] - times[dropped - 1]
-        warn(
-            f"Dropped {dropped} leading zeros, so time counts from the end of period "
-            f"{label_text(series.index[dropped - 1])}. If the launch was earlier, pass "
-            "keep_zeros=True."
-        )
+    times = line.times if line else np.arange(1.0, len(series) + 1)
     name = "sales" if series.name is None else str(series.name)
     own_labels = given if has_labels else None
-    return Sales(values[dropped:], times, name, dropped, series.index, line, own_labels)
+    return Sales(series.to_numpy(), times, name, 0, series.index, line, own_labels)
+
+
+def _require_periods(periods: int, fewest: int) -> None:
+    if periods < fewest:
+        raise InputError(
+            f"A fit needs at least {fewest} periods from the first sale on, but there are "
+            f"{periods}."
+        )
+
+
+def from_the_launch(series: list[Sales], fewest: int = 1) -> list[Sales]:
+    """Drop the first periods in which all these series are 0, with a warning."""
+    first = series[0]
+    dropped = int(np.any([each.values != 0 for each in series], axis=0).argmax())
+    _require_periods(len(first.values) - dropped, fewest)
+    if not dropped:
+        return series
+    warn(
+        f"Dropped {dropped} leading zeros, so time counts from the end of period "
+        f"{label_text(first._index[dropped - 1])}. If the launch was earlier, pass "
+        "keep_zeros=True."
+    )
+    times = first.times[dropped:] - first.times[dropped - 1]
+    return [replace(x, values=x.values[dropped:], times=times, dropped=dropped) for x in series]
+
+
+def clean_sales(
+    series: SeriesLike, cumulative: bool, keep_zeros: bool, fewest: int, if_it_falls: str = ""
+) -> Sales:
+    """Check the data, and return the sales in each period."""
+    sales = in_order(series, allows_uneven=cumulative, fewest=fewest)
+    check_values(pd.Series(sales.values, sales._index), cumulative, if_it_falls)
+    if cumulative:
+        sales = replace(sales, values=np.diff(sales.values, prepend=0))
+    return sales if keep_zeros else from_the_launch([sales], fewest)[0]

@@ -209,10 +209,6 @@ class SalesModel:
         by_age = np.zeros(len(sales))
         return Prediction(sales, lambda: [*slopes, by_age])
 
-    def compared(self, sales: Array) -> Array:
-        """Return what least squares is run on."""
-        return sales.cumsum(axis=-1) if self.method == "cumulative" else sales
-
     def per_period(self, sales: Array) -> Array:
         """Return sales for each unit of time, without a stock at the start."""
         rates = sales / np.diff(self.ends(len(sales)), prepend=0)

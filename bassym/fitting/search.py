@@ -8,6 +8,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import islice
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from scipy.optimize import least_squares
 from bassym._checks import Array
 from bassym._progress import Progress, progress
 from bassym.errors import InputError, SolverError
+from bassym.fitting.comparison import Comparison, Part
 from bassym.fitting.sales_models import Prediction, SalesModel
 from bassym.fitting.summaries import number_text
 
@@ -29,9 +31,25 @@ _PENALTY = 1e3  # The residual where the model has no solution. Sales add up to 
 
 
 class Effort(NamedTuple):
+    """How hard to search.
+
+    Attributes
+    ----------
+    starts : int
+        How many are refined.
+    tolerance, most_evaluations
+        For each refinement.
+    stride : int
+        Only one start in so many is scored.
+    same_minimum : float
+        A refinement stops this many typical steps from a minimum that is already known.
+    """
+
     starts: int
     tolerance: float
     most_evaluations: int
+    stride: int = 1
+    same_minimum: float = 0
 
 
 class Region(NamedTuple):
@@ -43,9 +61,12 @@ class Region(NamedTuple):
     step: Array
 
 
-class Scored(NamedTuple):
+@dataclass(frozen=True, order=True)
+class Scored:
+    """A point, which is ordered by its error."""
+
     squared_error: float
-    point: Array
+    point: Array = field(compare=False)
 
 
 def known_log_market(market: float | None, sold: float) -> float | None:
@@ -80,12 +101,21 @@ class Problem(ABC):
     no_solution: ClassVar[tuple[type[Exception], ...]] = ()  # What invalid trial values raise.
 
     def __post_init__(self) -> None:
-        self.sold = self.sales.sum()
+        self.sold = self._size()
         self.observed = self.sales / self.sold
-        self.periods = len(self.sales)
+        times = self.sales_model.times
+        self.periods = len(self.sales if times is None else times)
         self.duration = self.sales_model.ends(self.periods)[-1]
         self._known_log_market = known_log_market(self.market, self.sold)
-        self._target = self.sales_model.compared(self.observed)
+        self.comparison = self._comparison()
+        self._target = self.comparison.of(self.observed)
+
+    def _size(self) -> float:
+        """Return the number of people of which the market is a multiple."""
+        return self.sales.sum()
+
+    def _comparison(self) -> Comparison:
+        return Comparison([Part(slice(None), is_added_up=self.sales_model.method == "cumulative")])
 
     @abstractmethod
     def starts(self) -> Iterator[Array]:
@@ -103,6 +133,10 @@ class Problem(ABC):
         """Return what is compared with the data."""
         return self.predict(point, self.periods)
 
+    def _expected(self, point: Array) -> Array:
+        """Return the curve by which a start is scored. It needs no derivatives."""
+        return self.predict(point, self.periods).sales
+
     def is_at_bound(self, point: Array) -> bool:
         """Say whether a fitted market ran to the bound of the search."""
         limit = HIGHEST_LOG_MARKET - np.log(_SHORT_OF_THE_BOUND)
@@ -111,22 +145,35 @@ class Problem(ABC):
     def best(self) -> Scored:
         """Return the least squared error, and where it is."""
         with progress("Fitting", "curves") as counter:
-            refined = [self._refined(start, counter) for start in self.best_starts(counter)]
-        best = min(refined, key=lambda each: each.squared_error)
+            return self.converged(self.best_from(self.best_starts(counter), counter))
+
+    def best_from(self, starts: list[Array], counter: Progress) -> Scored:
+        """Refine each start, and return the best outcome."""
+        found: list[Scored] = []
+        for start in starts:
+            minima = [each.point for each in found if each.squared_error < np.inf]
+            found.append(self._refined(start, minima, counter))
+        return min(found)
+
+    def converged(self, best: Scored) -> Scored:
+        """Refuse the outcome of a search that has failed from every start."""
         if best.squared_error == np.inf:
             raise SolverError(f"The fit did not converge. {self.advice}")
         return best
 
     def best_starts(self, counter: Progress) -> list[Array]:
         """Return the few starts that are nearest to the data."""
-        scored = [*map(counter.counting(self._scored), self.starts())]
-        scored.sort(key=lambda each: each.squared_error)
-        return [point for error, point in scored[: self.effort.starts] if error < np.inf]
+        scored = sorted(
+            map(counter.counting(self.scored), islice(self.starts(), 0, None, self.effort.stride))
+        )
+        return [each.point for each in scored[: self.effort.starts] if each.squared_error < np.inf]
 
-    def _scored(self, start: Array) -> Scored:
+    def scored(self, start: Array) -> Scored:
         """Score a start, with the market that is best for it."""
+        point = start.copy()
+        point[self.market_position] = 0
         try:
-            shape = self.sales_model.compared(self.predict(start, self.periods).sales)
+            shape = self.comparison.of(self._expected(point))
         except self.no_solution:
             return Scored(np.inf, start)
         if not shape.any():
@@ -135,12 +182,11 @@ class Problem(ABC):
         if log_market is None:
             market = shape @ self._target / max(shape @ shape, np.finfo(float).tiny)
             log_market = np.log(np.clip(market, *np.exp([LOWEST_LOG_MARKET, HIGHEST_LOG_MARKET])))
-        point = start.copy()
         point[self.market_position] = log_market
         return Scored(np.sum((np.exp(log_market) * shape - self._target) ** 2), point)
 
-    def _refined(self, start: Array, counter: Progress) -> Scored:
-        """Go from a start to the nearest minimum."""
+    def _refined(self, start: Array, minima: list[Array], counter: Progress) -> Scored:
+        """Go from a start to the nearest minimum, but give up on the way to one of `minima`."""
 
         def completed(coordinates: Array | tuple[float, ...]) -> Array:
             point = start.copy()
@@ -154,14 +200,20 @@ class Problem(ABC):
 
         def residuals(coordinates: Array) -> Array:
             try:
-                return self.sales_model.compared(prediction(*coordinates).sales) - self._target
+                return self.comparison.of(prediction(*coordinates).sales) - self._target
             except self.no_solution:
-                return np.full(self.periods, _PENALTY)
+                return np.full(len(self._target), _PENALTY)
 
         def slopes(coordinates: Array) -> Array:
-            return self.sales_model.compared(prediction(*coordinates).slopes[self.free]).T
+            return self.comparison.of(prediction(*coordinates).slopes[self.free]).T
 
         first, lowest, highest, step = (row[self.free] for row in self.region(start))
+
+        def stop_near_a_minimum(coordinates: Array) -> None:
+            distances = [np.abs((coordinates - each[self.free]) / step).max() for each in minima]
+            if min(distances, default=np.inf) < self.effort.same_minimum:
+                raise StopIteration
+
         result = least_squares(
             residuals,
             first,
@@ -172,5 +224,6 @@ class Problem(ABC):
             xtol=self.effort.tolerance,
             gtol=1e-15,  # The slopes are tiny in a flat valley, which is no reason to stop.
             max_nfev=self.effort.most_evaluations,
+            callback=stop_near_a_minimum if self.effort.same_minimum else None,
         )
         return Scored(2 * result.cost if result.success else np.inf, completed(result.x))

@@ -3,6 +3,7 @@
 Then the estimates are a linear function of the sales, whose matrix is their *influence*. Published
 fits take the noise to be the same in every period. Sales are more like counts, with a variance in
 proportion to their mean, and putting that between two influences gives the covariance (a sandwich).
+Of several series, each has a level of noise of its own.
 """
 
 from dataclasses import dataclass
@@ -13,7 +14,7 @@ from scipy.special import stdtrit
 
 from bassym import _checks
 from bassym._checks import Array
-from bassym.fitting.sales_models import SalesModel
+from bassym.fitting.comparison import Comparison
 
 _SMALLEST_SINGULAR_VALUE = 1e-14  # Of a matrix with unit rows: the rounding error.
 _NEGLIGIBLE_SLOPE = 1e-100  # Keeps a parameter that changes nothing from dividing by 0.
@@ -41,14 +42,14 @@ class Uncertainty:
 
     Attributes
     ----------
-    model : SalesModel
+    comparison : Comparison
     expected, residuals : ndarray
         For each period, as shares of the sales so far.
     slopes : ndarray
         The derivatives of `expected`, indexed [parameter, period].
     """
 
-    model: SalesModel
+    comparison: Comparison
     expected: Array
     residuals: Array
     slopes: Array
@@ -59,17 +60,17 @@ class Uncertainty:
 
     @cached_property
     def _inverse(self) -> Array:
-        return pseudo_inverse(self.model.compared(self.slopes))
+        return pseudo_inverse(self.comparison.of(self.slopes))
 
     def usual_error(self, slopes: Array) -> float:
         """Return a quantity's standard error if all that is compared were equally noisy."""
-        noise = np.sum(self.model.compared(self.residuals) ** 2) / self._residual_freedom
+        noise = np.sum(self.comparison.of(self.residuals) ** 2) / self._residual_freedom
         return float(np.sqrt(noise * np.sum((slopes @ self._inverse) ** 2)))
 
     @cached_property
     def _influence(self) -> Array:
         """How the estimates respond to one period's sales, which stay in a running total."""
-        return self.model.compared(self._inverse[:, ::-1])[:, ::-1]
+        return self.comparison.transposed(self._inverse)
 
     @cached_property
     def _variances(self) -> Array:
@@ -89,21 +90,30 @@ class Uncertainty:
         return np.maximum(variances, _LEAST_RESIDUAL_SHARE * self._variances)
 
     @cached_property
-    def noise(self) -> float:
-        """A period's variance for each unit of its expected sales."""
-        return self.residuals @ self.residuals / self._residual_variances.sum()
+    def noises(self) -> list[float]:
+        """For each series, a period's variance for each unit of its expected sales."""
+        places = [part.place for part in self.comparison.parts]
+        squares = [self.residuals[place] @ self.residuals[place] for place in places]
+        units = [self._residual_variances[place].sum() + _NEGLIGIBLE_SLOPE for place in places]
+        return [square / unit for square, unit in zip(squares, units, strict=True)]
 
     @cached_property
     def _covariance(self) -> Array:
-        return self.noise * self._unit_covariance
+        variances = self._variances.copy()
+        for part, noise in zip(self.comparison.parts, self.noises, strict=True):
+            variances[part.place] *= noise
+        return self._influence * variances @ self._influence.T
 
     @cached_property
     def degrees_of_freedom(self) -> float:
         """Periods with hardly any sales say little about the noise (Satterthwaite's rule)."""
-        variances = self._variances
-        effective_periods = variances.sum() ** 2 / (variances @ variances)
-        residual_share = self._residual_variances.sum() / variances.sum()
-        return np.clip(effective_periods * residual_share, 1, self._residual_freedom)
+        freedom = 0
+        for part in self.comparison.parts:
+            variances = self._variances[part.place] + _NEGLIGIBLE_SLOPE
+            effective_periods = variances.sum() ** 2 / (variances @ variances)
+            residual_share = self._residual_variances[part.place].sum() / variances.sum()
+            freedom += effective_periods * residual_share
+        return np.clip(freedom, 1, self._residual_freedom)
 
     def variance_along(self, slopes: Array) -> Array:
         """Return the variance of quantities with these derivatives, indexed [parameter, ...]."""

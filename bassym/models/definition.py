@@ -64,9 +64,13 @@ class Transition(NamedTuple):
 
     @property
     def parameters(self) -> set[str]:
-        """The names that need a value. β stands for q/⟨k⟩, and so needs q."""
-        names = {s.name for s in self.rate.free_symbols if not isinstance(s, OfState)}
-        return names - BUILT_IN.keys() | ({q.name} if beta.name in names else set())
+        return _parameters_in(self.rate)
+
+
+def _parameters_in(formula: sp.Expr) -> set[str]:
+    """Return the names that need a value. β stands for q/⟨k⟩, and so needs q."""
+    names = {s.name for s in formula.free_symbols if not isinstance(s, OfState)}
+    return names - BUILT_IN.keys() | ({q.name} if beta.name in names else set())
 
 
 @dataclass(frozen=True)
@@ -79,6 +83,7 @@ class Definition:
     whole: frozenset[str]  # The parameters whose symbols were declared integers,
     never_negative: frozenset[str]  # and those declared positive or non-negative.
     declared: frozenset[sp.Symbol]  # The symbols as the user made them.
+    start: tuple[tuple[str, sp.Expr], ...] = ()  # The model's own shares at the launch, by state.
 
     @property
     def symbols(self) -> tuple[sp.Symbol, ...]:
@@ -120,9 +125,13 @@ class Definition:
         """Return where a state that a user names is in `states`."""
         return self.states.index(_checks.choice("state", state, self.states, "states"))
 
-    def user_of(self, name: str) -> Transition:
-        """Return the first transition whose rate has this parameter."""
-        return next(each for each in self.transitions if name in each.parameters)
+    def place_of(self, name: str) -> str:
+        """Say where this parameter is first used, for a message."""
+        for transition in self.transitions:
+            if name in transition.parameters:
+                return f"the rate of {transition}"
+        state = next(state for state, share in self.start if name in _parameters_in(share))
+        return f"the starting share of {state!r}"
 
 
 def parameter(name: str) -> sp.Symbol:
@@ -130,8 +139,10 @@ def parameter(name: str) -> sp.Symbol:
     return BUILT_IN.get(name) or sp.Symbol(name, real=True)
 
 
-def read_definition(rates: Mapping[tuple[str, str], sp.Expr | float]) -> Definition:
-    """Check the first argument of `Model`."""
+def read_definition(
+    rates: Mapping[tuple[str, str], sp.Expr | float], start: object = None
+) -> Definition:
+    """Check the rates and the start of a `Model`."""
     if not isinstance(rates, Mapping) or not rates:
         raise InputError(
             f"A model is a dict from pairs of states to rates, such as "
@@ -143,64 +154,100 @@ def read_definition(rates: Mapping[tuple[str, str], sp.Expr | float]) -> Definit
     _checks.whole("The number of states", len(states), 2, MAX_STATES)
     for transition in written:
         _check_names(transition, states)
+    shares = {
+        state: _starting_share(state, share) for state, share in by_state(states, start).items()
+    }
 
-    declared = {s for each in written for s in each.rate.free_symbols if not isinstance(s, OfState)}
+    formulas = [*(each.rate for each in written), *shares.values()]
+    declared = {s for each in formulas for s in each.free_symbols if not isinstance(s, OfState)}
     same_names = {symbol: parameter(symbol.name) for symbol in declared}
     return Definition(
         states,
         tuple(each._replace(rate=each.rate.xreplace(same_names)) for each in written),
-        parameters=tuple(sorted(set().union(*(each.parameters for each in written)))),
+        parameters=tuple(sorted(set().union(*map(_parameters_in, formulas)))),
         whole=frozenset(symbol.name for symbol in declared if symbol.is_integer),
         never_negative=frozenset(symbol.name for symbol in declared if symbol.is_nonnegative),
         declared=frozenset(declared),
+        start=tuple((state, share.xreplace(same_names)) for state, share in shares.items()),
     )
+
+
+def by_state(states: tuple[str, ...], start: object) -> dict[str, object]:
+    """Check that a `start` argument is a dict whose keys are states."""
+    if start is None:
+        return {}
+    if not isinstance(start, Mapping):
+        example = {states[1]: 0.05}
+        raise InputError(f"start is {brief(start)}, but it must be a dict such as {example}.")
+    return {_checks.choice("A state in start", state, states): start[state] for state in start}
+
+
+def _starting_share(state: str, given: object) -> sp.Expr:
+    about = f"The starting share of {state!r}"
+    share = _formula(about, given)
+    for symbol in share.free_symbols:
+        if isinstance(symbol, OfState) or symbol.name in BUILT_IN:
+            raise InputError(
+                f"{about} has {symbol} in it, but it may depend only on parameters. For a share "
+                "that differs by degree, give a parameter one value for each class."
+            )
+    _refuse_reserved(about, _parameters_in(share))
+    return share
 
 
 def _transition(pair: object, rate: object) -> Transition:
     if not isinstance(pair, tuple) or len(pair) != 2:
         raise InputError(f'{brief(pair)} must be a pair of states, such as ("new", "user").')
     source, target = map(check_state_name, pair)
-    about = f"The rate of {source!r} → {target!r}"
     if source == target:
         raise InputError(f"{source!r} → {target!r} leads nowhere. Name two different states.")
-    if isinstance(rate, Real) and not isinstance(rate, bool | sp.Expr):
-        rate = sp.Float(_checks.number(about, rate))
-    if isinstance(rate, str):
+    return Transition(source, target, _formula(f"The rate of {source!r} → {target!r}", rate))
+
+
+def _formula(about: str, formula: object) -> sp.Expr:
+    """Check a rate or a starting share, and return it in SymPy."""
+    if isinstance(formula, Real) and not isinstance(formula, bool | sp.Expr):
+        formula = sp.Float(_checks.number(about, formula))
+    if isinstance(formula, str):
         raise InputError(
-            f"{about} is the text {brief(rate)}, but it must be a SymPy expression. Drop the "
+            f"{about} is the text {brief(formula)}, but it must be a SymPy expression. Drop the "
             "quotes, and import its symbols from bassym.symbolic or make them with sympy.Symbol."
         )
-    if not isinstance(rate, sp.Expr):
+    if not isinstance(formula, sp.Expr):
         raise InputError(
-            f"{about} is {brief(rate)}, but it must be a number or a SymPy expression. For a "
+            f"{about} is {brief(formula)}, but it must be a number or a SymPy expression. For a "
             "condition, write Piecewise((rate, condition), (0, True))."
         )
-    if rate.is_number and rate.is_negative:
-        raise InputError(f"{about} is {rate}, but a rate cannot be negative.")
-    if len(list(islice(sp.preorder_traversal(rate), MAX_PARTS + 1))) > MAX_PARTS:
+    if formula.is_number and formula.is_negative:
+        raise InputError(f"{about} is {formula}, but it cannot be negative.")
+    if len(list(islice(sp.preorder_traversal(formula), MAX_PARTS + 1))) > MAX_PARTS:
         raise InputError(f"{about} has more than {MAX_PARTS} parts. Write a shorter formula.")
-    rate = as_written(rate)
-    for part in sp.preorder_traversal(rate):
+    formula = as_written(formula)
+    for part in sp.preorder_traversal(formula):
         is_a_constant = part in (sp.true, sp.false) or (
             part.is_Atom and part.is_number and part.is_real and math.isfinite(part.evalf())
         )
         if not (is_a_constant or isinstance(part, _STRUCTURE + FUNCTIONS)):
             known = ", ".join(function.__name__ for function in FUNCTIONS)
             raise InputError(
-                f"{about} has {brief(part)} in it, but a rate is made of finite real numbers, "
+                f"{about} has {brief(part)} in it, but it must be made of finite real numbers, "
                 f"symbols, arithmetic, powers and {known}."
             )
-    return Transition(source, target, rate)
+    return formula
+
+
+def _refuse_reserved(about: str, parameters: set[str]) -> None:
+    if clashes := sorted(parameters & RESERVED):
+        raise InputError(
+            f"{about} has a parameter called {clashes[0]!r}, which is also an argument of a "
+            "model's methods, or a column of its tables. Give it another name."
+        )
 
 
 def _check_names(transition: Transition, states: tuple[str, ...]) -> None:
     for symbol in transition.rate.atoms(OfState):
         _checks.choice(f"In the rate of {transition}, the state in {symbol}", symbol.name, states)
-    if clashes := sorted(transition.parameters & RESERVED):
-        raise InputError(
-            f"The rate of {transition} has a parameter called {clashes[0]!r}, which is also an "
-            "argument of a model's methods, or a column of its tables. Give it another name."
-        )
+    _refuse_reserved(f"The rate of {transition}", transition.parameters)
     if "time" in (transition.source, transition.target):
         raise InputError(
             f"{transition} has a state called 'time', which is also a column of a result's table. "

@@ -12,12 +12,13 @@ from bassym.errors import InputError
 from bassym.models import diagram, source
 from bassym.models.closures.nonlinear_rates import warn_of_nonlinear_rates
 from bassym.models.closures.table import CLOSURES, check_closure
-from bassym.models.definition import read_definition
+from bassym.models.definition import parameter, read_definition
 from bassym.models.settings import (
     WELL_MIXED,
     Setting,
     Values,
     check_parameter,
+    check_total,
     checked_values,
     read_setting,
 )
@@ -57,11 +58,14 @@ class Model:
         a parameter, known by its name. At most 20 states and 100 transitions.
     defaults : dict, optional
         Values for parameters, by name. A call's own values override them.
+    start : dict, optional
+        The share of people in some states at t = 0: a number, or an expression in parameters,
+        which can then be fitted and swept. A call's own `start` replaces all of it.
 
     Attributes
     ----------
     states, parameters : tuple of str
-    rates, defaults : dict
+    rates, defaults, start : dict
     code : str
         Python that defines this model.
 
@@ -80,14 +84,18 @@ class Model:
         self,
         rates: Mapping[tuple[str, str], sp.Expr | float],
         defaults: Mapping[str, ArrayLike] | None = None,
+        *,
+        start: Mapping[str, sp.Expr | float] | None = None,
     ) -> None:
-        self.definition = read_definition(rates)
+        self.definition = read_definition(rates, start)
         if not isinstance(defaults, Mapping | None):
             raise InputError(
                 f'defaults is {brief(defaults)}, but it must be a dict such as {{"p": 0.03}}.'
             )
         by_name = {str(name): value for name, value in (defaults or {}).items()}  # Or by symbol.
         self._defaults = checked_values(self.definition, by_name)
+        numbers = {state: float(share) for state, share in self.start.items() if share.is_number}
+        check_total(sum(numbers.values()), names_everyone=False, states=[*numbers])
 
     @property
     def states(self) -> tuple[str, ...]:
@@ -104,6 +112,10 @@ class Model:
     @property
     def defaults(self) -> Values:
         return dict(self._defaults)
+
+    @property
+    def start(self) -> dict[str, sp.Expr]:
+        return dict(self.definition.start)
 
     @property
     def code(self) -> str:
@@ -146,6 +158,18 @@ class Model:
         given = {**self._defaults, **values}
         setting = read_setting(self.definition, given, _population(network), until)
         return setting._replace(closure=check_closure(closure))
+
+    def started_by(self, start: object, values: Mapping[str, Any]) -> "Model":
+        """Return the model for a call. One with a `start` needs no values for the model's own."""
+        if start is None or not self.start:
+            return self
+        declared = {parameter(symbol.name): symbol for symbol in self.definition.declared}
+        plain = Model({pair: rate.xreplace(declared) for pair, rate in self.rates.items()})
+        unused = {*self.parameters} - {*plain.parameters}
+        if unused & values.keys():
+            return self
+        plain._defaults = {name: x for name, x in self._defaults.items() if name not in unused}
+        return plain
 
     def own_argument(self, name: str, value: Any, values: dict[str, Any]) -> Any:
         """Return an argument, unless a parameter has its name. Then it goes into `values`."""
@@ -198,7 +222,8 @@ class Model:
         <Paths: pair approximation, power law, γ = 2, uncorrelated; shares at t = 10: ...>
         """
         closure = self.own_argument("closure", closure, values)
-        paths = solver.solve(self.setting(network, until, values, closure), start)
+        setting = self.started_by(start, values).setting(network, until, values, closure)
+        paths = solver.solve(setting, start)
         warn_of_nonlinear_rates(paths.system.setting, closure is not None)
         warn_of_near_extinction(paths)
         return paths
@@ -269,9 +294,20 @@ class Model:
         from bassym.models.simulating import simulation  # This loads numba and networkx.
 
         times = self.own_argument("times", times, values)
-        given = {**self._defaults, **values}
+        model = self.started_by(start, values)
+        given = {**model.defaults, **values}
         return simulation.simulate(
-            self.definition, given, graph, until, start, runs, seed, n_jobs, weight, directed, times
+            model.definition,
+            given,
+            graph,
+            until,
+            start,
+            runs,
+            seed,
+            n_jobs,
+            weight,
+            directed,
+            times,
         )
 
     def sweep(
@@ -320,18 +356,20 @@ class Model:
 
         closure = self.own_argument("closure", closure, values)
         networks = WELL_MIXED if network is None else network
+        model = self.started_by(start, values)
         return sweeps.sweep(
-            self.definition, self._defaults, values, networks, until, start, closure, n_jobs
+            model.definition, model.defaults, values, networks, until, start, closure, n_jobs
         )
 
     def fit(
         self,
         series: "SeriesLike",
-        state: str,
+        state: States | Mapping[Hashable, States],
         free: Iterable[str] | None = None,
         network: Network | None = None,
         method: str = "increments",
         *,
+        counts: str | Mapping[Hashable, str] | None = None,
         market: float | None = None,
         cumulative: bool = False,
         keep_zeros: bool = False,
@@ -339,20 +377,26 @@ class Model:
         closure: str | None = None,
         **values: ArrayLike,
     ) -> "ModelFit":
-        """Estimate some parameters, and the market, from sales. The unit of time is one period.
+        """Estimate some parameters, and the market, from data. The unit of time is one period.
 
         Parameters
         ----------
         series : list, array or pandas object
-            How many entered `state` in each of equally long periods.
-        state : str
+            A count for each of equally long periods. Or a table of several such series, as a
+            DataFrame or a dict. A table, or a series of members, may have missing values.
+        state : str, list of str, or dict
+            The state that is counted, or several to count together. For a table, a dict that ties
+            each column to its state or states.
+        counts : {"entries", "members"} or dict, optional
+            Whether a value is how many entered the state during a period (the default), or how
+            many are in it at the period's end. A dict says so column by column.
         free : list of str, optional
             The parameters to fit, by default all. The others keep their values.
         network, start, closure
             As for `solve`.
         method : {"increments", "cumulative", "density"}
             Least squares on each period's entries, on their running total, or on the inflow at
-            the end of each period.
+            the end of each period. Members are always compared as they are.
         market, cumulative, keep_zeros
             As for `bassym.fit`. The market is the number of people, in the unit of the sales.
         **values
@@ -361,6 +405,7 @@ class Model:
         Returns
         -------
         ModelFit
+            For a table, `series[column]` is the fit of one column.
 
         Warns
         -----
@@ -373,14 +418,20 @@ class Model:
         >>> fit = bs.models.bass.fit([2, 5, 11, 20, 24, 19, 9], "adopter", free=["p", "q"])
         >>> round(fit.values["q"], 2), round(fit.market)
         (1.01, 96)
+        >>> active = [34, 78, 130, 191, 256, 320, 378, 425, 458, 478, 484, 479, 466, 447]
+        >>> fit = bs.models.churn.fit(active, "user", counts="members")
+        >>> round(fit.values["delta"], 1), round(fit.market, -2)
+        (0.1, 1000.0)
         """
         from bassym.models import fitted  # This loads pandas.
 
         closure = self.own_argument("closure", closure, values)
-        setting = self.setting(network, 1, values, closure)  # The series sets the time.
+        counts = self.own_argument("counts", counts, values)
+        model = self.started_by(start, values)
+        setting = model.setting(network, 1, values, closure)  # The series sets the time.
         warn_of_nonlinear_rates(setting, closure is not None)
         return fitted.fit(
-            setting, start, series, state, free, method, market, cumulative, keep_zeros
+            setting, start, series, state, counts, free, method, market, cumulative, keep_zeros
         )
 
     def system(self, network: Network | None = None, **values: Any) -> list[sp.Eq]:
@@ -546,7 +597,7 @@ class Model:
             )
         name = check_parameter(self.definition, str(parameter))
         values.setdefault(name, self._defaults.get(name, 1.0))
-        setting = self.setting(network, 1, values, closure)
+        setting = self.started_by({}, values).setting(network, 1, values, closure)
         warn_of_nonlinear_rates(setting, closure is not None)
         return critical.critical_value(setting, name, state)
 
@@ -559,6 +610,8 @@ class Model:
         lines = [
             f"  {each.source} → {each.target}: {each.text}" for each in self.definition.transitions
         ]
+        for state, share in self.start.items():
+            lines.append(f"  {state} starts with the share {sp.sstr(share, full_prec=False)}")
         values = [
             f"{name} = {source.literal(self._defaults[name])}" if name in self._defaults else name
             for name in self.parameters

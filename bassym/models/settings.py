@@ -1,6 +1,6 @@
 """The values of a model's parameters, and who is where at the start, for one call."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,10 +11,11 @@ from bassym import _checks
 from bassym._checks import LARGEST_RATE, Array, Rates, brief
 from bassym.dynamics.solver import link_rate
 from bassym.errors import InputError
-from bassym.models.definition import Definition, Transition
+from bassym.models.definition import Definition, Transition, by_state, parameter
 from bassym.models.isolated_nodes import check_isolated_nodes
 from bassym.networks.network import Network
 from bassym.networks.operators import Uncorrelated
+from bassym.symbolic import numeric
 from bassym.symbolic.symbols import beta, q
 
 Given = Mapping[str, ArrayLike]
@@ -42,6 +43,10 @@ class Setting(NamedTuple):
     def is_well_mixed(self) -> bool:
         return self.network.name == WELL_MIXED.name
 
+    def scale_of(self, name: str) -> float:
+        """Return a parameter's size. For 0, it is a rate that moves a tenth of all by `until`."""
+        return float(np.abs(self.values[name]).max()) or 0.1 / self.until
+
     @property
     def arguments(self) -> tuple[Rates, ...]:
         """The value of each of `Definition.symbols`."""
@@ -56,7 +61,7 @@ def checked_values(definition: Definition, given: Given) -> Values:
     for name, value in given.items():
         check_parameter(definition, name)
         array = _checks.by_class(name, value)
-        about = f"it is in the rate of {definition.user_of(name)}"
+        about = f"it is in {definition.place_of(name)}"
         _checks.require(name, array, np.isfinite(array), f"{about} and must be finite")
         if name in definition.never_negative:
             _checks.require(name, array, array >= 0, f"{about}, declared not to be negative")
@@ -79,11 +84,12 @@ def check_complete(definition: Definition, names: Mapping[str, object]) -> None:
     """Refuse to go on while a parameter has no value."""
     for name in definition.parameters:
         if name not in names:
-            user = definition.user_of(name)
-            why = " Its beta stands for q/⟨k⟩." if name == q.name and user.rate.has(beta) else ""
+            place = definition.place_of(name)
+            is_in_beta = name == q.name and definition.uses(beta)
+            why = " Its beta stands for q/⟨k⟩." if is_in_beta else ""
             raise InputError(
-                f"The rate of {user} needs a value for {name}.{why} Pass {name}=, or put it in "
-                "the model's defaults."
+                f"{place[0].upper()}{place[1:]} needs a value for {name}.{why} Pass {name}=, or "
+                "put it in the model's defaults."
             )
 
 
@@ -94,7 +100,7 @@ def read_setting(
     values = checked_values(definition, given)
     check_complete(definition, values)
     for name, value in values.items():
-        check_shape(f"{name}, in the rate of {definition.user_of(name)},", np.shape(value), network)
+        check_shape(f"{name}, in {definition.place_of(name)},", np.shape(value), network)
     if network.degrees[0] == 0:
         check_isolated_nodes(definition)
     if until is None:
@@ -116,18 +122,29 @@ def check_shape(name: str, shape: tuple[int, ...], network: Network) -> None:
 
 def start_entries(definition: Definition, start: object) -> dict[int, object]:
     """Return a `start` argument by the states' positions."""
-    if start is None:
-        return {}
-    if not isinstance(start, Mapping):
-        example = {definition.states[1]: 0.05}
-        raise InputError(f"start is {brief(start)}, but it must be a dict such as {example}.")
-    names = (_checks.choice("A state in start", state, definition.states) for state in start)
-    return {definition.position(name): start[name] for name in names}
+    given = by_state(definition.states, start)
+    return {definition.position(state): value for state, value in given.items()}
+
+
+def own_start(definition: Definition, values: Mapping[str, Rates]) -> dict[str, Rates]:
+    """Return the model's own starting shares, for these values of its parameters."""
+    shares = {}
+    for state, formula in definition.start:
+        names = sorted(symbol.name for symbol in formula.free_symbols)
+        share_for = numeric(formula, *map(parameter, names))
+        with np.errstate(all="ignore"):  # A share that is not a number is refused later.
+            shares[state] = share_for(*(np.float64(values[name]) for name in names))
+    return shares
 
 
 def starting_shares(setting: Setting, start: object) -> Array:
-    """Return the shares at the launch, indexed [class, state]. The rest are in the first state."""
+    """Return the shares at the launch, indexed [class, state]. The rest are in the first state.
+
+    A `start` of None stands for the model's own.
+    """
     definition, network = setting.definition, setting.network
+    if start is None:
+        start = own_start(definition, setting.values)
     shares = np.zeros((len(network.degrees), len(definition.states)))
     entries = start_entries(definition, start)
     for position, value in entries.items():
@@ -137,16 +154,18 @@ def starting_shares(setting: Setting, start: object) -> Array:
         check_shape(name, share.shape, network)
         shares[:, position] = share
     totals = shares.sum(axis=1)
-    check_total(totals.max(), names_everyone=False)
-    check_total(totals.min(), names_everyone=0 in entries)
+    names = [definition.states[position] for position in entries]
+    check_total(totals.max(), names_everyone=False, states=names)
+    check_total(totals.min(), names_everyone=0 in entries, states=names)
     shares[:, 0] += np.maximum(1 - totals, 0)
     return shares
 
 
-def check_total(total: float, names_everyone: bool) -> None:
+def check_total(total: float, names_everyone: bool, states: Sequence[str] = ()) -> None:
     """Refuse starting shares above 1, or below 1 if the first state's share is given too."""
     if total > 1 + ROUNDING:
-        raise InputError(f"The shares in start add up to {total:.6g}, but the most is 1.")
+        whose = f" ({' + '.join(map(repr, states))})" if states else ""
+        raise InputError(f"The shares in start add up to {total:.6g}{whose}, but the most is 1.")
     if names_everyone and total < 1 - ROUNDING:
         raise InputError(
             f"The shares in start add up to {total:.6g}. Leave out the first state, which gets "

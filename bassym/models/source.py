@@ -60,6 +60,7 @@ def literal(value: object) -> str:
 def python_source(definition: Definition, defaults: Mapping[str, object]) -> str:
     """Return a script that leaves the model in the variable `model`. Names stay quoted text."""
     used = sp.Tuple(*(each.rate for each in definition.transitions)).free_symbols
+    used = used.union(*(share.free_symbols for _, share in definition.start))
     imported = [name for name, symbol in _IMPORTABLE.items() if symbol in used]
     variables, lines = {name: name for name in imported}, []
     imported += [
@@ -79,6 +80,8 @@ def python_source(definition: Definition, defaults: Mapping[str, object]) -> str
         f"        ({each.source!r}, {each.target!r}): {printer.doprint(each.rate)},"
         for each in definition.transitions
     ]
+    shares = ", ".join(f"{state!r}: {printer.doprint(share)}" for state, share in definition.start)
+    start = [f"    start={{{shares}}},"] if shares else []
     body = [
         *lines,
         "model = bs.Model(",
@@ -86,6 +89,7 @@ def python_source(definition: Definition, defaults: Mapping[str, object]) -> str
         *rates,
         "    },",
         f"    defaults={literal(defaults)},",
+        *start,
         ")",
     ]
     imports = ["import sympy as sp", "", "import bassym as bs"]

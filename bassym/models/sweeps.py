@@ -84,7 +84,7 @@ def sweep(
     # What is wrong whatever the values are is an error at once, and not a note in every row.
     for each in networks:
         blank = read_setting(definition, dict.fromkeys(axes, 0), each.network, until)
-        starting_shares(blank, start)
+        starting_shares(blank, {} if start is None else start)  # The model's own needs values.
     if len(networks) == len(closures) == 1:
         check_size(blank._replace(closure=closures[0]))
     warn_of_nonlinear_rates(blank, closure is not None)

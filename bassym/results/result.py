@@ -40,6 +40,21 @@ class Pool(NamedTuple):
     leaving: tuple[int, ...]
 
 
+def pool_of(states: tuple[str, ...], moves: Iterable[tuple[int, int]], state: States) -> Pool:
+    """Check one of the `states`, or a list of them. `moves` are the transitions, by position."""
+    given = [*state] if np.iterable(state) and not isinstance(state, str) else [state]
+    if not given:
+        raise InputError(f"The list of states is empty. Name some of {list(states)}.")
+    names = {_checks.choice("state", name, states, "states") for name in given}
+    inside = tuple(sorted(map(states.index, names)))
+    changes = [(target in inside) - (source in inside) for source, target in moves]
+    return Pool(
+        states=inside,
+        entering=tuple(n for n, change in enumerate(changes) if change > 0),
+        leaving=tuple(n for n, change in enumerate(changes) if change < 0),
+    )
+
+
 class StillRising(Exception):
     """What was asked for does not fall again before the result ends."""
 
@@ -225,17 +240,7 @@ class Result(ABC):
         return {}
 
     def _pool(self, state: States) -> Pool:
-        given = [*state] if np.iterable(state) and not isinstance(state, str) else [state]
-        if not given:
-            raise InputError(f"The list of states is empty. Name some of {list(self.states)}.")
-        names = {_checks.choice("state", name, self.states, "states") for name in given}
-        states = tuple(sorted(map(self.states.index, names)))
-        changes = [(target in states) - (source in states) for source, target in self._moves]
-        return Pool(
-            states=states,
-            entering=tuple(n for n, change in enumerate(changes) if change > 0),
-            leaving=tuple(n for n, change in enumerate(changes) if change < 0),
-        )
+        return pool_of(self.states, self._moves, state)
 
     def _times(self, t: ArrayLike) -> Array:
         times = _checks.times(t)

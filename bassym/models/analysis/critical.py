@@ -170,7 +170,7 @@ def _seed_growth(setting: Setting, named: tuple[str, ...]) -> float:
     slowest = leaving[:, states].min(where=leaving[:, states] > 0, initial=fastest)
     ends = 2.0 ** np.arange(_MOST_WINDOWS + np.log2(fastest / slowest)) / fastest
     matters = (setting.network.degrees > 0) | bool(definition.pooled)
-    seeds = follow_seed(system, 0.0, starting_shares(setting, None), states, _SEED, ends)
+    seeds = follow_seed(system, 0.0, starting_shares(setting, {}), states, _SEED, ends)
     # The largest class is the first to show the lasting growth, however few people are in it.
     sizes = (np.log(by_class.max(where=matters, initial=_SEED**2)) for by_class in seeds)
     earlier = np.inf

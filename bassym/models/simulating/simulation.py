@@ -20,6 +20,7 @@ from bassym.models.settings import (
     Setting,
     bad_rate,
     check_total,
+    own_start,
     read_setting,
     start_entries,
 )
@@ -93,7 +94,9 @@ def simulate(
     by_class = {name: one_from_each_class(value, classes) for name, value in by_person.items()}
     setting = read_setting(definition, {**given, **by_class}, network, until)
     process = _process(setting, links, classes, by_person)
-    beginning = _read_start(definition, start, links)
+    beginning = _read_start(
+        definition, _own_start(setting, by_person) if start is None else start, links
+    )
     if times is not None:
         times = tallies.read_times(times, setting.until)
         tallies.check_size(runs, len(times), len(network.degrees), len(definition.transitions))
@@ -197,6 +200,18 @@ def _process(
         values_differ=definition.uses(k) or bool(np.any(values[:, 1:] != values[0, 1:])),
         until=setting.until,
     )
+
+
+def _own_start(setting: Setting, by_person: Mapping[str, Array]) -> dict[str, float]:
+    """Return the model's own starting shares, which must be the same for everyone."""
+    shares = own_start(setting.definition, {**setting.values, **by_person})
+    for state, share in shares.items():
+        if np.ndim(share):
+            raise InputError(
+                f"The starting share of {state!r} differs between people, but a simulation draws "
+                "one share of everyone. Name the nodes instead, with start=."
+            )
+    return {state: float(share) for state, share in shares.items()}
 
 
 def _read_start(definition: Definition, start: object, links: Links) -> _Start:

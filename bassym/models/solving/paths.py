@@ -1,14 +1,17 @@
 """The solution of a model's equations."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from bassym._checks import Array
-from bassym.models.settings import MEAN_FIELD
+from bassym.models.settings import MEAN_FIELD, check_parameter
+from bassym.models.solving.sensitivity import sensitivities
 from bassym.models.solving.solution import Solution
 from bassym.results.crossings import first_times, turning_times
-from bassym.results.groups import Degree
+from bassym.results.groups import Degree, group_weights
 from bassym.results.measures import Peak
-from bassym.results.result import Pool, Result, StillRising, far_off
+from bassym.results.result import Pool, Result, States, StillRising, far_off
+from bassym.results.times import Values, shaped
 
 
 class Paths(Result):
@@ -29,9 +32,15 @@ class Paths(Result):
     closure : {"mean-field", "pair", "ame"}
     """
 
-    def __init__(self, solution: Solution, among: tuple[Solution, int] | None = None) -> None:
+    def __init__(
+        self,
+        solution: Solution,
+        among: tuple[Solution, int] | None = None,
+        has_own_start: bool = False,
+    ) -> None:
         """`among` is a solution side by side and this one's position in it, for shared work."""
         self.solution = solution
+        self._has_own_start = has_own_start  # Then the start moves with the parameters.
         self.system = solution.system
         self._among = among or (solution, 0)
         setting = self.system.setting
@@ -67,6 +76,43 @@ class Paths(Result):
     def reports(self, times: Array) -> Array:
         """Return what the closure has kept of its unknowns, with a row for each time."""
         return self.solution.reports(times)
+
+    def sensitivity(
+        self, state: States, t: ArrayLike, parameter: str, degree: Degree = None
+    ) -> Values:
+        """Return ∂ share / ∂ parameter: how the share in `state` at time `t` responds to it.
+
+        Parameters
+        ----------
+        state : str or list of str
+        t : float or array
+        parameter : str
+            If it has a value for each class, they all change by the same amount.
+        degree : int or range, optional
+
+        Notes
+        -----
+        Each call solves the equations again, so ask for all times at once. The error is about 1e-6
+        of the largest value, or less. At a switch that the parameter moves, the share has a
+        corner, and the result is the mean of the slopes on its two sides.
+
+        Examples
+        --------
+        >>> import bassym as bs
+        >>> bs.models.churn.solve(until=20).sensitivity("user", [5, 20], "delta").round(3)
+        array([-0.754, -3.163])
+        """
+        pool, times = self._pool(state), self._times(t)
+        setting = self.system.setting
+        name = check_parameter(setting.definition, str(parameter))
+        weights = group_weights(self.network, degree)
+        rising, places = np.unique(times, return_inverse=True)
+        if not len(rising):
+            return np.zeros(times.shape)
+        at_launch = self.system.shares(self.reports(np.zeros(1)))[0].clip(0, 1)
+        start = None if self._has_own_start else dict(zip(self.states, at_launch.T, strict=True))
+        slopes = sensitivities(setting, start, name, rising)[..., pool.states].sum(axis=-1)
+        return shaped((slopes @ weights)[places.ravel()], times)
 
     def _share(self, pool: Pool, times: Array, degree: Degree) -> Array:
         return self.solution.shares(times, degree)[:, pool.states].sum(axis=-1)

@@ -195,6 +195,12 @@ def _cases(formula: sp.Expr) -> Iterator[sp.Expr]:
                 yield case
 
 
+def switches_in(formula: sp.Expr) -> Iterator[sp.Expr]:
+    """Yield step functions that change wherever a formula has a jump or a corner."""
+    for part in sp.preorder_traversal(formula):
+        yield from _switches(part)
+
+
 def _switches(part: sp.Basic) -> Iterator[sp.Expr]:
     """Yield step functions that change wherever this operation has a jump or a corner."""
     if part.is_Relational or isinstance(part, sp.Min | sp.Max):

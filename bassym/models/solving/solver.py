@@ -16,12 +16,16 @@ from bassym.models.settings import Setting, starting_shares
 from bassym.models.solving.paths import Paths
 from bassym.models.solving.schedule import Piece, pieces
 from bassym.models.solving.solution import Solution
-from bassym.models.solving.stretches import Evaluations, equations_on, shortest_time
+from bassym.models.solving.stretches import (
+    STEPPED_AT_ONCE,
+    Evaluations,
+    equations_on,
+    shortest_time,
+)
 from bassym.numerics.panels import Report, TimePanel, resolved_panels
 from bassym.numerics.trajectory import POINTS_PER_PANEL, Trajectory
 
 MAX_STORED = 20_000_000  # Numbers in a solution: 160 MB.
-_STEPPED_AT_ONCE = 10_000_000  # Values of the unknowns, before they are reduced to reports.
 _MOST_DOUBLINGS = 40
 _FIRST_PANEL = 4  # In shortest times. A polynomial resolves that many easily.
 _LAUNCH = np.zeros(1)
@@ -37,7 +41,7 @@ def solve(setting: Setting, start: object) -> Paths:
         system.check_rates(_LAUNCH, lambda times: system.report(times, z[None]))
         solution = _integrate(system, z, schedule, counter)
         system.check_rates(solution.sample_times.ravel(), solution.reports)
-    return Paths(solution)
+    return Paths(solution, has_own_start=start is None)
 
 
 def solve_side_by_side(
@@ -109,7 +113,7 @@ def _doubling_edges(piece: Piece, first_length: float) -> Array:
 
 
 def _few_at_a_time(edges: Array, unknowns: int) -> Iterator[Array]:
-    step = max(_STEPPED_AT_ONCE // (POINTS_PER_PANEL * unknowns), 1)
+    step = max(STEPPED_AT_ONCE // (POINTS_PER_PANEL * unknowns), 1)
     for first in range(0, len(edges) - 1, step):
         yield edges[first : first + step + 1]
 

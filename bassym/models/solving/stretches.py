@@ -1,5 +1,7 @@
 """A closure's equations as the stepper takes them, on one piece of time with no jump in it."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from bassym._checks import Array
@@ -8,8 +10,11 @@ from bassym.errors import SolverError
 from bassym.models.closures.closure import Closure
 from bassym.models.closures.mean_field_system import MeanFieldSystem
 from bassym.models.solving.schedule import Piece
-from bassym.numerics.stepping import BandedJacobian, Equations, Velocity
+from bassym.numerics.stepping import BandedJacobian, Equations, Velocity, step_through
 
+STEPPED_AT_ONCE = 10_000_000  # Values of the unknowns, before they are reduced to reports.
+
+_FEWEST_STOPS = 9
 _MOST_EVALUATIONS = 1_000_000
 _EVALUATIONS_PER_REPORT = 10
 
@@ -76,3 +81,28 @@ def sizes_of_states(system: Closure, time: float, z: Array, shortest: float) -> 
     sizes = np.maximum(system.shares(reports)[0].max(axis=-2), entering)
     least = sizes.min(axis=-1, keepdims=True, initial=_EMPTY_STATE, where=sizes > 0)
     return np.maximum(sizes, np.maximum(least, _LEAST_SIZE))
+
+
+def through_pieces(
+    schedule: list[Piece],
+    equations_for: Callable[[Piece, Array], Equations],
+    z: Array,
+    times: Array,
+    keep: Callable[[Array, Array], Array] = lambda _, z: z,
+) -> Array:
+    """Step from the launch through some rising times, and return `keep(times, z)` of them."""
+    kept = []
+    of_pieces = np.split(times, times.searchsorted([each.end for each in schedule[:-1]], "right"))
+    for piece, wanted in zip(schedule, of_pieces, strict=True):
+        equations = equations_for(piece, z)
+        at_once = max(STEPPED_AT_ONCE // z.size, 1)
+        # LSODA gives up on a long stretch with no time to report, so each part has a few.
+        stops = np.union1d(wanted, np.linspace(piece.start, piece.end, _FEWEST_STOPS))
+        time = piece.start
+        for part in np.split(stops, range(at_once, len(stops), at_once)):
+            values = step_through(equations, z, np.append(time, part))[1:]
+            time, z = part[-1], values[-1]
+            if (is_wanted := np.isin(part, wanted)).any():
+                moments = np.clip(part[is_wanted], piece.first, piece.last)
+                kept.append(keep(moments, values[is_wanted]))
+    return np.concatenate(kept)

@@ -68,8 +68,12 @@ def _label_periods(ax: Axes, labels: dict[float, Any]) -> None:
     ax.set_xlim(places[0] - 0.5, places[-1] + 0.5)
 
 
-def _sales_label(name: object) -> str:
-    return textwrap.fill(f"{style.plain(name)} (per period)", 32, max_lines=2)
+def _sales_label(name: object, *results: Fit | ModelFit | Forecast) -> str:
+    stocks = [isinstance(each, ModelFit) and each.is_a_stock for each in results]
+    when = "at the period's end" if all(stocks) else "per period"
+    if any(stocks) and not all(stocks):
+        return "members, or entries per period"
+    return textwrap.fill(f"{style.plain(name)} ({when})", 32, max_lines=2)
 
 
 def _floor(lowest: float, top: float) -> float:
@@ -124,16 +128,17 @@ class FitChart:
                 lower, upper = (from_the_last_period(bands[n][end]) for end in ("lower", "upper"))
                 band.outline = np.column_stack([[*future, *future[::-1]], [*lower, *upper[::-1]]])
 
-        tallest = max(past.to_numpy().max(initial=0), later.max(initial=0))
+        tallest = max(past.fillna(0).to_numpy().max(initial=0), later.max(initial=0))
         if not len(later):  # Otherwise the axes hold still while a slider hides the data.
             reach = _TALLEST_BAND * (tallest or table["forecast"].max())
             tallest = max(tallest, min(table["upper"].max(), reach))
         places, labels = np.append(result.times - 1, ahead), [*result.sales.index, *table.index]
-        deepest_dip = min(past["sales"].to_numpy().min(initial=0), later.min(initial=0))
+        deepest_dip = min(past["sales"].dropna().to_numpy().min(initial=0), later.min(initial=0))
         self.extent = _Extent(dict(zip(places, labels, strict=True)), deepest_dip, tallest)
-        self._frame(result.sales)
+        self._frame(result)
 
-    def _frame(self, sales: pd.Series) -> None:
+    def _frame(self, result: Fit | ModelFit | Forecast) -> None:
+        sales = result.sales
         labels, lowest, tallest = self.extent
         top = style.round_up(_HEADROOM * tallest)
         _label_periods(self.ax, labels)
@@ -141,7 +146,7 @@ class FitChart:
             xlim=(-0.5, max(labels) + 0.5),
             ylim=(_floor(lowest, top), top),
             xlabel=style.plain(sales.index.name),
-            ylabel=_sales_label(sales.name),
+            ylabel=_sales_label(sales.name, result),
         )
         for band in self._bands:
             band.cut()
@@ -208,7 +213,10 @@ class FitLayer(Layer):
         if not all(isinstance(layer.result, Forecast) for layer in layers):
             legends.add_key(ax, _CONTINUED, linestyle="--", linewidth=2)
         names = {str(layer.result.sales.name) for layer in with_data}
-        ax.set_ylabel(_sales_label(names.pop() if len(names) == 1 else "sales"))
+        results = [layer.result for layer in layers]
+        are_stocks = all(isinstance(each, ModelFit) and each.is_a_stock for each in results)
+        general = "members" if are_stocks else "sales"
+        ax.set_ylabel(_sales_label(names.pop() if len(names) == 1 else general, *results))
         highs, lows = zip(*(layer.limits for layer in layers), strict=True)
         legends.across_the_top(ax, max(highs), min(lows))
 
@@ -216,7 +224,9 @@ class FitLayer(Layer):
 def _agree(series: list[Array]) -> bool:
     """Say whether dots, as rows of a place and a height, are all part of the longest series."""
     longest = dict(max(series, key=len, default=[]))
-    return all(np.isclose(longest.get(x, np.nan), y) for dots in series for x, y in dots)
+    return all(
+        np.isclose(longest.get(x, np.inf), y, equal_nan=True) for dots in series for x, y in dots
+    )
 
 
 def _shift_onto(known: dict[float, Any], labels: dict[float, Any]) -> float | None:

@@ -10,6 +10,7 @@ from bassym import _checks
 from bassym.dynamics.curve import Curve
 from bassym.dynamics.simulation import Simulation
 from bassym.errors import InputError, warn
+from bassym.models.fitted import TableFit
 from bassym.models.simulating.runs import Runs
 from bassym.models.solving.paths import Paths
 from bassym.results.groups import Degree, select
@@ -40,7 +41,13 @@ def _labelled(given: Any, label: object) -> list[tuple[Any, str | None]]:
         pairs = [(given, label)]
     if not pairs:
         raise InputError(f"The {type(given).__name__} of results is empty. Give at least one.")
-    return pairs
+    return [
+        pair
+        for result, name in pairs
+        for pair in (
+            _labelled(result.series, name) if isinstance(result, TableFit) else [(result, name)]
+        )
+    ]
 
 
 def _critical_marks(given: float | Mapping[str, float], chart: str) -> dict[str, float]:

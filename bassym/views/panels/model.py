@@ -134,6 +134,7 @@ def explore_model(
     """Do the work of `explore` for a model."""
     wanted = model.own_argument("sliders", values.pop("sliders", None), values)
     closure = model.own_argument("closure", values.pop("closure", None), values)
+    model = model.started_by(start, values)
     setting = model.setting(network, until, values, closure)
     starting_shares(setting, start)  # A mistake here is no slider's to mend.
     controls = {
@@ -141,10 +142,13 @@ def explore_model(
         for name in model.parameters
         if np.ndim(value := setting.values[name]) == 0
     }
+    for share in model.start.values():
+        if str(share) in controls:  # The parameter is itself a share.
+            controls[str(share)].max = min(controls[str(share)].max, 1)
     controls["until"] = _slider_for("until", setting.until, is_whole=False)
     controls["until"].min = controls["until"].step
     others: dict[str, Any] = {n: v for n, v in setting.values.items() if n not in controls}
-    others |= {"start": start} if start else {}
+    others |= {"start": start} if start is not None else {}
     if network is not None and "closure" not in model.parameters:
         titles = {kind.title: name for name, kind in CLOSURES.items()}
         controls["closure"] = widgets.Dropdown(
