@@ -43,6 +43,7 @@ _SPARE_REJECTIONS = 20
 _WORK_PER_EVENT = 100  # This many rejections or new bounds count as one event towards the limit.
 _NEGATIVE_BY_ROUNDING = -1e-15
 _BISECTIONS = 30
+_LAST_CHILD_OF_ROOT = 7
 _CACHE_LINE = 64  # Bytes.
 
 for _operation in bounds.OPERATIONS.values():
@@ -89,6 +90,7 @@ class Process(NamedTuple):
     depends_on_contacts: Array  # [state, other]: a rate out of `state` uses contacts in `other`.
     depends_on_share: Array  # For each state, whether some rate uses everyone's share in it.
     depends_on_time: bool
+    bound_is_the_rate: bool  # No state has two ways out, and no rate uses the time or everyone.
     has_weights: bool
     values_differ: bool  # If not, the first row of `values` serves for all, and saves a look-up.
     until: float
@@ -187,11 +189,12 @@ def _aligned_zeros(size: int) -> Array:
 
 
 @inlined
-def _set_bound(tree: Array, person: int, bound: float) -> None:
+def _set_bound(tree: Array, person: int, bound: float, is_last: bool) -> None:
+    """Change a bound and the sums above it. The root is left to the last of several changes."""
     node = np.uint32(len(tree) // 2 + person)
     total = bound
     tree[node] = total
-    while node > 1:
+    while node > (1 if is_last else _LAST_CHILD_OF_ROOT):
         siblings = node ^ np.uint32(1), node ^ np.uint32(2), node ^ np.uint32(3)
         total += tree[siblings[0]] + tree[siblings[1]] + tree[siblings[2]]
         node = np.uint32(node // 4)
@@ -403,7 +406,7 @@ def _move(
     for n in range(count + np.uint64(1)):
         other = now.affected[n]
         bound, is_doubtful = _bound(rates, process, now, other, time, last)
-        _set_bound(now.tree, other, bound)
+        _set_bound(now.tree, other, bound, n == count)
         if is_doubtful:  # An invalid rate ends the window, and opening the next reports it.
             holds &= bound < np.inf and _invalid_transition(rates, process, now, other, time) < 0
     return holds
@@ -432,12 +435,15 @@ def _within_window(
         # Rounding can lead the draw just past the last person.
         person = np.uint32(min(_draw_person(now.tree, now.before, random.random()), people - 1))
         # The transitions' rates lie end to end under the bound. A position past them is rejected.
-        position = random.random() * now.tree[len(now.tree) // 2 + person]
+        bound = now.tree[np.uint32(len(now.tree) // 2 + person)]
+        position = random.random() * bound
         chosen = -1
         for n in range(process.exits.shape[1]):
             transition = process.exits[now.states[person], n]
             if transition >= 0:
-                rate = _rate(rates, process, now, transition, person, time)
+                rate = bound
+                if not process.bound_is_the_rate:
+                    rate = _rate(rates, process, now, transition, person, time)
                 if not _is_valid(rate):
                     cursor.bad_person = person
                     return BAD_RATE

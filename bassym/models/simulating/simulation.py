@@ -195,7 +195,8 @@ def _process(
         depends_on_share=np.array(
             [any(e.rate.has(everyone(s)) for e in transitions) for s in states]
         ),
-        depends_on_time=any(each.rate.has(t) for each in transitions),
+        depends_on_time=definition.uses(t),
+        bound_is_the_rate=exits.shape[1] == 1 and not (definition.uses(t) or definition.pooled),
         has_weights=bool(np.any(weights != 1)),
         values_differ=definition.uses(k) or bool(np.any(values[:, 1:] != values[0, 1:])),
         until=setting.until,
