@@ -78,24 +78,31 @@ class SwitchProblem(ModelProblem):
         return moved
 
     def best(self) -> Scored:
-        """Search as usual, and then move each switch through the data."""
+        """Search roughly from the given values, and then move each switch through the data."""
         with progress("Fitting", "curves") as counter:
             starts = self.best_starts(counter)
-            best = self.best_from(starts, counter)
+            rough = self._roughly(self.free).best_from(starts[:1], counter)
+            best = Scored(np.inf, rough.point)
             for _ in range(_MOST_ROUNDS if len(self._switches) > 1 else 1):
                 before = best.squared_error
                 for n in self._switches:
-                    likely = self._scan(n, [best.point, *starts], counter)
-                    best = min(best, self.best_from([each.point for each in likely], counter))
+                    likely = sorted([rough, *self._scan(n, [best.point, *starts], counter)])
+                    points = [each.point for each in likely[: self.effort.starts]]
+                    best = min(best, self.best_from(points, counter))
                 if not best.squared_error < _BETTER * before:
                     break
         return self.converged(best)
 
+    def _roughly(self, free: Array) -> "SwitchProblem":
+        """Return this problem with less effort, and with only these coordinates free."""
+        rough = copy(self)
+        rough.free = free
+        rough.effort = ROUGH
+        return rough
+
     def _scan(self, n: int, starts: list[Array], counter: Progress) -> list[Scored]:
-        """Hold switch n in the middle of each period, fit the rest roughly, and return the best."""
-        held = copy(self)
-        held.free = self.free & (np.arange(len(self.free)) != n)
-        held.effort = ROUGH
+        """Hold switch n in the middle of each period, and fit all but the switches roughly."""
+        held = self._roughly(self.free & ~np.isin(np.arange(len(self.free)), self._switches))
         ends = self.sales_model.ends(self.periods)
         middles = (np.append(0, ends[:-1]) + ends) / 2
         found: dict[int, Scored] = {}
@@ -113,5 +120,4 @@ class SwitchProblem(ModelProblem):
         visit(range(0, self.periods, stride))
         centre = min(found, key=found.__getitem__)
         visit(range(max(centre - stride + 1, 0), min(centre + stride, self.periods)))
-        solved = [each for each in found.values() if each.squared_error < np.inf]
-        return sorted(solved)[: self.effort.starts]
+        return [each for each in found.values() if each.squared_error < np.inf]

@@ -30,6 +30,18 @@ class _BroadcastingPrinter(NumPyPrinter):
     _print_Min = partialmethod(_pair_by_pair, "minimum")
     _print_Max = partialmethod(_pair_by_pair, "maximum")
 
+    def _print_Piecewise(self, cases: sp.Piecewise) -> str:
+        """Nest numpy.where, since SymPy's numpy.select takes ten times as long on few values."""
+        where = self._module_format("numpy.where")
+        code = self._print(sp.nan)
+        for value, condition in reversed(cases.args):
+            if condition is sp.true:
+                code = f"1.0*({self._print(value)})"  # Whole numbers would give an integer array.
+            else:
+                test = self._print(sp.to_nnf(condition) if condition.has(sp.ITE) else condition)
+                code = f"{where}({test}, {self._print(value)}, {code})"
+        return code
+
     def _print_erf(self, call: sp.Expr) -> str:
         return f"{self._module_format('scipy.special.erf')}({self._print(call.args[0])})"
 
