@@ -189,7 +189,7 @@ def _setting_of(row: Row, blank: Setting) -> Setting:
 
 def _measures(paths: Paths) -> Row:
     warn_of_near_extinction(paths)
-    (finals,) = paths.solution.shares(np.array([paths.until]), None).clip(0, 1).tolist()
+    finals = paths.sampled_shares[-1].tolist()
     results = {f"{state}_final": share for state, share in zip(paths.states, finals, strict=True)}
     for state in paths.entered:
         peak = paths.peak(state)

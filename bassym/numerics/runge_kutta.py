@@ -16,7 +16,7 @@ _MOST_STEPS = 300  # Equations that need more are stiff enough for an implicit m
 _SAFETY = 0.9
 _STABLE_STEP = 5  # Times the fastest rate of decay. The method is stable up to 6.3.
 _NEGLIGIBLE = 1e-2  # Of the absolute tolerance.
-_SLACK = 5  # The estimate overrates the error. With this much allowed, that is about LSODA's.
+_SLACK = 10  # The estimate overrates the error. With this much allowed, that is about LSODA's.
 _LEAST_FACTOR, _GREATEST_FACTOR = 0.2, 5  # From the length of one step to that of the next.
 
 # Twelve stages make a step. The next is at its end, and three more serve to interpolate.

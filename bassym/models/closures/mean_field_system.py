@@ -99,7 +99,6 @@ class MeanFieldSystem(Closure):
             chances=tuple(map(exposure, definition.counted)),
         )
         self.terms = max(classes * len(definition.transitions), self._sums.terms)
-        self.terms *= 1 + len(others)
         self._places = [(..., slice(state, None, states)) for state in range(states)]
         self._probabilities = network.probabilities
         self._operator = network.operator

@@ -27,7 +27,7 @@ def warn_of_near_extinction(paths: Paths) -> None:
     for position, state in enumerate(paths.states):
         if state not in definition.counted + definition.pooled:
             continue
-        shares = np.asarray(paths.share(state, times))
+        shares = paths.sampled_shares[:, position]
         highest = np.maximum.accumulate(np.where(shares > _RIPPLE, shares, shares[0]))
         low_times = times[shares < _NEARLY_EXTINCT * highest]
         if (time := _first_time_to_spread(paths, position, low_times)) is not None:

@@ -73,6 +73,13 @@ class Paths(Result):
         """Times that resolve the solution, indexed [panel, point]. None is right at a jump."""
         return self.solution.sample_times
 
+    @property
+    def sampled_shares(self) -> Array:
+        """Everyone's shares at the sample times, indexed [time, state]. The last is `until`."""
+        together, position = self._among
+        samples = together.samples(None, "share")
+        return np.clip(samples.reshape(len(samples), -1, len(self.states))[:, position], 0, 1)
+
     def reports(self, times: Array) -> Array:
         """Return what the closure has kept of its unknowns, with a row for each time."""
         return self.solution.reports(times)

@@ -92,18 +92,21 @@ class Solution:
             parts = (self.system.flows(t, self.reports(t)) for t in self.system.in_parts(times))
             return np.concatenate([weights @ np.maximum(flows, 0) for flows in parts])
 
+    def samples(self, degree: Degree, of: str) -> Array:
+        """Return `flows` or `shares` at the sample times, flattened."""
+        measure = self.flows if of == "inflow" else self.shares
+        return self._once((of, repr(degree)), lambda: measure(self.sample_times.ravel(), degree))
+
     def curves(self, pool: Pool, degree: Degree, of: str) -> "PooledCurves":
         """Return a pool's inflow or share."""
-        measure, which = (
-            (self.flows, pool.entering) if of == "inflow" else (self.shares, pool.states)
-        )
+        measure = self.flows if of == "inflow" else self.shares
+        which = pool.entering if of == "inflow" else pool.states
 
         def exact(times: Array) -> Array:
             return measure(times, degree)[..., which].sum(axis=-1)
 
-        times = self.sample_times.ravel()
-        sampled = self._once((of, repr(degree)), lambda: measure(times, degree))
-        return PooledCurves(exact, sampled[..., which].sum(axis=-1), self.change.edges)
+        samples = self.samples(degree, of)[..., which].sum(axis=-1)
+        return PooledCurves(exact, samples, self.change.edges)
 
     def highest(self, pool: Pool, degree: Degree, of: str) -> list[Highest]:
         """Find the highest inflow or share of each system."""
