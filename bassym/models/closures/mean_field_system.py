@@ -6,6 +6,7 @@ part of the Jacobian, how fast a hub changes state, is a narrow band.
 
 from collections.abc import Callable, Sequence
 from functools import cached_property, lru_cache
+from operator import itemgetter
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -36,7 +37,6 @@ class _Code(NamedTuple):
     constants: Callable  # The parts of the rates that never change, worked out once.
     rates: Callable
     flows: Callable
-    velocities: Callable
 
 
 @lru_cache(maxsize=64)
@@ -58,14 +58,12 @@ def _code_for(definition: Definition) -> _Code:
         for symbol, rate in zip(pieces.rate_symbols, rates, strict=True)
     }
     flows = tuple(flow.xreplace(usable) for flow in pieces.flows)
-    velocities = tuple(velocity.xreplace(usable) for velocity in pieces.velocities)
     return _Code(
         exposed=list(map(states.index, exposed)),
         pooled=list(map(states.index, pooled)),
         constants=numeric(tuple(names), *fixed),
         rates=numeric(rates, *names.values(), *moving),
         flows=numeric(flows, *names.values(), *moving, *map(share, states)),
-        velocities=numeric(velocities, *names.values(), *moving, *map(share, states)),
     )
 
 
@@ -99,7 +97,9 @@ class MeanFieldSystem(Closure):
             chances=tuple(map(exposure, definition.counted)),
         )
         self.terms = max(classes * len(definition.transitions), self._sums.terms)
-        self._places = [(..., slice(state, None, states)) for state in range(states)]
+        places = [(..., slice(state, None, states)) for state in range(states)]
+        self._by_state = itemgetter(*places)
+        self._balance = definition.balance
         self._probabilities = network.probabilities
         self._operator = network.operator
         if classes < SMALLEST_FFT:
@@ -131,14 +131,15 @@ class MeanFieldSystem(Closure):
 
     def _moving(self, time: Array | float, by_state: Sequence[Array]) -> list[Array | float]:
         """Return what the rates depend on: the time, totals, exposures and multinomial sums."""
-        # A solver's trial shares can be a little outside 0 to 1, where a root would be NaN.
-        totals = [
-            np.clip(by_state[state] @ self._probabilities, 0, 1)[..., None]
-            for state in self._code.pooled
-        ]
-        exposures = [self._exposure(by_state[state]) for state in self._code.exposed]
-        averages = self._sums([time, *totals], exposures) if self._sums.terms else ()
-        return [time, *totals, *exposures, *averages]
+        moving = [time]
+        for state in self._code.pooled:
+            # A solver's trial shares can be a little outside 0 to 1, where a root would be NaN.
+            moving.append(np.clip(by_state[state] @ self._probabilities, 0, 1)[..., None])
+        exposures = []
+        for state in self._code.exposed:  # Loops are quicker than such short comprehensions.
+            exposures.append(self._exposure(by_state[state]))
+        averages = self._sums(moving, exposures) if self._sums.terms else []
+        return moving + exposures + averages
 
     def _exposure(self, shares: Array) -> Array:
         if shares.ndim > 2:  # NumPy's product is quick only for matrices.
@@ -153,13 +154,12 @@ class MeanFieldSystem(Closure):
         return shares.ravel()
 
     def velocity(self, time: float, z: Array) -> Array:
-        by_state = [z[place] for place in self._places]
+        by_state = self._by_state(z)
         moving = self._moving(np.float64(time), by_state)
-        velocity = np.empty(z.shape)
-        changes = self._code.velocities(*self._hoisted, *moving, *by_state)
-        for place, change in zip(self._places, changes, strict=True):
-            velocity[place] = change
-        return velocity
+        flows = np.array(self._code.flows(*self._hoisted, *moving, *by_state))
+        if not self.systems:
+            return flows.T.dot(self._balance).ravel()
+        return flows.reshape(len(flows), -1).T.dot(self._balance).reshape(z.shape)
 
     def local_jacobian(self, time: float, z: Array) -> Array:
         shares = z.reshape(*self.systems, *self.shape)
@@ -183,7 +183,7 @@ class MeanFieldSystem(Closure):
         return z
 
     def flows(self, times: Array, reports: Array) -> Array:
-        by_state = [reports[place] for place in self._places]
+        by_state = self._by_state(reports)
         moving = self._moving(_beside(times, reports), by_state)
         flows = np.array(self._code.flows(*self._hoisted, *moving, *by_state))
         return flows.transpose(*range(1, flows.ndim), 0)
