@@ -13,10 +13,12 @@ from scipy.integrate import DOP853
 from bassym._checks import Array
 
 _MOST_STEPS = 300  # Equations that need more are stiff enough for an implicit method to be quicker.
+_FIRST_STEP = 6  # It tries to pass this many of the times.
+_STEPS_PER_LOOK = 3  # At the rates of decay, which change slowly.
 _SAFETY = 0.9
 _STABLE_STEP = 5  # Times the fastest rate of decay. The method is stable up to 6.3.
 _NEGLIGIBLE = 1e-2  # Of the absolute tolerance.
-_SLACK = 10  # The estimate overrates the error. With this much allowed, that is about LSODA's.
+_SLACK = 20  # The estimate overrates the error. With this much allowed, that is about LSODA's.
 _LEAST_FACTOR, _GREATEST_FACTOR = 0.2, 5  # From the length of one step to that of the next.
 
 # Twelve stages make a step. The next is at its end, and three more serve to interpolate.
@@ -49,7 +51,7 @@ def explicit_steps(
     stages[0] = velocity(times[0], start)
     nothing = np.broadcast_to(_NEGLIGIBLE * atol, z.size)
     time = times[0]
-    step = times[1] - time
+    step = times[min(_FIRST_STEP, len(times) - 1)] - time
     done = 1
 
     def take_stages(numbers: range) -> Array:
@@ -59,9 +61,10 @@ def explicit_steps(
             stages[n] = velocity(time + step * _NODES[n], trial)
         return trial
 
-    for _ in range(_MOST_STEPS):
+    for attempt in range(_MOST_STEPS):
+        if attempt % _STEPS_PER_LOOK == 0:
+            decay = decay_rates(time, start)
         # A state that hubs have all left would keep the steps short, unless it is exactly 0.
-        decay = decay_rates(time, start)
         stiff = np.flatnonzero(step * decay > _STABLE_STEP)
         is_empty = np.abs(start[stiff]) + np.abs(stages[0, stiff]) / decay[stiff] < nothing[stiff]
         rows[:2, stiff[is_empty]] = 0

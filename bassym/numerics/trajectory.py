@@ -79,8 +79,12 @@ class Trajectory:
         of_one_time = np.delete(self.coefficients.shape[1:], -2)
         values, rows = np.empty((times.size, *of_one_time)), polynomials.reshape(-1, len(_ORDERS))
         for n in np.unique(panel):
-            inside = panel.ravel() == n
-            values[inside] = np.moveaxis(rows[inside] @ self.coefficients[n], -2, 0)
+            inside = np.flatnonzero(panel == n)
+            run = slice(inside[0], inside[-1] + 1)
+            if len(rows[run]) == len(inside):  # Times that are in order need no copy.
+                np.matmul(rows[run], self.coefficients[n], out=values[run].swapaxes(0, -2))
+            else:
+                values[inside] = np.moveaxis(rows[inside] @ self.coefficients[n], -2, 0)
         return values.reshape(*(times.shape[:-1] if has_systems else times.shape), *of_one_time)
 
     @property

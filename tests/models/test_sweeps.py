@@ -11,7 +11,7 @@ import sympy as sp
 
 import bassym as bs
 from bassym.errors import SolverError, collected_warnings
-from bassym.models.solving import solver
+from bassym.models.solving import solver, stretches
 from bassym.numerics import runge_kutta
 from bassym.results.measures import MEASURES
 from bassym.symbolic import beta, contacts, everyone, p, q, t
@@ -129,6 +129,11 @@ def test_a_row_does_not_depend_on_its_neighbours(case, network):
 def test_nonlinear_rates_side_by_side():
     swept = {"needed": [1, 2, 3], "q": [0.3, 0.4]}
     assert check_rows(bs.models.threshold, NETWORKS, swept, closure="mean-field") == 0
+
+
+def test_a_failed_batch_is_solved_row_by_row(monkeypatch):
+    monkeypatch.setattr(stretches, "_MOST_EVALUATIONS", 500)  # Enough for one row, not for five.
+    assert check_rows(bs.models.churn, None, {"q": FIVE}) == 5
 
 
 def test_values_by_class_side_by_side():

@@ -15,12 +15,12 @@ import sympy as sp
 from bassym._checks import Array
 from bassym.models.definition import Definition
 from bassym.models.settings import Setting
-from bassym.numerics.trajectory import POINTS_PER_PANEL
 from bassym.symbolic.explicit import Equations
 from bassym.symbolic.states import everyone
 from bassym.symbolic.symbols import k, t
 
 _VALUES_AT_ONCE = 2**16
+_TIMES_SIDE_BY_SIDE = 64  # Enough to outweigh reading all the systems' polynomials.
 
 
 class Closure(ABC):
@@ -112,7 +112,6 @@ class Closure(ABC):
 
     def in_parts(self, times: Array) -> Iterator[Array]:
         """Split times, so that few values are worked out at once."""
-        # Side by side, reading a panel's polynomials costs more than working on all its times.
-        step = POINTS_PER_PANEL if self.systems else max(1, _VALUES_AT_ONCE // self.terms)
+        step = _TIMES_SIDE_BY_SIDE if self.systems else max(1, _VALUES_AT_ONCE // self.terms)
         for start in range(0, max(len(times), 1), step):
             yield times[start : start + step]
