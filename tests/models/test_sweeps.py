@@ -178,3 +178,8 @@ def test_a_saved_table_without_later_measures_plots(sweep, result, index):
     saved = pd.read_csv(io.StringIO(earlier.to_csv(index=index)))
     (line,) = bs.plot(saved).lines
     np.testing.assert_allclose(line.get_xydata(), table[["q", result]])
+
+
+def test_each_row_has_its_own_start():
+    model = bs.Model({("new", "user"): WORD_OF_MOUTH}, {"p": 0.03, "q": 0.4}, start={"user": a})
+    assert check_rows(model, LARGE, {"a": [0, 1e-6, 0.01, 0.1, 0.3, 1.5]}) == 1
