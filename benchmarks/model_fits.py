@@ -1,10 +1,13 @@
-"""How often the 95% intervals of a fit to two rival products hold the truth."""
+"""How long a model's fit takes, and how often its 95% intervals hold the truth."""
+
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 import bassym as bs
 from bassym.errors import collected_warnings
+from benchmarks.measuring import SHARED_DATA, side_by_side
 
 TRUTH = {"p": 0.01, "p_rival": 0.004, "q": 0.4, "lead": 1.3}
 MARKET = 20_000
@@ -49,7 +52,16 @@ def coverage(counts: str, noise: str, fits: int = FITS) -> pd.Series:
     return pd.DataFrame(held).mean()
 
 
+def print_speed() -> None:
+    series = bs.read_series(SHARED_DATA / "series" / "imac_quarterly.csv")
+    with collected_warnings():
+        tasks = partial(bs.fit, series), partial(bs.models.bass.fit, series, "adopter")
+        closed_form, model = side_by_side(*tasks, rounds=9)
+    print(f"iMac: bs.fit takes {closed_form:.3f} s, and models.bass.fit {model:.3f} s")
+
+
 def main() -> None:
+    print_speed()
     for counts in ("entries", "members"):
         for noise, description in NOISES.items():
             if noise != "lasting" or counts == "members":
