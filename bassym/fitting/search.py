@@ -27,6 +27,7 @@ HIGHEST_LOG_MARKET = np.log(1e6)
 _GIVEN_MARKETS = (1e-2, 1e12)  # A given market outside these multiples is surely in another unit.
 # The valley toward an endless market is so flat that the search may stop this many times short.
 _SHORT_OF_THE_BOUND = 10
+_OUT_OF_STEPS = 0  # The status that SciPy gives.
 _PENALTY = 1e3  # The residual where the model has no solution. Sales add up to 1.
 
 
@@ -43,6 +44,8 @@ class Effort(NamedTuple):
         Only one start in so many is scored.
     same_minimum : float
         A refinement stops this many typical steps from a minimum that is already known.
+    may_stop_early : bool
+        Whether a refinement that runs out of evaluations still counts.
     """
 
     starts: int
@@ -50,6 +53,7 @@ class Effort(NamedTuple):
     most_evaluations: int
     stride: int = 1
     same_minimum: float = 0
+    may_stop_early: bool = False
 
 
 class Region(NamedTuple):
@@ -67,6 +71,7 @@ class Scored:
 
     squared_error: float
     point: Array = field(compare=False)
+    has_converged: bool = field(default=True, compare=False)
 
 
 def known_log_market(market: float | None, sold: float) -> float | None:
@@ -226,4 +231,5 @@ class Problem(ABC):
             max_nfev=self.effort.most_evaluations,
             callback=stop_near_a_minimum if self.effort.same_minimum else None,
         )
-        return Scored(2 * result.cost if result.success else np.inf, completed(result.x))
+        counts = result.success or (self.effort.may_stop_early and result.status == _OUT_OF_STEPS)
+        return Scored(2 * result.cost if counts else np.inf, completed(result.x), result.success)

@@ -171,13 +171,9 @@ def _side_by_side(given: Mapping[Hashable, Any]) -> pd.DataFrame:
     columns, periods = {}, {}
     for column, values in given.items():
         with _about(column):
-            columns[column] = series = as_series(values, has_gaps=True)
-            line = from_index(series.index, str)
-        has_labels = isinstance(values, pd.Series | Mapping)
-        if has_labels and line is not None:
-            periods[column] = f"a value for each {unit_of(line, None)}"
-        else:
-            periods[column] = f"{len(series)} periods that are not dated"
+            columns[column] = as_series(values, has_gaps=True)
+            has_labels = isinstance(values, pd.Series | Mapping)
+            periods[column] = _periods_text(columns[column].index, has_labels)
     first = next(iter(given))
     for column in given:
         if periods[column] != periods[first]:
@@ -185,7 +181,27 @@ def _side_by_side(given: Mapping[Hashable, Any]) -> pd.DataFrame:
                 f"The series {brief(column)} has {periods[column]}, but {brief(first)} has "
                 f"{periods[first]}. Give all series the same periods, with NaN for a missing value."
             )
+        if not _line_up(columns[first].index, columns[column].index):
+            raise InputError(
+                f"The series {brief(column)} does not label its periods as {brief(first)} does. "
+                "Give them the same kind of label, such as the first day of each period."
+            )
     return pd.DataFrame(columns)
+
+
+def _periods_text(index: pd.Index, has_labels: bool = True) -> str:
+    line = from_index(index, lambda n: f"The entry for {index[n]}")
+    if has_labels and line is not None:
+        return f"a label for each {unit_of(line)}"
+    return f"{len(index)} values with no dates"
+
+
+def _line_up(one: pd.Index, other: pd.Index) -> bool:
+    """Say whether two series' labels together still have the period that each has alone."""
+    try:
+        return _periods_text(one.append(other).unique()) == _periods_text(one)
+    except InputError:
+        return False
 
 
 def _with_gaps(

@@ -9,6 +9,7 @@ import pandas as pd
 
 from bassym import _checks
 from bassym._checks import Array
+from bassym._edges import counted
 from bassym.errors import InputError, collected_warnings, warn
 from bassym.fitting.diagnostics import dips, poor_fit
 from bassym.fitting.mix_input import MixLike
@@ -16,7 +17,7 @@ from bassym.fitting.result import LeastSquaresFit, Quantity, values_text
 from bassym.fitting.sales import SeriesLike
 from bassym.fitting.sales_models import Prediction, SalesModel
 from bassym.fitting.search import Problem
-from bassym.fitting.summaries import Summary
+from bassym.fitting.summaries import Summary, number_text
 from bassym.fitting.uncertainty import r_squared
 from bassym.models.counted import MEMBERS, read_counted
 from bassym.models.fitting import METHODS, ModelProblem, free_names, known_values
@@ -27,6 +28,7 @@ from bassym.symbolic.symbols import p
 # The peak is sought up to the first of these multiples of the data's length at which the model
 # still has a solution. A rate such as p(1 − t/50) is valid only for a while.
 _PEAK_HORIZONS = (10, 3, 1)
+_SHORT_OF_THE_STOCK = 0.9  # Noise alone can put a count a little above the market.
 
 
 class ModelFit(LeastSquaresFit):
@@ -78,6 +80,8 @@ class ModelFit(LeastSquaresFit):
         self.fitted = pd.Series(expected * problem.sold, self.sales.index, name="fitted")
         known = self.per_period.dropna().to_numpy()
         self.r_squared = r_squared(*known.T / np.nansum(series.sales.values))
+        if len(known) == 1:  # One value has no variation to explain.
+            self.r_squared = np.nan
 
     def _predicted(self, problem: Problem, periods: int) -> Prediction:
         sales, differentiate = problem.predict(self._point, periods)
@@ -124,8 +128,8 @@ class ModelFit(LeastSquaresFit):
         with collected_warnings():  # The advice to choose a later `until` does not suit a fit.
             if peak := paths.peak(states, of="share" if self.is_a_stock else "inflow"):
                 return peak.time
-        counted = paths.share if self.is_a_stock else paths.inflow
-        return 0.0 if counted(states, 0) > counted(states, until) else np.nan
+        level = paths.share if self.is_a_stock else paths.inflow
+        return 0.0 if level(states, 0) > level(states, until) else np.nan
 
     @cached_property
     def _peak_time(self) -> Quantity:
@@ -142,6 +146,9 @@ class ModelFit(LeastSquaresFit):
         return Quantity(time, np.array([*slopes, 0]), lowest=0)
 
     def _about_the_estimates(self) -> Iterator[str]:
+        if not self._problem.has_converged:
+            stock = "" if self.is_a_stock else ' If the data count people, pass counts="members".'
+            yield f"The search did not converge, so these values may not be the best.{stock}"
         vague = [n for n, each in self._parameters.items() if self.stderr[n] > abs(each.value)]
         if vague:
             yield (
@@ -155,6 +162,22 @@ class ModelFit(LeastSquaresFit):
         yield from dips(sales)
         if len(sales) > (unknowns := int(self._problem.free.sum())):
             yield from poor_fit(self.r_squared, sales, fitted, unknowns)
+        elif len(self._problem.data) > 1:
+            yield (
+                f"With {counted(len(sales), 'value')}, the noise in this series is not known, so "
+                "the intervals may be far too narrow."
+            )
+        if self.is_a_stock and self.market < _SHORT_OF_THE_STOCK * sales.max():
+            yield (
+                f"The market is {number_text(self.market)}, yet {number_text(sales.max())} were "
+                "members at one time."
+            )
+        if self._series.is_a_total and self.paths.share(self._series.states, 0) > 0:
+            yield (
+                "A running total of entries leaves out the people who were in the state at the "
+                'start. If yours includes them, fit it with counts="members", and list every '
+                "state that those people can be in."
+            )
 
     def _diagnostics(self) -> Iterator[str]:
         yield from self._about_the_estimates()
@@ -178,8 +201,8 @@ class ModelFit(LeastSquaresFit):
         if started:
             advice = "To hold a value, list only the others in free=."
             notes.insert(0, f"Only starting points: {values_text(started)}. {advice}")
-        counted = self._series.subject
-        subject = f"{counted[0].upper()}{counted[1:]} ({self.paths.description})"
+        what = self._series.subject
+        subject = f"{what[0].upper()}{what[1:]} ({self.paths.description})"
         return self._summary_of(subject, held, [*notes, *self.paths.cautions])
 
 
@@ -207,7 +230,7 @@ class TableFit(ModelFit):
     def _show_series(self) -> None:
         self.sales = self._side_by_side(lambda each: each.sales)
         self.fitted = self._side_by_side(lambda each: each.fitted)
-        self.r_squared = min(each.r_squared for each in self.series.values())
+        self.r_squared = pd.Series([each.r_squared for each in self.series.values()]).min()
 
     @property
     def per_period(self) -> pd.DataFrame:

@@ -39,7 +39,7 @@ _LOG_RANGE = np.log(1e12)  # How far a rate may move from its given value.
 _NO_EFFECT = 1e-5  # A rate is as good as 0 if doubling it moves a smaller share of the sales.
 _NEARLY_NOTHING = 1e-9
 
-ROUGH = Effort(starts=1, tolerance=1e-3, most_evaluations=50, stride=4)
+ROUGH = Effort(starts=1, tolerance=1e-3, most_evaluations=50, stride=4, may_stop_early=True)
 _ROUGH_TOLERANCE = 1e-5  # For the solver, where a curve is only scored.
 
 
@@ -92,7 +92,9 @@ class ModelProblem(Problem):
     names: list[str]
 
     market_position = -1
-    effort = Effort(starts=3, tolerance=1e-10, most_evaluations=200, same_minimum=0.03)
+    effort = Effort(
+        starts=3, tolerance=1e-10, most_evaluations=200, same_minimum=0.03, may_stop_early=True
+    )
     no_solution = (InputError, SolverError)
     advice = "Free fewer parameters, or give better values."
 
@@ -137,7 +139,9 @@ class ModelProblem(Problem):
         The derivative by such a rate's logarithm is rounding error, and so would its interval be.
         """
         self.paths(self._point(self._given), self.duration)  # Raises if the user's values are bad.
-        point = self.best().point
+        best = self.best()
+        self.has_converged = best.has_converged
+        point = best.point
         is_small = self.is_logarithmic & (point[:-1] < np.log(_STEP / self.duration))
         for n in np.flatnonzero(is_small):
             if np.abs(self.explain(point).slopes[n]).sum() < _NO_EFFECT:

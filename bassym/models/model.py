@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from bassym._checks import Seed, brief
 from bassym._edges import GraphLike
-from bassym.errors import InputError
+from bassym.errors import InputError, warn
 from bassym.models import diagram, source
 from bassym.models.closures.nonlinear_rates import warn_of_nonlinear_rates
 from bassym.models.closures.table import CLOSURES, check_closure
@@ -166,10 +166,19 @@ class Model:
         declared = {parameter(symbol.name): symbol for symbol in self.definition.declared}
         plain = Model({pair: rate.xreplace(declared) for pair, rate in self.rates.items()})
         unused = {*self.parameters} - {*plain.parameters}
-        if unused & values.keys():
+        if given := sorted(unused & values.keys()):
+            warn(
+                f"{given[0]} has no effect, since start= replaces the model's own starting shares."
+            )
             return self
         plain._defaults = {name: x for name, x in self._defaults.items() if name not in unused}
         return plain
+
+    @property
+    def _without_a_start(self) -> dict[str, Any]:
+        """The defaults, with 0 for any parameter that only the starting shares use."""
+        in_rates = set().union(*(each.parameters for each in self.definition.transitions))
+        return dict.fromkeys({*self.parameters} - in_rates, 0) | self._defaults
 
     def own_argument(self, name: str, value: Any, values: dict[str, Any]) -> Any:
         """Return an argument, unless a parameter has its name. Then it goes into `values`."""
@@ -597,7 +606,7 @@ class Model:
             )
         name = check_parameter(self.definition, str(parameter))
         values.setdefault(name, self._defaults.get(name, 1.0))
-        setting = self.started_by({}, values).setting(network, 1, values, closure)
+        setting = self.setting(network, 1, self._without_a_start | values, closure)
         warn_of_nonlinear_rates(setting, closure is not None)
         return critical.critical_value(setting, name, state)
 

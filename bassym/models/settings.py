@@ -43,9 +43,14 @@ class Setting(NamedTuple):
     def is_well_mixed(self) -> bool:
         return self.network.name == WELL_MIXED.name
 
+    @property
+    def slow_rate(self) -> float:
+        """A rate that moves about a tenth of the people by `until`."""
+        return 0.1 / self.until
+
     def scale_of(self, name: str) -> float:
-        """Return a parameter's size. For 0, it is a rate that moves a tenth of all by `until`."""
-        return float(np.abs(self.values[name]).max()) or 0.1 / self.until
+        """Return a parameter's size, or a slow rate if its value is 0."""
+        return float(np.abs(self.values[name]).max()) or self.slow_rate
 
     @property
     def arguments(self) -> tuple[Rates, ...]:

@@ -97,6 +97,22 @@ def test_a_small_series_is_not_ignored():
     assert fit.values["q"] == pytest.approx(0.52, abs=0.003)
 
 
+def test_a_column_with_one_value_is_used_with_a_warning():
+    table = TABLE[["active", "lost"]].assign(lost=TABLE["lost"].iloc[-1:])
+    with pytest.warns(bs.BassymWarning, match="In 'lost': With 1 value"):
+        fit = bs.models.churn.fit(table, TWO, counts={"active": "members"})
+    assert_found(fit)
+    assert fit.r_squared == pytest.approx(1)
+
+
+@pytest.mark.slow
+def test_a_stock_that_is_fitted_as_entries_is_warned_of():
+    active = 3000 * bs.models.churn.solve(until=20).share("user", np.arange(1, 21))
+    with pytest.warns(bs.BassymWarning) as caught:
+        bs.models.churn.fit(active, "user")
+    assert any('counts="members"' in str(each.message) for each in caught)
+
+
 def test_a_parameter_called_counts_keeps_its_value():
     model = bs.Model({("new", "user"): sp.Symbol("counts")})
     sales = 100 * np.diff(-np.exp(-0.3 * np.arange(7)))
@@ -107,6 +123,10 @@ QUARTERS = pd.period_range("2001Q1", periods=14, freq="Q")
 YEARLY = pd.DataFrame(
     {"active": TABLE["active"].to_numpy(), "lost": [1, None, None, None] * 3 + [1, None]}, QUARTERS
 )
+STARTS_AND_ENDS = {
+    column: TABLE[column].set_axis(pd.date_range("2020", periods=14, freq=day))
+    for column, day in [("active", "MS"), ("lost", "ME")]
+}
 TWO = {"active": "user", "lost": "former"}
 
 
@@ -125,7 +145,8 @@ TWO = {"active": "user", "lost": "former"}
         (TABLE.iloc[:1], STATES, {}, "at least 5 values"),
         (YEARLY, TWO, {}, "column 'lost'.*one of every 4 periods"),
         ({"active": YEARLY["active"], "lost": TABLE["lost"]}, TWO, {}, "series 'lost' has"),
-        ({"active": [1, 2, 3, 4], "lost": [1, 2, 3]}, TWO, {}, "series 'lost' has 3 periods"),
+        ({"active": [1, 2, 3, 4], "lost": [1, 2, 3]}, TWO, {}, "series 'lost' has 3 values"),
+        (STARTS_AND_ENDS, TWO, {"counts": "members"}, "'lost' does not label its periods"),
         (TABLE["active"], "user", {"counts": "stock"}, "members"),
         (TABLE["active"], "user", {"counts": "members", "cumulative": True}, "Leave it out"),
         (TABLE["active"], "user", {"counts": "members", "method": "density"}, "for entries"),

@@ -25,6 +25,8 @@ def test_a_call_replaces_the_start_and_needs_no_value_for_it():
     paths = model.solve(until=9, start={"user": 0.3})
     assert paths.share("user", 4) == pytest.approx(logistic(4, 0.3))
     assert model.solve(until=9, start={}).share("user", 9) == 0
+    with pytest.warns(bs.BassymWarning, match="seeded has no effect"):
+        model.sweep(until=30, start={"user": 0.1}, seeded=[0.1, 0.2])
     with pytest.raises(bs.InputError, match="starting share of 'user' needs a value for seeded"):
         model.solve(until=9)
 
@@ -40,6 +42,13 @@ def test_the_start_is_fitted():
     members = 800 * logistic(np.arange(1, 13), 0.07, q=0.6)
     fit = LOGISTIC.fit(members, "user", counts="members")
     assert fit.values == pytest.approx({"q": 0.6, "seeded": 0.07}, rel=1e-5)
+    assert fit.market == pytest.approx(800, rel=1e-5)
+
+
+def test_a_running_total_is_told_that_it_leaves_out_the_start():
+    totals = 800 * (logistic(np.arange(1, 13), 0.02) - 0.02)
+    with pytest.warns(bs.BassymWarning, match="leaves out the people"):
+        fit = LOGISTIC.fit(totals, "user", ["q"], cumulative=True)
     assert fit.market == pytest.approx(800, rel=1e-5)
 
 

@@ -62,6 +62,21 @@ def test_a_network_against_differences(model, state, name):
     assert_close(solved(value).sensitivity(state, TIMES, name, range(3, 9)), expected)
 
 
+@pytest.mark.parametrize("tiny", [0, 1e-14, 1e-9])
+def test_a_value_that_is_almost_0(tiny):
+    model = bs.Model({("new", "user"): a + beta * contacts("other"), ("user", "other"): 0})
+    paths = model.solve(NETWORK, until=20, closure="pair", a=tiny, q=0.4)
+    assert_close(paths.sensitivity("user", TIMES, "a"), TIMES)
+
+
+def test_advertising_of_0_that_word_of_mouth_would_multiply():
+    """On a 3-regular network, the open links of a tiny outbreak grow at the rate β."""
+    paths = bs.models.bass.solve(bs.Network([3], [1]), until=20, closure="pair", p=0, q=3)
+    expected = 3 * np.expm1(TIMES) - 2 * TIMES
+    found = [paths.sensitivity("adopter", time, "p") for time in TIMES]
+    assert found == pytest.approx(expected, rel=1e-5)
+
+
 def test_the_time_of_a_switch():
     model = bs.Model({("new", "user"): sp.Piecewise((0.1, t < T), (0.4, True))}, {"T": 4.6})
     remaining = np.exp(-0.1 * 4.6 - 0.4 * (TIMES - 4.6))
@@ -97,7 +112,8 @@ def test_the_start_counts_only_if_it_is_the_models_own():
     logistic = 1 / (1 + (1 / a - 1) * sp.exp(-0.4 * t))
     own = model.solve(until=20, a=0.1).sensitivity("user", TIMES, "a")
     assert_close(own, exactly(logistic, a, {a: 0.1}))
-    replaced = model.solve(until=20, a=0.1, start={"user": 0.2})
+    with pytest.warns(bs.BassymWarning, match="no effect"):
+        replaced = model.solve(until=20, a=0.1, start={"user": 0.2})
     assert_close(replaced.sensitivity("user", TIMES, "a"), 0)
 
 

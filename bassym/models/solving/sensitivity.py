@@ -25,12 +25,16 @@ from bassym.models.solving.stretches import (
 from bassym.models.solving.variations import Variations, differentiable
 from bassym.numerics.stepping import Equations
 
-# With these two, the solver's error and that of a difference are both near 1e-6.
 _TOLERANCE = 1e-12
-_STEP = 1e-4  # Of the parameter's size.
+_STEP = 1e-4  # Of the parameter's size, at first.
+# A step should move some share by this much. Less drowns in the solver's error, and more is curved.
+_LEAST_CHANGE, _GOOD_CHANGE, _MOST_CHANGE = 1e-7, 1e-5, 1e-3
+_MOST_TRIES = 12
 
 # The weight of the solution that is so many steps away. A value such as p = 0 has only one side.
-_DIFFERENCES = ({-1: -0.5, 1: 0.5}, {0: -1.5, 1: 2, 2: -0.5}, {0: 1.5, -1: -2, -2: 0.5})
+_CENTRAL = {-1: -0.5, 1: 0.5}
+_UPWARD = {0: -1.5, 1: 2.0, 2: -0.5}
+_DOWNWARD = {0: 1.5, -1: -2.0, -2: 0.5}
 
 
 def sensitivities(setting: Setting, start: object, name: str, times: Array) -> Array:
@@ -43,7 +47,20 @@ def sensitivities(setting: Setting, start: object, name: str, times: Array) -> A
     if differentiable(setting, start, [name]):
         return Variations(setting, start, [name]).at(times).shares[:, :, 1]
     step = _STEP * setting.scale_of(name)
-    for weights in _DIFFERENCES:
+    longest = max(step, _STEP * setting.slow_rate)  # For a value that is almost 0.
+    for _ in range(_MOST_TRIES):
+        slopes = _difference(setting, start, name, times, step)
+        change = step * np.abs(slopes).max()
+        if change <= _MOST_CHANGE and (change >= _LEAST_CHANGE or step == longest):
+            return slopes
+        step = min(step * _GOOD_CHANGE / max(change, _TOLERANCE), longest)
+    raise InputError(f"The shares jump when {name} changes, so there is no derivative by it.")
+
+
+def _difference(setting: Setting, start: object, name: str, times: Array, step: float) -> Array:
+    # A rate that is just below 0 passes for rounding, and counts as 0. So no step crosses 0.
+    is_near_zero = np.abs(setting.values[name]).min() < step
+    for weights in (_UPWARD, _DOWNWARD) if is_near_zero else (_CENTRAL, _UPWARD, _DOWNWARD):
         with suppress(InputError):
             terms = (
                 weight * _shares(setting, start, {name: setting.values[name] + steps * step}, times)

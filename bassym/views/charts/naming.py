@@ -132,7 +132,9 @@ def _of_model(result: Paths | Runs) -> Description:
     settings["method"] = Trait("simulation")
     if isinstance(result, Paths):
         settings["method"] = Trait(result.closure, result.system.title)
-    settings |= _parameters(result.values)
+    for parameter, value in result.values.items():
+        is_by_class = np.shape(value) == result.network.degrees.shape
+        settings |= _parameters({parameter: value}, "by degree" if is_by_class else "by node")
     for state in result.states[1:]:
         wording = f"{{}}% {_literal(state)} at the start"
         settings[f"{state} at 0"] = number(100 * result.share(state, 0), wording)
