@@ -7,7 +7,7 @@ import sympy as sp
 
 from bassym._checks import brief
 from bassym.errors import InputError
-from bassym.proofs.checker import substitute
+from bassym.proofs.aids import substitute
 from bassym.proofs.claims import Every, Step, expression, index_range
 from bassym.proofs.theorem import Theorem
 from bassym.proofs.writing import eq

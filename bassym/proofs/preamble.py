@@ -8,7 +8,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from bassym.errors import InputError
-from bassym.proofs.checker import unfold
+from bassym.proofs.aids import unfold
 from bassym.proofs.claims import Defined, Every, WrittenTheorem, relate
 from bassym.proofs.typesetting import Marks, general_form, text
 

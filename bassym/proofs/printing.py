@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 import mpmath
 import sympy as sp
 
-from bassym.proofs.checker import enclose, holds_at, is_well_formed, value_of
+from bassym.proofs.aids import holds_at, is_well_formed, value_of
+from bassym.proofs.checker import enclose
 from bassym.proofs.claims import relate
 from bassym.proofs.preamble import Preamble, preamble
 from bassym.proofs.reasons import Reason, Sentence, joined, reason

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from bassym.errors import InputError
-from bassym.proofs.checker import slope_of, unfold
+from bassym.proofs.aids import slope_of, unfold
 from bassym.proofs.claims import Defined, Every, Step, relate
 
 # A sentence: words, and the formulas between them.

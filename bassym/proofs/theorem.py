@@ -5,7 +5,7 @@ from functools import cached_property
 from importlib import import_module
 from typing import Any
 
-from bassym.proofs import checker, evaluator, printing
+from bassym.proofs import aids, checker, evaluator, printing
 from bassym.proofs.claims import WrittenTheorem
 
 
@@ -50,7 +50,7 @@ class Theorem(WrittenTheorem):
             is_informative = objection is not None and self.counterexample is None
             # "Undefined" would mislead for a claim outside the language, such as an infinite sum.
             if objection and objection.truth is evaluator.Truth.UNDEFINED:
-                is_informative = is_informative and checker.is_well_formed(self)
+                is_informative = is_informative and aids.is_well_formed(self)
             return f"{reason}; in fact {objection}" if is_informative else reason
         if objection is not None:
             return f"the checker accepts this, but the evaluator finds that {objection}"
@@ -75,7 +75,7 @@ class Theorem(WrittenTheorem):
     def rests_on(self) -> list[tuple[int, ...]]:
         """For each step, the earlier steps that it needs; if not proved, those that it cites."""
         if self.status == "proved":
-            return checker.steps_used(self)
+            return aids.steps_used(self)
         return [step.using for step in self.steps]
 
     def to_latex(self) -> str:

@@ -15,19 +15,12 @@ To audit it, read the files in this order:
     examples      exact values, for counterexamples
     verdicts      the walk through the steps
 
-No verdict rests on `refusal` and `spelling`, which word the messages, or on `aids`, which helps to
-write and print proofs.
+`refusal` is the exception that they raise. Its wording comes from outside, and decides nothing.
 """
 
-from bassym.proofs.checker.aids import (
-    holds_at,
-    is_well_formed,
-    slope_of,
-    steps_used,
-    substitute,
-    unfold,
-    value_of,
-)
+from importlib import import_module
+from typing import Any
+
 from bassym.proofs.checker.constants import constant_signs, enclose
 from bassym.proofs.checker.refusal import Unjustified
 from bassym.proofs.checker.verdicts import Verdict, verdict
@@ -40,13 +33,15 @@ __all__ = [
     "between",
     "constant_signs",
     "enclose",
-    "holds_at",
-    "is_well_formed",
     "relate",
-    "slope_of",
-    "steps_used",
-    "substitute",
-    "unfold",
-    "value_of",
     "verdict",
 ]
+
+_AIDS = "holds_at is_well_formed slope_of steps_used substitute unfold value_of"
+
+
+def __getattr__(name: str) -> Any:
+    """Programs import the aids to writing a proof from here too. No verdict rests on them."""
+    if name in _AIDS.split():
+        return getattr(import_module("bassym.proofs.aids"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

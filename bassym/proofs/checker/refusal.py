@@ -1,12 +1,6 @@
-"""The exception with which the checker rejects a claim, and the wording of its reason."""
+"""The exception with which the checker rejects a claim."""
 
-from bassym.errors import InputError
-from bassym.proofs.checker.language import Node
-from bassym.proofs.checker.spelling import spelled
-from bassym.proofs.typesetting import text
-
-# A longer formula hides the rest of the message.
-LONGEST_QUOTE = 300
+from bassym.proofs.spelling import quoted
 
 
 class Unjustified(Exception):
@@ -15,15 +9,7 @@ class Unjustified(Exception):
 
 def refusal(reason: str, *about: object) -> Unjustified:
     """Return the exception for `reason`, with the things that it is about in place of each {}."""
-    return Unjustified(reason.format(*map(_quoted, about)))
-
-
-def _quoted(thing: object) -> str:
-    try:
-        quote = text(spelled(thing) if isinstance(thing, Node) else thing)
-    except InputError:
-        return "[a formula that SymPy cannot write]"
-    return quote if len(quote) <= LONGEST_QUOTE else f"{quote[:LONGEST_QUOTE]}..."
+    return Unjustified(reason.format(*map(quoted, about)))
 
 
 def need(condition: object, reason: str, *about: object) -> None:

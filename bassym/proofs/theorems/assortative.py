@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import sympy as sp
 
 from bassym.proofs import Draft, Theorem, Total, define, eq, ge, gt, le, lt
-from bassym.proofs.checker import between
+from bassym.proofs.claims import between
 from bassym.proofs.theorems.closure import column_as_powers, column_moment
 from bassym.proofs.theorems.lemmas import Lemmas
 from bassym.proofs.theorems.notation import (

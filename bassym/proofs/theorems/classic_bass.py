@@ -10,7 +10,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from bassym.proofs import Draft, Theorem, define, eq, ge, gt, le, lt
-from bassym.proofs.checker import relate
+from bassym.proofs.claims import relate
 from bassym.proofs.theorems.notation import x, z
 from bassym.symbolic import classic as bass
 from bassym.symbolic.classic import F

@@ -6,7 +6,7 @@ from typing import Any
 import sympy as sp
 
 from bassym.proofs import Draft, Theorem, Total, eq, ge, gt, le, lt
-from bassym.proofs.checker import Every
+from bassym.proofs.claims import Every
 from bassym.proofs.theorems.notation import (
     ABOVE,
     ALL_H,

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from bassym.proofs import Draft, Theorem, ge, gt, le, lt
-from bassym.proofs.checker import between
+from bassym.proofs.claims import between
 from bassym.proofs.theorems.notation import a, x, y, z
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import sympy as sp
 
 from bassym.proofs import Total, define, ge, le
-from bassym.proofs.checker import Every, between
+from bassym.proofs.claims import Every, between
 from bassym.symbolic import mixing, model
 from bassym.symbolic.mixing import C
 from bassym.symbolic.symbols import N, h, i, j, k, mean_degree

@@ -6,7 +6,8 @@ from typing import Any
 import sympy as sp
 
 from bassym.proofs import Draft, Theorem, Total, eq, ge, gt, lt
-from bassym.proofs.checker import Every, between, substitute
+from bassym.proofs.aids import substitute
+from bassym.proofs.claims import Every, between
 from bassym.proofs.theorems import assortative, disassortative
 from bassym.proofs.theorems.notation import ALL_H, K_HAS_A_NEXT, K_IS_A_DEGREE, RecipeMatrix, m
 from bassym.symbolic import mixing

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from bassym.proofs import Draft, Theorem, Total, eq, ge, gt, le, lt
-from bassym.proofs.checker import between, relate
+from bassym.proofs.claims import between, relate
 from bassym.proofs.theorems.closure import closure, link_shares_sum_to_one
 from bassym.proofs.theorems.lemmas import Lemmas
 from bassym.proofs.theorems.notation import (

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import sympy as sp
 
 from bassym.proofs import Draft, Theorem, Total, define, eq, ge, gt, lt
-from bassym.proofs.checker import between
+from bassym.proofs.claims import between
 from bassym.proofs.theorems.closure import closure, link_shares_sum_to_one
 from bassym.proofs.theorems.notation import (
     ABOVE,

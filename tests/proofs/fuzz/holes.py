@@ -8,7 +8,7 @@ from unittest import mock
 
 from bassym.proofs.checker import arithmetic, examples, language, rules, translation, verdicts
 from bassym.proofs.checker.language import ForEach, Variable, in_range, opened
-from bassym.proofs.checker.spelling import spelled
+from bassym.proofs.spelling import spelled
 
 read_assumption = translation.read_assumption
 

@@ -36,6 +36,9 @@ from bassym.proofs.checker.language import (
     variables,
 )
 from bassym.proofs.claims import Every, Total, relate
+from bassym.proofs.typesetting import text
+
+LONGEST_QUOTE = 300  # A longer formula hides the rest of the message.
 
 
 def spelled(node: Node) -> Any:
@@ -143,3 +146,12 @@ def _piecewise(*branches: Any) -> sp.Expr:
     """
     pairs = (sp.Basic.__new__(ExprCondPair, *branch) for branch in branches)
     return sp.Basic.__new__(sp.Piecewise, *pairs)
+
+
+def quoted(thing: object) -> str:
+    """Write a term, or anything else, for a message."""
+    try:
+        quote = text(spelled(thing) if isinstance(thing, Node) else thing)
+    except InputError:
+        return "[a formula that SymPy cannot write]"
+    return quote if len(quote) <= LONGEST_QUOTE else f"{quote[:LONGEST_QUOTE]}..."

@@ -12,9 +12,9 @@ from bassym.proofs.checker.arithmetic import Facts
 from bassym.proofs.checker.examples import Example
 from bassym.proofs.checker.proof import Proof, read_proof
 from bassym.proofs.checker.refusal import Unjustified
-from bassym.proofs.checker.spelling import spelled
 from bassym.proofs.checker.verdicts import assumed, check_step, stays_known
 from bassym.proofs.claims import Defined, Every, WrittenTheorem, expression
+from bassym.proofs.spelling import spelled
 
 
 @contextmanager
