@@ -10,6 +10,7 @@ from bassym.proofs.theorems import (
     classic_bass,
     closure,
     disassortative,
+    discrete_bass,
     dynamics,
     refutations,
     tilt,
@@ -52,6 +53,7 @@ def unchecked() -> list[Theorem]:
     lemmas = Lemmas()
     return [
         *classic_bass.theorems(),
+        *discrete_bass.theorems(),
         *closure.theorems(),
         *lemmas,
         *disassortative.theorems(lemmas),

@@ -1,7 +1,7 @@
 """A way to write the steps of a proof down. Nothing here decides what is proved."""
 
 from collections.abc import Iterable
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, overload
 
 import sympy as sp
 
@@ -105,6 +105,45 @@ class Draft:
         """Claim total = result, because each term is A(j) − A(j − 1) with A(j) = `primitive`."""
         hint = total, expression(primitive)
         return self._add("telescope", eq(total, result), using, (), hint, remark)
+
+    @overload
+    def induction(
+        self, claim: list | tuple, over: tuple, *using: int, given: Given = (), remark: str = ""
+    ) -> tuple[int, ...]: ...
+
+    @overload
+    def induction(
+        self, claim: sp.Rel, over: tuple, *using: int, given: Given = (), remark: str = ""
+    ) -> int: ...
+
+    def induction(
+        self, claim: Any, over: tuple, *using: int, given: Given = (), remark: str = ""
+    ) -> int | tuple[int, ...]:
+        """Conclude a claim about j at j = high, by induction `over` (j, low, high).
+
+        The claim must hold at low, and pass from each j below high to j + 1. A cited step may
+        have the claim at j among its conditions. A list of claims is carried along together, and
+        gives a step for each.
+
+        Examples
+        --------
+        >>> j, n = sp.symbols("j n", integer=True)
+        >>> proof = Draft("doubling", "Doubling outruns counting", n >= 0)
+        >>> theorem = proof.proves(proof.induction(2**j >= j + 1, (j, 0, n)))
+        >>> theorem.statement, theorem.status
+        ((2**n >= n + 1,), 'proved')
+        """
+        claims = tuple(map(_relation, claim if _is_a_list(claim) else [claim]))
+        if not claims:
+            raise InputError("induction needs a claim, as in induction(2**j > j, (j, 0, n)).")
+        index, low, high = index_range(over)
+        conditions = tuple(given) if _is_a_list(given) else given
+        hint = index, low, high, *claims
+        steps = tuple(
+            self._add("induction", substitute(each, {index: high}), using, conditions, hint, remark)
+            for each in claims
+        )
+        return steps if _is_a_list(claim) else steps[0]
 
     def derivative(
         self, claim: sp.Rel, f: Any, over: tuple, *using: int, given: Given = (), remark: str = ""

@@ -64,6 +64,11 @@ def _by_rule(step: Step, rests_on: tuple[int, ...]) -> Reason:
             named = relate(A(index), "==", primitive)
             difference = sp.Add(A(index), -A(index - 1))
             return Reason(["telescoping"], ["Each term is ", difference, ", where ", named, "."])
+        case "induction", (index, low, high, *claims):
+            lead = ["induction on ", index, " from ", low, " to ", high]
+            start = ["The hypothesis is that ", *joined(claims), ". It holds at "]
+            passes = [relate(index, "==", low), ", and passes from ", index, " to ", index + 1, "."]
+            return Reason(lead, start + passes)
         case "derivative", (function, x, low, high):
             return Reason(["the sign of a derivative"], _monotonicity(function, x, low, high))
         case "instance", (values,) if step.using:

@@ -104,6 +104,8 @@ def _inference(step: Step, number: int) -> Inference:
     using = _listed(step.using)
     if step.rule == "split":
         readers += (translation.read_whole,) * (len(hint) - 1)  # The cuts.
+    if step.rule == "induction":
+        readers += (translation.read_comparison,) * (len(hint) - len(readers))  # Further claims.
     need(len(hint) == len(readers), f"the rule takes {len(readers)} arguments")
     for cited in using:
         need(type(cited) is int and 1 <= cited < number, "{} is not an earlier step", cited)
@@ -151,6 +153,12 @@ ARGUMENTS: dict[str, tuple[Callable[[Any], Any], ...]] = {
     "swap": (_sum,),
     "termwise": (translation.read_whole_variable, translation.read_whole, translation.read_whole),
     "telescope": (_sum, translation.read_term),
+    "induction": (
+        translation.read_whole_variable,
+        translation.read_whole,
+        translation.read_whole,
+        translation.read_comparison,
+    ),
     "derivative": (
         translation.read_term,
         translation.read_real_variable,

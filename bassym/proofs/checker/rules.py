@@ -178,6 +178,21 @@ def telescope(at: Place, total: Sum, primitive: Term) -> None:
     at.conclude(Comparison(add(total, start), "==", end))
 
 
+# Induction ---------------------------------------------------------------------------------------
+
+
+def induction(at: Place, index: Variable, low: Term, high: Term, *claims: Comparison) -> None:
+    """Claims that hold at `low`, and pass together from each index to the next, hold at `high`."""
+
+    def claims_at(place: Term) -> list[Comparison]:
+        return [substituted(claim, {index: place}) for claim in claims]
+
+    at.knowing().show(Comparison(low, "<=", high), *claims_at(low))
+    hypothesis = at.ranging(index, low, minus(high, ONE)).plus(*claims)
+    replace(at, facts=hypothesis).knowing().show(*claims_at(add(index, ONE)))
+    at.knowing(*claims_at(high)).show(at.step.claim)
+
+
 # Calculus ----------------------------------------------------------------------------------------
 
 
@@ -257,6 +272,7 @@ RULES: dict[str, Callable[..., None]] = {
     "swap": swap,
     "termwise": termwise,
     "telescope": telescope,
+    "induction": induction,
     "derivative": derivative,
     "instance": instance,
     "lemma": lemma,

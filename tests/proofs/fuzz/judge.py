@@ -14,7 +14,7 @@ from bassym.errors import InputError
 from bassym.proofs import Draft
 from bassym.proofs.checker import verdict, verdicts
 from bassym.proofs.evaluator import review
-from tests.proofs.fuzz import calculus, citing, direct, examples, sums
+from tests.proofs.fuzz import calculus, citing, direct, examples, induction, sums
 from tests.proofs.fuzz.dice import Dice
 
 PACKAGE = Path(bassym.__file__).parent
@@ -29,6 +29,7 @@ FAMILIES = {
     "swap": (sums.swap,),
     "termwise": sums.TERMWISE,
     "telescope": (sums.telescope,),
+    "induction": induction.INDUCTIONS,
     "derivative": calculus.DERIVATIVES,
     "instance": (citing.instance,),
     "lemma": (citing.lemma,),
