@@ -121,17 +121,20 @@ class Definition:
     def uses(self, symbol: sp.Symbol) -> bool:
         return any(each.rate.has(symbol) for each in self.transitions)
 
+    @cached_property
+    def has_beta(self) -> bool:
+        return self.uses(beta)
+
     def position(self, state: object) -> int:
         """Return where a state that a user names is in `states`."""
         return self.states.index(_checks.choice("state", state, self.states, "states"))
 
-    def place_of(self, name: str) -> str:
-        """Say where this parameter is first used, for a message."""
-        for transition in self.transitions:
-            if name in transition.parameters:
-                return f"the rate of {transition}"
-        state = next(state for state, share in self.start if name in _parameters_in(share))
-        return f"the starting share of {state!r}"
+    @cached_property
+    def places(self) -> dict[str, str]:
+        """Where each parameter is first used, for a message."""
+        formulas = [(f"the rate of {each}", each.rate) for each in self.transitions]
+        formulas += [(f"the starting share of {state!r}", share) for state, share in self.start]
+        return {name: place for place, x in reversed(formulas) for name in _parameters_in(x)}
 
 
 def parameter(name: str) -> sp.Symbol:

@@ -55,7 +55,7 @@ class Setting(NamedTuple):
     @property
     def arguments(self) -> tuple[Rates, ...]:
         """The value of each of `Definition.symbols`."""
-        has_beta = self.definition.uses(beta)
+        has_beta = self.definition.has_beta
         per_link = link_rate(self.values[q.name], self.network.mean_degree) if has_beta else 0.0
         return *(self.values[name] for name in self.definition.parameters), per_link
 
@@ -66,7 +66,7 @@ def checked_values(definition: Definition, given: Given) -> Values:
     for name, value in given.items():
         check_parameter(definition, name)
         array = _checks.by_class(name, value)
-        about = f"it is in {definition.place_of(name)}"
+        about = f"it is in {definition.places[name]}"
         _checks.require(name, array, np.isfinite(array), f"{about} and must be finite")
         if name in definition.never_negative:
             _checks.require(name, array, array >= 0, f"{about}, declared not to be negative")
@@ -89,8 +89,8 @@ def check_complete(definition: Definition, names: Mapping[str, object]) -> None:
     """Refuse to go on while a parameter has no value."""
     for name in definition.parameters:
         if name not in names:
-            place = definition.place_of(name)
-            is_in_beta = name == q.name and definition.uses(beta)
+            place = definition.places[name]
+            is_in_beta = name == q.name and definition.has_beta
             why = " Its beta stands for q/⟨k⟩." if is_in_beta else ""
             raise InputError(
                 f"{place[0].upper()}{place[1:]} needs a value for {name}.{why} Pass {name}=, or "
@@ -105,7 +105,7 @@ def read_setting(
     values = checked_values(definition, given)
     check_complete(definition, values)
     for name, value in values.items():
-        check_shape(f"{name}, in {definition.place_of(name)},", np.shape(value), network)
+        check_shape(f"{name}, in {definition.places[name]},", np.shape(value), network)
     if network.degrees[0] == 0:
         check_isolated_nodes(definition)
     if until is None:
