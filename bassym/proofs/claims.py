@@ -1,14 +1,54 @@
 """The records in which a proof is written down. They hold SymPy objects and decide nothing."""
 
 import numbers
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from dataclasses import dataclass, fields
+from typing import Any, NamedTuple, NoReturn
 
 import sympy as sp
+from sympy.functions.elementary.piecewise import ExprCondPair
 from sympy.printing.precedence import PRECEDENCE_TRADITIONAL
 
 from bassym._checks import brief
 from bassym.errors import InputError
+
+_sympy_content = sp.Subs._hashable_content
+
+
+def _subs_content(self: sp.Subs) -> tuple[Any, ...]:
+    """Return what decides whether two `Subs` are equal, with a name for each variable.
+
+    SymPy names a variable after its value as printed. At (0, 0) both get one name, so f_xxy equals
+    f_xyy there: their difference is 0 as it is typed, and the cache returns one for the other.
+    """
+    pairs = list(sp.ordered(zip(self.point, self.variables, strict=True)))
+    names = sp.numbered_symbols("_variable", exclude=self.expr.free_symbols)
+    renamed = self.expr.xreplace({variable: next(names) for _, variable in pairs})
+    return *_sympy_content(self), renamed, *(value for value, _ in pairs)
+
+
+# Users write SymPy's own class, so it is mended in place. No unequal objects become equal.
+sp.Subs._hashable_content = _subs_content
+
+
+class _HeldPiecewise(sp.Expr):
+    """A Piecewise among the `args` of a Total, where SymPy's `piecewise_fold` does not find it."""
+
+    is_commutative = True
+
+    def doit(self, **hints: Any) -> sp.Expr:
+        return _recast(self, _HeldPiecewise, sp.Piecewise).doit(**hints)
+
+
+def _recast(node: sp.Basic, old: type, new: type) -> Any:
+    """Put one class of Piecewise in place of the other, with the same branches."""
+    if isinstance(node, Total) or not node.has(old):
+        return node
+    parts = [_recast(part, old, new) for part in node.args]
+    if isinstance(node, old):
+        return sp.Basic.__new__(new, *parts)
+    if isinstance(node, ExprCondPair):  # Its constructor would rewrite the condition.
+        return sp.Basic.__new__(ExprCondPair, *parts)
+    return node if tuple(parts) == node.args else node.func(*parts)
 
 
 class Total(sp.Sum):
@@ -16,6 +56,7 @@ class Total(sp.Sum):
 
     `sympy.Sum` moves a `Piecewise` out of its term as soon as it is built, and in a nested sum
     that can leave an index outside its own sum. `Total` takes the same arguments and moves nothing.
+    Nor does SymPy move anything out of a `Total`, or guess its sign.
 
     Parameters
     ----------
@@ -31,13 +72,40 @@ class Total(sp.Sum):
     {N}
     """
 
+    _typed: tuple[Any, ...]  # The term and the ranges.
+
     def __new__(cls, term: Any, *ranges: Any) -> "Total":
         if not ranges:
             raise InputError("Total needs a range, as in Total(j**2, (j, 1, N)).")
         limits = (sp.Tuple(*index_range(each)) for each in ranges)
-        total = sp.Expr.__new__(cls, expression(term), *limits)
+        # SymPy builds a copy from the `args`, in which each Piecewise is held.
+        typed = [
+            _recast(part, _HeldPiecewise, sp.Piecewise) for part in (expression(term), *limits)
+        ]
+        total = sp.Expr.__new__(
+            cls, *(_recast(part, sp.Piecewise, _HeldPiecewise) for part in typed)
+        )
+        total._typed = tuple(typed)
         total.is_commutative = True
         return total
+
+    @property
+    def function(self) -> sp.Expr:
+        """The term."""
+        return self._typed[0]
+
+    @property
+    def limits(self) -> tuple[sp.Tuple, ...]:
+        """The ranges, innermost first."""
+        return self._typed[1:]
+
+    def _hashable_content(self) -> tuple[Any, ...]:
+        return self._typed
+
+    def _unknown(self) -> None:
+        """Give no sign. SymPy calls a sum of positive terms positive, even an empty one."""
+
+    _eval_is_zero = _eval_is_positive = _eval_is_negative = _unknown
 
 
 # SymPy's LaTeX printer chooses brackets by the name of a class, and would write (Σ j)² as Σ j².
@@ -101,6 +169,34 @@ class WrittenTheorem:
     counterexample: dict[sp.Symbol, sp.Expr] | None = None
     expected: str = "proved"
     idea: str = ""
+
+    def __post_init__(self) -> None:
+        # A verdict is computed once, so a theorem shares nothing that could change afterwards.
+        for field in fields(self):
+            object.__setattr__(self, field.name, _frozen(getattr(self, field.name)))
+
+
+class _FrozenDict(dict[Any, Any]):
+    """A theorem's values. They read and print as a dict does, and `copy` gives a plain one."""
+
+    def _refuse(self, *_: Any, **__: Any) -> NoReturn:
+        raise TypeError("A theorem cannot be changed. Make a new one, from a copy of these values.")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _FrozenDict, (dict(self),)
+
+
+def _frozen(value: Any) -> Any:
+    """Return a copy in which no list or dict can be changed."""
+    if isinstance(value, Step | Every):
+        return value._make(map(_frozen, value))
+    if isinstance(value, tuple | list):
+        return tuple(map(_frozen, value))
+    if isinstance(value, dict):
+        return _FrozenDict({key: _frozen(each) for key, each in value.items()})
+    return value
 
 
 def expression(value: Any) -> sp.Expr:

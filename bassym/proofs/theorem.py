@@ -13,6 +13,8 @@ from bassym.proofs.claims import WrittenTheorem
 class Theorem(WrittenTheorem):
     """A statement with a proof or a counterexample, whose status is computed by checking it.
 
+    It cannot be changed. `dataclasses.replace` makes another, which is checked afresh.
+
     Attributes
     ----------
     name, title : str
@@ -71,9 +73,13 @@ class Theorem(WrittenTheorem):
         """Values that meet the assumptions, as text, or None if none were found."""
         return None if self._review.witness is None else str(self._review.witness)
 
-    @cached_property
+    @property
     def rests_on(self) -> list[tuple[int, ...]]:
         """For each step, the earlier steps that it needs; if not proved, those that it cites."""
+        return list(self._rests_on)
+
+    @cached_property
+    def _rests_on(self) -> list[tuple[int, ...]]:
         if self.status == "proved":
             return aids.steps_used(self)
         return [step.using for step in self.steps]

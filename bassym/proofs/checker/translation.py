@@ -1,7 +1,7 @@
 """The one place where SymPy objects become terms and claims of the checker's language.
 
-What SymPy did to an expression before it came here is no concern of the checker: the claim is the
-tree that arrives, and that tree is what is printed.
+The claim is the tree that arrives, and that tree is what is printed. A tree is refused if it shows
+signs that SymPy changed its meaning on the way here.
 """
 
 from collections.abc import Iterable
@@ -158,6 +158,9 @@ def _range(limits: Any) -> tuple[Variable, Term, Term]:
 
 
 def _sum(node: sp.Sum) -> Term:
+    if node.func is sp.Sum:
+        for cases in node.atoms(sp.Piecewise):
+            _refuse_moved_condition(cases, sp.Derivative, cases.args)
     total = read_term(node.function)
     for index, low, high in map(_range, node.limits):
         total = Sum(index.symbol, bound(total, index), low, high)
@@ -191,9 +194,10 @@ def _abbreviation(node: Defined) -> Abbreviation:
 
 def _by_cases(node: sp.Expr) -> Term:
     if node.func is sp.Piecewise:
+        _refuse_moved_condition(node, sp.Sum, node.args)
+        _refuse_moved_condition(node, sp.Derivative, [branch.cond for branch in node.args])
         result: Term = NoValue()
         for value, condition in reversed(node.args):
-            _refuse_escaped_index(value, condition)
             result = _choice(condition, read_term(value), result)
         return result
     parts = list(map(read_term, node.args))
@@ -222,11 +226,20 @@ def _choice(condition: Any, then: Term, otherwise: Term) -> Term:
     return If(read_comparison(condition), then, otherwise)
 
 
-def _refuse_escaped_index(value: sp.Expr, condition: sp.Basic) -> None:
-    for total in value.atoms(sp.Sum):
-        escaped = set(total.variables) & condition.free_symbols
-        reason = "SymPy has moved the condition {} out of its sum; write the sums with Total"
-        need(total.func is Total or not escaped, reason, condition)
+def _refuse_moved_condition(cases: sp.Piecewise, kind: type, places: Iterable[sp.Basic]) -> None:
+    """Refuse conditions on the letter of a Sum or a Derivative that stands in one of `places`.
+
+    In the term of a Sum and in a condition, SymPy moves each Piecewise outwards, past the sum or
+    derivative that binds its letter. The result cannot be told from one that was typed so.
+    """
+    binders = {part for place in places for part in place.atoms(kind) if part.func is kind}
+    letters = {letter for binder in binders for letter in binder.variables}
+    reason = (
+        f"SymPy may have moved the condition {{}} out of a {kind.__name__}; write the sums with "
+        "Total, and name a Piecewise inside a condition with define"
+    )
+    for _, condition in cases.args:
+        need(not letters or letters.isdisjoint(condition.free_symbols), reason, condition)
 
 
 # Claims ------------------------------------------------------------------------------------------

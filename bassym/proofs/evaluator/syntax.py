@@ -36,7 +36,7 @@ def _free_in_tree(node: sp.Basic) -> tuple[sp.Symbol, ...]:
     if isinstance(node, sp.Symbol):
         return (node,)
     if isinstance(node, sp.Sum):
-        return _free_outside(node.args[0], node.args[1:])
+        return _free_outside(node.function, node.limits)
     if isinstance(node, sp.Subs):
         inside, variables, at = node.args
         return _joined([s for s in free_in(inside) if s not in variables], free_in(at))
@@ -66,7 +66,7 @@ def parts(claims: Iterable[Any], *, unfold: bool = False) -> Iterator[sp.Basic]:
             waiting += node
         elif isinstance(node, sp.Basic):
             yield node
-            waiting += node.args
+            waiting += (node.function, *node.limits) if isinstance(node, sp.Sum) else node.args
             if unfold and isinstance(node, Defined):
                 waiting.append(getattr(node, "body", None))
 
@@ -86,7 +86,7 @@ def edges(claims: Iterable[Any]) -> Iterator[sp.Rel]:
 def _sides_of_edges(node: sp.Basic) -> list[Any]:
     match node:
         case sp.Sum():
-            ranges = (each for each in node.args[1:] if len(each) == 3)
+            ranges = (each for each in node.limits if len(each) == 3)
             return [(sp.Add(high, 1, evaluate=False), low) for _, low, high in ranges]
         case sp.Pow() if not (isinstance(node.exp, sp.Integer) and node.exp.p >= 0):
             return [(node.base, sp.S.Zero)]

@@ -211,7 +211,8 @@ class Walk:
                 return self._unfolded(node, self._all(node.args, scope))
             case sp.Sum():
                 inputs = (id(node), *self._all(free_in(node), scope))
-                return self._memoised(inputs, node, lambda: self._sum(node.args, scope))
+                typed = node.function, *node.limits
+                return self._memoised(inputs, node, lambda: self._sum(typed, scope))
             case sp.Piecewise():
                 for branch, condition in node.args:
                     if self._applies(condition, scope):
