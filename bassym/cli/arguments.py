@@ -189,6 +189,7 @@ def _parser() -> argparse.ArgumentParser:
 
     prove = add(commands.prove, "check the theorems, or show one step by step", "appendix-3")
     prove.add_argument("name", nargs="?", metavar="NAME", help="a name from the summary")
+    prove.add_argument("--cited", action="store_true", help="add the theorems that NAME cites")
     prove.add_argument("--latex", action="store_true", help="print a LaTeX document")
 
     solve = add(

@@ -70,7 +70,7 @@ def reproduce(options: Options) -> None:
 def prove(options: Options) -> int:
     if options.json and options.latex:
         raise bs.InputError("Choose one of --json and --latex.")
-    theorems = bs.prove(options.name)
+    theorems = bs.prove(options.name, cited=options.cited)
     if options.json:
         print(terminal.as_json([theorem.to_dict() for theorem in theorems]))
     else:

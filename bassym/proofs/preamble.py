@@ -10,7 +10,7 @@ from sympy.core.function import AppliedUndef
 from bassym.errors import InputError
 from bassym.proofs.aids import unfold
 from bassym.proofs.claims import Defined, Every, WrittenTheorem, relate
-from bassym.proofs.typesetting import Marks, general_form, text
+from bassym.proofs.typesetting import Marks, general_form, latex, text
 
 
 class Preamble(NamedTuple):
@@ -37,7 +37,8 @@ def preamble(theorem: WrittenTheorem) -> Preamble:
     functions: dict[Any, sp.Expr] = {}
     for formula in [*formulas, *definitions.values()]:
         for use in sorted(formula.atoms(AppliedUndef), key=str):
-            functions.setdefault(use.func, use)
+            if use.func not in functions or _is_plain(use) > _is_plain(functions[use.func]):
+                functions[use.func] = use
     marks = _lookalikes(symbols)
     equations = _told_apart(definitions, marks)
     return Preamble(
@@ -48,6 +49,10 @@ def preamble(theorem: WrittenTheorem) -> Preamble:
         definitions=equations,
         marks=marks,
     )
+
+
+def _is_plain(use: sp.Expr) -> bool:
+    return all(argument.is_Symbol for argument in use.args)
 
 
 def _alphabetical(symbol: sp.Symbol) -> tuple[str, str]:
@@ -90,9 +95,9 @@ def _lookalikes(symbols: list[sp.Symbol]) -> dict[sp.Expr, int]:
     seen = Counter(["e", "E", r"\pi"])
     marks = {}
     for symbol in symbols:
-        seen[sp.latex(symbol)] += 1
-        if seen[sp.latex(symbol)] > 1:
-            marks[symbol] = seen[sp.latex(symbol)]
+        seen[latex(symbol)] += 1
+        if seen[latex(symbol)] > 1:
+            marks[symbol] = seen[latex(symbol)]
     return marks
 
 

@@ -1,18 +1,19 @@
 """Theorems as text, Markdown and LaTeX."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection
 from typing import Any, NamedTuple
+from weakref import WeakSet
 
 import mpmath
 import sympy as sp
 
 from bassym.proofs.aids import holds_at, is_well_formed, value_of
 from bassym.proofs.checker import enclose
-from bassym.proofs.claims import relate
+from bassym.proofs.claims import WrittenTheorem, relate
 from bassym.proofs.preamble import Preamble, preamble
 from bassym.proofs.reasons import Reason, Sentence, joined, reason
-from bassym.proofs.typesetting import latex, text
+from bassym.proofs.typesetting import chained, latex, text
 
 _LATEX_FOR = {"γ": r"\gamma", "α": r"\alpha", "ε": r"\epsilon", "ζ": r"\zeta", "Δ": r"\Delta"}
 _LATEX_FOR |= {"≥": r"\ge", "≤": r"\le", "<": "<", ">": ">", "|": "|", "²": "{}^2", "−": "-"}
@@ -23,6 +24,9 @@ _DIGITS = 12  # Of a value in a counterexample.
 
 # Such as k_nn or C_1, in a title or a remark.
 _SUBSCRIPTED = re.compile(r"\b([A-Za-z]_[A-Za-z0-9]{1,2})\b")
+
+# The theorems that `prove` finds by name.
+CATALOGUED: WeakSet[WrittenTheorem] = WeakSet()
 
 
 # What is said ------------------------------------------------------------------------------------
@@ -46,6 +50,28 @@ def _reasons(theorem: Any) -> list[Reason]:
     well_formed = is_well_formed(theorem)
     steps = zip(theorem.steps, theorem.rests_on, strict=True)
     return [reason(step, rests_on, well_formed) for step, rests_on in steps]
+
+
+def cited_by(theorem: Any) -> list[Any]:
+    """Return the theorems that the steps cite, each once and in order of use."""
+    hints = (step.hint[0] for step in theorem.steps if step.rule == "lemma" and step.hint)
+    return list(dict.fromkeys(hint for hint in hints if isinstance(hint, WrittenTheorem)))
+
+
+def _pointer(
+    theorem: Any, beside: Collection[Any], words: Callable[..., str], code: Callable[[str], str]
+) -> list[str]:
+    """Say how to read the cited theorems, unless they are printed `beside` this one."""
+    cited = cited_by(theorem)
+    if {each.name for each in cited} <= {each.name for each in beside}:
+        return []
+    pointer = words("It cites ", *joined([each.name for each in cited]), ".")
+    if theorem in CATALOGUED:
+        command = code(f"bassym prove {theorem.name} --cited")
+        call = code(f'bs.prove("{theorem.name}", cited=True)')
+        return [f"{pointer} To read it with all that it cites, run {command} or {call}."]
+    calls = [code(f'bs.prove("{each.name}", cited=True)') for each in cited if each in CATALOGUED]
+    return [f"{pointer} See {', '.join(calls)}." if calls else pointer]
 
 
 def _outcome(theorem: Any) -> Sentence:
@@ -90,6 +116,7 @@ def theorem_dict(theorem: Any) -> dict[str, Any]:
         "witness": theorem.witness,
         "counterexample": example and {str(name): str(value) for name, value in example.items()},
         "idea": theorem.idea,
+        "cites": [each.name for each in cited_by(theorem)],
         "steps": [
             {
                 "rule": step.rule,
@@ -104,13 +131,14 @@ def theorem_dict(theorem: Any) -> dict[str, Any]:
     }
 
 
-def theorem_text(theorem: Any) -> str:
+def theorem_text(theorem: Any, beside: Collection[Any] = ()) -> str:
     """Return a theorem for a terminal."""
     data = theorem_dict(theorem)
+    marks = preamble(theorem).marks
     lines = [f"{theorem.name}: {theorem.title}"]
     for heading, entries in [
         ("Symbols", data["declarations"]),
-        ("Assume", data["assumptions"]),
+        ("Assume", [text(claim, marks) for claim in chained(theorem.assumptions)]),
         ("Claim", data["statement"]),
         ("Where", data["definitions"]),
         ("Idea (commentary)", [theorem.idea] if theorem.idea else []),
@@ -125,7 +153,9 @@ def theorem_text(theorem: Any) -> str:
         )
         lines.append(f"{f'({number})':<5}{step['claim']}")
         lines += [f"         {note}" for note in notes if note]
-    return "\n".join([*lines, "".join(map(text, _outcome(theorem)))])
+    lines.append("".join(text(part, marks) for part in _outcome(theorem)))
+    lines += _pointer(theorem, beside, lambda *parts: "".join(parts), str)
+    return "\n".join(lines)
 
 
 # Typeset -----------------------------------------------------------------------------------------
@@ -137,10 +167,11 @@ class _Markup(NamedTuple):
     bold: str
     italic: str
     display: str
+    code: str
     escaped: Callable[[str], str]
 
 
-def _typeset(theorem: Any, markup: _Markup) -> list[str]:
+def _typeset(theorem: Any, markup: _Markup, beside: Collection[Any]) -> list[str]:
     setting = preamble(theorem)
 
     def written(*parts: Any) -> str:
@@ -165,7 +196,7 @@ def _typeset(theorem: Any, markup: _Markup) -> list[str]:
     if declarations := _declarations(setting):
         opening.append("Here " + "; ".join(written(*each) for each in declarations) + ".")
     if theorem.assumptions:
-        opening.append(written("Assume ", *joined(list(theorem.assumptions)), "."))
+        opening.append(written("Assume ", *joined(chained(theorem.assumptions)), "."))
     blocks = [f"{markup.bold % written(theorem.name)} {written(theorem.title)}."]
     blocks += [" ".join([*opening, "The claim is"]), *map(displayed, theorem.statement)]
     if setting.definitions:
@@ -176,7 +207,8 @@ def _typeset(theorem: Any, markup: _Markup) -> list[str]:
         notes = ([written(*why.support)] if why.support else []) + commentary("Remark", step.remark)
         if notes:
             blocks.append(" ".join(notes))
-    return [*blocks, markup.bold % written(*_outcome(theorem))]
+    blocks.append(markup.bold % written(*_outcome(theorem)))
+    return blocks + _pointer(theorem, beside, written, lambda code: markup.code % code)
 
 
 def markdown_escaped(words: str) -> str:
@@ -186,9 +218,10 @@ def markdown_escaped(words: str) -> str:
     return plain.replace("$", "<span>&#36;</span>").replace("\n", " ")
 
 
-def theorem_markdown(theorem: Any) -> str:
+def theorem_markdown(theorem: Any, beside: Collection[Any] = ()) -> str:
     """Return a theorem for a notebook."""
-    return "\n\n".join(_typeset(theorem, _Markup("**%s**", "*%s*", "$$%s$$", markdown_escaped)))
+    markup = _Markup("**%s**", "*%s*", "$$%s$$", "`%s`", markdown_escaped)
+    return "\n\n".join(_typeset(theorem, markup, beside))
 
 
 def _latex_escaped(words: str) -> str:
@@ -202,13 +235,14 @@ def _latex_escaped(words: str) -> str:
     return "".join(map(escaped, words))
 
 
-def theorem_latex(theorem: Any) -> str:
+def theorem_latex(theorem: Any, beside: Collection[Any] = ()) -> str:
     """Return a theorem for a LaTeX document."""
-    blocks = _typeset(theorem, _Markup(r"\textbf{%s}", r"\emph{%s}", r"\[ %s \]", _latex_escaped))
+    markup = _Markup(r"\textbf{%s}", r"\emph{%s}", r"\[ %s \]", r"\texttt{%s}", _latex_escaped)
+    blocks = _typeset(theorem, markup, beside)
     return "\n".join(block if block.startswith(r"\[") else f"\n{block}" for block in blocks).strip()
 
 
-def latex_document(theorems: Iterable[Any]) -> str:
+def latex_document(theorems: Collection[Any]) -> str:
     """Return a complete LaTeX file."""
     opening = (
         r"\documentclass{article}",
@@ -218,5 +252,7 @@ def latex_document(theorems: Iterable[Any]) -> str:
         r"\setlength{\parskip}{1ex}",
         r"\begin{document}",
     )
-    body = "\n\n\\bigskip\\hrule\\bigskip\n\n".join(map(theorem_latex, theorems))
+    body = "\n\n\\bigskip\\hrule\\bigskip\n\n".join(
+        theorem_latex(each, theorems) for each in theorems
+    )
     return "\n".join([*opening, body, r"\end{document}", ""])

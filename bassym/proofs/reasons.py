@@ -1,5 +1,6 @@
 """What a step rests on, in words and formulas, so that a reader can redo it by hand."""
 
+import re
 from typing import NamedTuple
 
 import sympy as sp
@@ -7,6 +8,7 @@ import sympy as sp
 from bassym.errors import InputError
 from bassym.proofs.aids import slope_of, unfold
 from bassym.proofs.claims import Defined, Every, Step, relate
+from bassym.proofs.typesetting import chained, text, unused_name
 
 # A sentence: words, and the formulas between them.
 Sentence = list[str | sp.Basic]
@@ -38,7 +40,7 @@ def reason(step: Step, rests_on: tuple[int, ...], well_formed: bool) -> Reason:
     if rests_on:
         lead += [", from ", *joined([f"({n})" for n in rests_on])]
     if step.given:
-        lead += [", for ", *joined(list(step.given))]
+        lead += [", when ", *joined(chained(step.given))]
     return Reason(lead, support)
 
 
@@ -53,14 +55,15 @@ def _by_rule(step: Step, rests_on: tuple[int, ...]) -> Reason:
             return Reason(["splitting the sum after ", *joined(places)], [])
         case "reindex", (total, direction, shift):
             index = _index(total)
-            return Reason(["putting ", direction * index + shift, " in place of ", index], [])
+            new = _new_index(step.claim, index)
+            return Reason(["putting ", direction * new + shift, " in place of ", index], [])
         case "swap", _:
             return Reason(["swapping the two sums"], [])
         case "termwise", (index, low, high):
             return Reason(["comparing the terms with ", index, " from ", low, " to ", high], [])
         case "telescope", (total, primitive):
             index = _index(total)
-            A = sp.Function("A")
+            A = _new_function("ABU", total, primitive)
             named = relate(A(index), "==", primitive)
             difference = sp.Add(A(index), -A(index - 1))
             return Reason(["telescoping"], ["Each term is ", difference, ", where ", named, "."])
@@ -74,7 +77,8 @@ def _by_rule(step: Step, rests_on: tuple[int, ...]) -> Reason:
         case "instance", (values,) if step.using:
             return Reason([f"({step.using[0]})", *_at(values)], [])
         case "lemma", (theorem, values):
-            conditions = [" if ", *joined(list(theorem.assumptions))] if theorem.assumptions else []
+            assumed = chained(theorem.assumptions)
+            conditions = [" if ", *joined(assumed)] if assumed else []
             says = ["That theorem says that ", *joined(list(theorem.statement)), *conditions, "."]
             if any(claim.has(Defined) for claim in theorem.statement):
                 says = []  # A theorem's abbreviations are defined where it is printed, not here.
@@ -91,6 +95,17 @@ def _index(total: sp.Expr) -> sp.Symbol:
     return total.limits[-1][0]
 
 
+def _new_index(claim: sp.Rel, old: sp.Symbol) -> sp.Symbol:
+    """Return the letter that the sum has after a change of index."""
+    if isinstance(claim.rhs, sp.Sum) and claim.rhs.limits[-1][0] not in claim.free_symbols:
+        return claim.rhs.limits[-1][0]
+    return old
+
+
+def _new_function(letters: str, *formulas: sp.Expr) -> sp.FunctionClass:
+    return sp.Function(unused_name(letters, re.findall(r"\w+", " ".join(map(text, formulas)))))
+
+
 def _at(values: dict[sp.Symbol, sp.Expr]) -> Sentence:
     sentence: Sentence = []
     for symbol, value in values.items():
@@ -99,7 +114,7 @@ def _at(values: dict[sp.Symbol, sp.Expr]) -> Sentence:
 
 
 def _monotonicity(function: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr) -> Sentence:
-    g = sp.Function("g")(x)
+    g = _new_function("gGu", function, x, low, high)(x)
     try:
         slope = sp.powsimp(slope_of(function, x), combine="exp")
     except InputError:  # The function has no derivative, which the verdict reports.

@@ -3,6 +3,7 @@
 SymPy simplifies what is built here, so a result has to be translated again before it counts.
 """
 
+import re
 from typing import Any
 
 import sympy as sp
@@ -15,6 +16,7 @@ from bassym.proofs.checker.language import (
     ZERO,
     Abbreviation,
     Add,
+    Binder,
     Comparison,
     Derivative,
     Exp,
@@ -31,14 +33,17 @@ from bassym.proofs.checker.language import (
     Unknown,
     Variable,
     WholePower,
+    descendants,
     opened,
+    substituted,
     times,
     variables,
 )
 from bassym.proofs.claims import Every, Total, relate
-from bassym.proofs.typesetting import text
+from bassym.proofs.typesetting import text, unused_name
 
 LONGEST_QUOTE = 300  # A longer formula hides the rest of the message.
+INDEX_NOTE = "as the index of a sum"
 
 
 def spelled(node: Node) -> Any:
@@ -120,9 +125,20 @@ def _unknown(node: Unknown) -> sp.Expr:
     arguments = list(map(_spelled, node.arguments))
     if not any(node.orders):
         return node.function(*arguments)
-    letters = sp.symbols(f"xi_1:{len(arguments) + 1}", real=True)
-    slope = sp.Derivative(node.function(*letters), *zip(letters, node.orders, strict=True))
-    return sp.Subs(slope, letters, arguments)
+    taken = {variable.symbol.name for variable in variables(node)}
+    letters = []
+    places = {}
+    for argument, order in zip(arguments, node.orders, strict=True):
+        is_alone = sum(other.has(argument) for other in arguments) == 1
+        if order and not (argument.is_Symbol and not argument.is_integer and is_alone):
+            letters.append(sp.Symbol(unused_name("suvw", taken), real=True))
+            taken.add(letters[-1].name)
+            places[letters[-1]] = argument
+        else:
+            letters.append(argument)
+    orders = [(letter, n) for letter, n in zip(letters, node.orders, strict=True) if n]
+    slope = sp.Derivative(node.function(*letters), *orders)
+    return sp.Subs(slope, list(places), list(places.values())) if places else slope
 
 
 def _cases(node: If) -> sp.Expr:
@@ -148,10 +164,24 @@ def _piecewise(*branches: Any) -> sp.Expr:
     return sp.Basic.__new__(sp.Piecewise, *pairs)
 
 
+def _with_index_letters(node: Node) -> str:
+    """Write a term from inside sums, giving a letter to each index that the checker made up."""
+    taken = {variable.symbol.name for variable in variables(node)}
+    taken |= {part.letter.name for part in descendants(node) if isinstance(part, Binder)}
+    letters = {}
+    for variable in sorted(variables(node), key=lambda variable: variable.symbol.name):
+        if variable.symbol.is_Dummy and re.fullmatch(r"index\d*", variable.symbol.name):
+            name = unused_name("jilm", taken)
+            taken.add(name)
+            letters[variable] = Variable(sp.Symbol(name, integer=True))
+    notes = [f" (with {letter.symbol} {INDEX_NOTE})" for letter in letters.values()]
+    return text(spelled(substituted(node, letters))) + "".join(notes)
+
+
 def quoted(thing: object) -> str:
     """Write a term, or anything else, for a message."""
     try:
-        quote = text(spelled(thing) if isinstance(thing, Node) else thing)
+        quote = _with_index_letters(thing) if isinstance(thing, Node) else text(thing)
     except InputError:
         return "[a formula that SymPy cannot write]"
     return quote if len(quote) <= LONGEST_QUOTE else f"{quote[:LONGEST_QUOTE]}..."

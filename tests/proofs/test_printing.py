@@ -1,10 +1,16 @@
+import json
+import re
+
 import pytest
 import sympy as sp
 
+import bassym as bs
+from bassym.cli import main
 from bassym.proofs import Draft, Total, catalogue, define, eq, ge, gt, lt
 from bassym.proofs.checker import value_of
 from bassym.proofs.typesetting import _by_distance, latex, text
 from bassym.symbolic import N, alpha, gamma, h, k, mixing
+from tests.proofs.fuzz.judge import FAMILIES, Case
 
 THEOREMS = {theorem.name: theorem for theorem in catalogue.unchecked()}
 x, y = sp.symbols("x y", real=True)
@@ -33,7 +39,7 @@ def test_the_kinds_of_symbols_and_hidden_hypotheses_are_printed():
 
 def test_a_step_shows_what_it_rests_on():
     (growing,) = steps_of("power-grows")
-    assert "g(z) = z^a has the derivative Derivative(g(z), z) = a*z^(a - 1)" in growing["support"]
+    assert "g(z) = z^a has the derivative g'(z) = a*z^(a - 1)" in growing["support"]
     assert "A(k) = k*p/N" in steps_of("hub-advertising")[0]["support"]
     proof = Draft("mine", "", x > 1)
     proof.show(gt(x**2, 1))
@@ -61,9 +67,11 @@ def test_formulas_are_written_as_by_hand():
 @pytest.mark.parametrize("recipe", [mixing.ASSORTATIVE, mixing.DISASSORTATIVE])
 @pytest.mark.parametrize(("row", "column"), [(2, 5), (5, 2), (3, 3)])
 def test_merging_the_sides_of_the_diagonal_keeps_the_value(recipe, row, column):
-    merged, values = _by_distance(recipe.raw), {h: row, k: column, gamma: 3, alpha: 2}
+    symmetric = recipe.raw.subs(gamma, 1)
+    merged = _by_distance(symmetric)
+    values = {h: row, k: column, alpha: 2}
     assert merged.has(sp.Abs)
-    assert value_of(merged, values) == value_of(recipe.raw, values)
+    assert value_of(merged, values) == value_of(symmetric, values)
 
 
 def test_abbreviations_that_share_a_name_are_told_apart():
@@ -122,3 +130,111 @@ def test_what_differs_prints_differently():
 def test_a_long_value_is_rounded():
     theorem = Draft("mine", "").refuted(lt(2**j, j**2), {j: 15_000})
     assert "about 2.81796087963e+4515 and the right side is 225000000" in repr(theorem)
+
+
+TWO_SIGNS = re.compile(r"[-+] *-(?!cited)")
+INTERNAL_NAME = re.compile(r"(?<![\w})\]'|\\])\\?_[A-Za-z]|Dummy|index_?\{?\d|xi_|Symbol\(")
+
+
+def in_every_format(theorem):
+    return "\n".join([repr(theorem), theorem._repr_markdown_(), theorem.to_latex()])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", THEOREMS)
+def test_a_shipped_proof_reads_cleanly(name):
+    printed = in_every_format(THEOREMS[name])
+    assert not TWO_SIGNS.search(printed)
+    assert not INTERNAL_NAME.search(printed)
+    assert not re.search(r"\bC\(", printed)
+    assert "^(1 - gamma)" not in printed
+    assert r"^{1 - \gamma}" not in printed
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("family", FAMILIES)
+def test_a_random_proof_reads_cleanly(family):
+    printed = []
+    for number in range(16):
+        try:
+            theorem = Case(family, 1, number).theorem()
+        except (ValueError, TypeError, NotImplementedError):  # SymPy declines some random terms.
+            continue
+        printed.append(in_every_format(theorem))
+    assert len(printed) > 8
+    assert not TWO_SIGNS.search("\n".join(printed))
+    assert not INTERNAL_NAME.search("\n".join(printed))
+
+
+def test_two_signs_never_meet():
+    product = alpha * (-y - 1)
+    assert text(x - product) == "alpha*(y + 1) + x"
+    assert latex(x - product) == r"\alpha \left(y + 1\right) + x"
+    assert text(x + product) == "x - alpha*(y + 1)"
+    assert latex(x + product) == r"x - \alpha \left(y + 1\right)"
+
+
+def test_a_ratio_of_powers_is_one_power_unless_that_is_the_claim():
+    powers = h ** (1 - gamma) * k ** (gamma - 1)
+    assert text(h * powers / x) == "h*(k/h)^(gamma - 1)/x"
+    assert latex(powers) == r"\left(\frac{k}{h}\right)^{\gamma - 1}"
+    assert text(eq(powers, (k / h) ** (gamma - 1))).startswith("h^(1 - gamma)*k^(gamma - 1) =")
+
+
+def test_two_bounds_are_one_line():
+    theorem = shown(gt(x, -1), x > 0, x <= 1, y >= 0, x < 2)
+    assert "0 < x <= 1\n    y >= 0\n    x < 2\n" in repr(theorem)
+    assert r"$0 < x \leq 1$" in theorem.to_latex()
+
+
+def test_a_change_of_index_names_the_new_letter():
+    assert steps_of("d-column-sum")[1]["reason"] == "putting k - j in place of h"
+
+
+def test_a_prime_is_only_for_a_function_of_that_symbol_alone():
+    assert text(sp.Derivative(define("f(%s)", "f(%s)", x * y, x)(x), x, 2)) == "f''(x)"
+    both = define("f(%s)", "f(%s)", x * y, x)(y)
+    assert text(sp.Derivative(both, y)) == "Derivative(f(y), y)"
+
+
+def test_a_derivative_s_letters_are_the_writer_s():
+    g, z = sp.Function("g", real=True), sp.Symbol("z", real=True)
+    proof = Draft("mine", "", x < y)
+    theorem = proof.proves(proof.derivative(lt(g(x), g(y)), g(z), (z, x, y)))
+    assert "G(z) = g(z) has the derivative G'(z) = g'(z)," in repr(theorem)
+    assert shown(eq(sp.Derivative(abs(x), x), 1), x >= 0).failure.count("|x| may have a jump") == 1
+
+
+def test_a_corrected_proof_names_the_printed_one():
+    corrected = [theorem for theorem in THEOREMS.values() if "corrected" in theorem.title]
+    assert len(corrected) == 4
+    for theorem in corrected:
+        assert "The correction is to A's diagonal" in theorem.idea
+        assert f"{theorem.name}-printed" in THEOREMS.keys() & set(theorem.idea.split())
+    assert "C − 2 where the paper has C − 3" in THEOREMS["appendix-2"].idea
+
+
+@pytest.mark.slow
+def test_cited_theorems_come_once_each_in_order_of_use():
+    names = ["d-small-alpha", "d-column-sum", "d-knn", "power-tangent", "power-grows"]
+    assert [each.name for each in bs.prove(names[0], cited=True)] == [*names, "power-of-two"]
+
+
+@pytest.mark.slow
+def test_the_command_prints_cited_theorems_in_full(capsys):
+    for flags in ([], ["--latex"]):
+        assert main(["prove", "power-of-two", "--cited", *flags]) == 0
+        printed = capsys.readouterr().out
+        assert printed.count("Proved for all values") == 2
+        assert "--cited" not in printed
+    assert main(["prove", "power-of-two", "--cited", "--json"]) == 0
+    assert [each["cites"] for each in json.loads(capsys.readouterr().out)] == [["power-grows"], []]
+    assert main(["prove", "--cited"]) == 2
+
+
+def test_a_proof_that_cites_others_says_how_to_read_them():
+    assert in_every_format(THEOREMS["power-of-two"]).count("prove power-of-two --cited") == 3
+    assert "cited" not in in_every_format(THEOREMS["power-grows"])
+    proof = Draft("mine", "", *THEOREMS["power-grows"].assumptions)
+    theorem = proof.proves(proof.lemma(THEOREMS["power-grows"], {}))
+    assert repr(theorem).endswith('It cites power-grows. See bs.prove("power-grows", cited=True).')

@@ -32,6 +32,20 @@ AFTER = Total(j ** (1 - alpha), (j, 1, N - k))
 OFFSETS = "Write h as k + (h − k). The first part gives k times the column's sum."
 
 
+def _version(recipe: mixing.Recipe, name: str) -> str:
+    """Say which diagonal the theorem `name` has, and which theorem has the other."""
+    if recipe.keeps_diagonal:
+        return (
+            "The correction is to A's diagonal: the top-up C − C_k is added to the 1 that is "
+            f"there, so that each column sums to 1. In {name}-printed it replaces that 1, as in "
+            "the paper."
+        )
+    return (
+        "A has the paper's diagonal here: the top-up C − C_k replaces the 1 that was there, so "
+        f"each column sums to (C − 1)/C. In {name} the 1 is kept."
+    )
+
+
 def _largest_column(lemmas: Lemmas) -> Iterator[Theorem]:
     built = RecipeMatrix(mixing.ASSORTATIVE, {gamma: 1})
     title = "The column sums of A at γ = 1, as sums of powers"
@@ -85,7 +99,11 @@ def _offsets(proof: Draft, built: RecipeMatrix) -> tuple[int, Total, Total]:
 def _any_alpha(recipe: mixing.Recipe, suffix: str, which: str) -> Theorem:
     built = RecipeMatrix(recipe, {gamma: 1})
     title = f"Appendix II, {which}: k_nn at γ = 1, with a plus before the last sum"
-    proof = Draft(f"appendix-2-formula{suffix}", title, *K_IS_A_DEGREE, gt(C, 0), idea=OFFSETS)
+    idea = (
+        f"{OFFSETS} {_version(recipe, 'appendix-2-formula')} Both versions correct the paper's "
+        "minus before the sum over j, which appendix-2-printed-sign refutes."
+    )
+    proof = Draft(f"appendix-2-formula{suffix}", title, *K_IS_A_DEGREE, gt(C, 0), idea=idea)
     moment, below, above = _offsets(proof, built)
     steps = proof.termwise(eq(below, -BEFORE), BELOW), proof.reindex(above, AFTER, 1, k)
     result = (k * (C - built.dropped) - BEFORE + AFTER) / C
@@ -113,7 +131,15 @@ def _gamma_one(
 ) -> Theorem:
     built = RecipeMatrix(recipe, {gamma: 1, alpha: 1})
     title = f"Appendix II, {which}: A is assortative at γ = 1, α = 1"
-    idea = "Each term (h − k)/|h − k| is ±1, so k_nn is a straight line, whose slope C decides."
+    idea = (
+        "Each term (h − k)/|h − k| is ±1, so k_nn is a straight line, whose slope C decides. "
+        + _version(recipe, "appendix-2")
+    )
+    if recipe.keeps_diagonal:
+        idea += (
+            " The kept 1 is at h = k, so it adds k/C to k_nn. That is why the slope has C − 2 "
+            "where the paper has C − 3, and why N ≥ 3 is enough where the paper needs N ≥ 5."
+        )
     assumptions = ge(N, size), *K_HAS_A_NEXT, built.bounded
     proof = Draft(f"appendix-2{suffix}", title, *assumptions, idea=idea)
     _bound_on_c(proof, built, size)
@@ -137,7 +163,8 @@ def _any_gamma(
     term = (k / h) ** (gamma - 1)
     S = define("S(%s)", "S_{%s}", Total(term, ABOVE), k)
     title = f"Appendix III, {which}: k_nn at α = 1, for any γ"
-    proof = Draft(f"appendix-3-formula{suffix}", title, *K_IS_A_DEGREE, gt(C, 0), idea=OFFSETS)
+    idea = f"{OFFSETS} {_version(recipe, 'appendix-3-formula')}"
+    proof = Draft(f"appendix-3-formula{suffix}", title, *K_IS_A_DEGREE, gt(C, 0), idea=idea)
     moment, below, above = _offsets(proof, built)
     steps = proof.telescope(below, 1 - k, -h), proof.termwise(eq(above, S(k)), ABOVE)
     result = ((C - 1 - built.dropped) * k + 1 + S(k)) / C
@@ -148,7 +175,9 @@ def _any_gamma(
     assumptions = ge(N, size), ge(gamma, 1), *K_HAS_A_NEXT, built.bounded
     idea = (
         "k_nn is a straight line plus S_k/C. Term by term, S_k falls by at most 1 from one degree "
-        "to the next, and C is large enough for the line to rise by more."
+        "to the next, and C is large enough for the line to rise by more. "
+        f"{_version(recipe, 'appendix-3')} Both versions compare the terms with h from k + 2 to "
+        "N. The paper gives that range to j = h − k, which runs from 2 to N − k."
     )
     proof = Draft(f"appendix-3{suffix}", title, *assumptions, idea=idea)
     _bound_on_c(proof, built, size)

@@ -196,9 +196,9 @@ def _conditions() -> Iterator[Theorem]:
     takeoff = bass.takeoff_ratio
     for name, title, time, operator, ratio in [
         ("peak-after-launch", "The peak comes after the launch if q > p", T, ">", 1),
-        ("no-peak", "It does not if q ≤ p", T, "<=", 1),
+        ("no-peak", "The peak does not come after the launch if q ≤ p", T, "<=", 1),
         ("rise-after-launch", "t_1 is not before the launch if q/p ≥ 3 + 2√2", t_1, ">=", RATIO),
-        ("rise-before-launch", "It is if q/p < 3 + 2√2", t_1, "<", RATIO),
+        ("rise-before-launch", "t_1 is before the launch if q/p < 3 + 2√2", t_1, "<", RATIO),
         ("takeoff-after-launch", "t_0 is after the launch if q/p > 2 + √3", t_0, ">", takeoff),
         ("no-takeoff", "It is not if q/p ≤ 2 + √3", t_0, "<=", takeoff),
     ]:

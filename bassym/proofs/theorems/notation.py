@@ -58,7 +58,7 @@ class RecipeMatrix:
         self.above = recipe.mirrored.xreplace(values)
         self.diagonal = recipe.diagonal
         self.dropped = 0 if recipe.keeps_diagonal else recipe.diagonal
-        self.column = define("C(%s)", "C_{%s}", recipe.column_sum.xreplace(values), k)
+        self.column = define("C_%s", "C_{%s}", recipe.column_sum.xreplace(values), k)
         body = recipe.entry.xreplace({mixing.C_k: self.column(k), **values})
         self.entry, self.knn = conditional(body)
         self.bounded = Every(ge(C, self.column(h)), (ALL_H,))
