@@ -7,10 +7,11 @@ from bassym.proofs.checker import rules
 from tests.proofs.fuzz import campaign
 from tests.proofs.fuzz.__main__ import main
 from tests.proofs.fuzz.holes import HOLES, reopened
-from tests.proofs.fuzz.judge import CHECKED, FAMILIES, REFUTATION, Case, judge
+from tests.proofs.fuzz.judge import CHECKED, FAMILIES, REFUTATION, TYPED, Case, judge
 
 SEED = 0
 STEPS = 600
+TYPED_STEPS = 100
 # For each rule, so that a checker cannot pass by refusing everything.
 FEWEST_ACCEPTED = 6
 LEAST_SHARE_ACCEPTED = 0.25
@@ -35,6 +36,12 @@ def test_the_checker_accepts_much_and_nothing_false():
     share = tally.accepted.total() / tally.tried.total()
     assert LEAST_SHARE_ACCEPTED <= share <= 1 - LEAST_SHARE_REFUSED, table
     assert tally.cases[CHECKED] >= LEAST_SHARE_OF_CASES_CHECKED * tally.cases.total(), table
+
+
+def test_claims_reach_the_checker_as_they_were_typed():
+    tally = campaign.run(TYPED_STEPS, SEED, families=[TYPED])
+    assert not tally.findings, "\n".join(map(str, tally.findings))
+    assert tally.accepted[TYPED] >= LEAST_SHARE_ACCEPTED * TYPED_STEPS
 
 
 def first_wrong_verdict(family):

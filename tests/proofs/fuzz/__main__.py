@@ -7,17 +7,17 @@ from functools import partial
 
 from bassym.proofs.checker import verdict
 from tests.proofs.fuzz import campaign
-from tests.proofs.fuzz.judge import Case, judge
+from tests.proofs.fuzz.judge import ALL_FAMILIES, Case, judge
 
 
 def replay(case):
     """Print one case. A crash is left to show its traceback."""
-    theorem = case.theorem()
-    print("assumptions:", *theorem.assumptions, sep="\n  ")
-    print("statement:", *theorem.statement, sep="\n  ")
-    print("steps:", *theorem.steps, sep="\n  ")
-    print("counterexample:", theorem.counterexample)
-    print(verdict(theorem))
+    for theorem in case.theorems():
+        print("assumptions:", *theorem.assumptions, sep="\n  ")
+        print("statement:", *theorem.statement, sep="\n  ")
+        print("steps:", *theorem.steps, sep="\n  ")
+        print("counterexample:", theorem.counterexample)
+        print(verdict(theorem))
     findings = judge(case).findings
     print(*findings or ["No finding."], sep="\n")
     return int(bool(findings))
@@ -28,6 +28,7 @@ def main(arguments=None):
     parser.add_argument("--steps", type=int, default=100_000, help="steps for the checker to reach")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--jobs", type=int, default=1, help="processes")
+    parser.add_argument("--families", nargs="+", choices=ALL_FAMILIES, default=ALL_FAMILIES)
     parser.add_argument("--replay", type=Case.named, help="show one case, such as split/0/17")
     options = parser.parse_args(arguments)
     if options.steps < 1 or options.jobs < 1:
@@ -36,7 +37,8 @@ def main(arguments=None):
         return replay(options.replay)
 
     start = time.perf_counter()
-    tally = campaign.run(options.steps, options.seed, options.jobs, partial(print, flush=True))
+    report = partial(print, flush=True)
+    tally = campaign.run(options.steps, options.seed, options.jobs, report, options.families)
     seconds, tried = time.perf_counter() - start, tally.tried.total()
     crashes = sum(finding.is_crash for finding in tally.findings)
     print(campaign.table(tally))

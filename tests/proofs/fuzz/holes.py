@@ -6,11 +6,16 @@ from dataclasses import replace
 from typing import NamedTuple
 from unittest import mock
 
+import sympy as sp
+from sympy.core.cache import clear_cache
+
+from bassym.proofs import claims, writing
 from bassym.proofs.checker import arithmetic, examples, language, rules, translation, verdicts
 from bassym.proofs.checker.language import ForEach, Variable, in_range, opened
 from bassym.proofs.spelling import spelled
 
 read_assumption = translation.read_assumption
+refuse_moved_condition = translation._refuse_moved_condition
 
 
 class Hole(NamedTuple):
@@ -44,7 +49,26 @@ def _backwards_sums_defined(term):
     return None if isinstance(term, language.Sum) else language.defined_when(term)
 
 
+def _may_leave(unguarded):
+    def guard(cases, kind, places):
+        if kind is not unguarded:
+            refuse_moved_condition(cases, kind, places)
+
+    return guard
+
+
 HOLES = {
+    # These change a claim before it is translated, so the evaluator cannot see them.
+    "a condition leaves a Total": Hole("typed", claims, "_recast", lambda node, *_: node),
+    "a condition leaves a Sum": Hole(
+        "typed", translation, "_refuse_moved_condition", _may_leave(sp.Sum)
+    ),
+    "a condition leaves a derivative": Hole(
+        "typed", translation, "_refuse_moved_condition", _may_leave(sp.Derivative)
+    ),
+    "partial derivatives are confused": Hole(
+        "typed", sp.Subs, "_hashable_content", claims._sympy_content
+    ),
     # The released checker had these.
     "substitution cancels": Hole(
         "telescope", rules, "substituted", _then_simplified(language.substituted)
@@ -74,12 +98,18 @@ HOLES = {
 }
 
 
+def _clear_caches():
+    """Verdicts are cached by theorem, and each case has its own. These caches are shared."""
+    translation._definition.cache_clear()
+    writing._function_for.cache_clear()
+    clear_cache()
+
+
 @contextmanager
 def reopened(hole):
-    """Verdicts are cached by theorem, and each case has its own. Definitions are shared."""
-    translation._definition.cache_clear()
+    _clear_caches()
     try:
         with mock.patch.object(hole.owner, hole.name, hole.stand_in):
             yield
     finally:
-        translation._definition.cache_clear()
+        _clear_caches()

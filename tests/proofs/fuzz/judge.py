@@ -14,7 +14,7 @@ from bassym.errors import InputError
 from bassym.proofs import Draft
 from bassym.proofs.checker import verdict, verdicts
 from bassym.proofs.evaluator import review
-from tests.proofs.fuzz import calculus, citing, direct, examples, induction, sums
+from tests.proofs.fuzz import calculus, citing, direct, examples, induction, recipes, sums, typed
 from tests.proofs.fuzz.dice import Dice
 
 PACKAGE = Path(bassym.__file__).parent
@@ -36,6 +36,9 @@ FAMILIES = {
     "assumption": citing.ASSUMPTIONS,
     REFUTATION: examples.EXAMPLES,
 }
+# One more family aims at no rule, but at what happens to a claim before the checker sees it.
+TYPED = "typed"
+ALL_FAMILIES = (*FAMILIES, TYPED)
 
 
 class Case(NamedTuple):
@@ -49,7 +52,7 @@ class Case(NamedTuple):
     @classmethod
     def named(cls, name):
         family, seed, number = name.split("/")
-        if family not in FAMILIES:
+        if family not in ALL_FAMILIES:
             raise ValueError(f"There is no family {family!r}.")
         return cls(family, int(seed), int(number))
 
@@ -59,6 +62,11 @@ class Case(NamedTuple):
         if isinstance(written, Draft):
             return citing.finished(citing.continued(dice, written))
         return written
+
+    def theorems(self):
+        if self.family == TYPED:
+            return [trial.theorem for trial in typed.trials(Dice(str(self)))]
+        return [self.theorem()]
 
 
 class Finding(NamedTuple):
@@ -113,6 +121,8 @@ def _time_limit():
 
 def judge(case):
     """Return the tally of one case."""
+    if case.family == TYPED:
+        return _judge_as_typed(case)
     tally = Tally()
     try:
         with _time_limit():
@@ -139,6 +149,33 @@ def judge(case):
             if opinion.objection is not None:
                 tally.findings.append(Finding(case, False, f"accepted, but {opinion.objection}"))
     tally.cases[CHECKED if tally.tried else TURNED_AWAY] += 1
+    return tally
+
+
+def _judge_as_typed(case):
+    """The judge here is the recipe's plain value, since the evaluator reads the checker's tree."""
+    tally = Tally()
+    try:
+        with _time_limit():
+            trials = typed.trials(Dice(str(case)))
+    except Exception as error:
+        tally.cases[UNWRITTEN] += 1
+        if not isinstance(error, recipes.Unsure) and _is_a_bug(error):
+            tally.findings.append(_crash(case, error))
+        return tally
+    for theorem, wrong, evidence in trials:
+        try:
+            with _time_limit():
+                status, reached, accepted = _checked(theorem)
+        except Exception as error:
+            tally.findings.append(_crash(case, error))
+            break
+        tally.tried[TYPED] += len(reached)
+        tally.accepted[TYPED] += accepted
+        tally.witnessed[TYPED] += accepted  # The recipe's point is one.
+        if status == wrong:
+            tally.findings.append(Finding(case, False, f"{status}, but {evidence}"))
+    tally.cases[CHECKED if tally.tried.total() else TURNED_AWAY] += 1
     return tally
 
 
