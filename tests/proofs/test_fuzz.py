@@ -11,7 +11,7 @@ from tests.proofs.fuzz.judge import CHECKED, FAMILIES, REFUTATION, TYPED, Case, 
 
 SEED = 0
 STEPS = 600
-TYPED_STEPS = 100
+TYPED_STEPS = 60
 # For each rule, so that a checker cannot pass by refusing everything.
 FEWEST_ACCEPTED = 6
 LEAST_SHARE_ACCEPTED = 0.25

@@ -92,14 +92,25 @@ def anything(terms):
     return terms.term(terms.dice.randint(2, 3))
 
 
+def _sum_by_cases(terms):
+    """Return a sum over h, whose term takes a branch that depends on h."""
+    dice = terms.dice
+    test = recipes.comparison(
+        symbol("h"), dice.choice(OPERATORS), dice.pick(symbol("k"), symbol("k"), number(2))
+    )
+    body = recipes.cases([(terms.leaf(), test)], terms.leaf())
+    return recipes.summed(body, "h", number(1), number(3), dice.choice(terms.kinds))
+
+
 def nested_sums(terms):
-    inner = terms.over(terms.cases(0))
-    join = terms.dice.pick(None, recipes.times, recipes.plus, recipes.least, recipes.greatest)
-    return terms.over(join(inner, terms.leaf()) if join else inner)
+    dice = terms.dice
+    join = dice.pick(recipes.times, recipes.plus, recipes.minus, recipes.least, recipes.greatest)
+    body = join(_sum_by_cases(terms), terms.leaf())
+    return recipes.summed(body, "k", number(1), number(2), dice.pick(Total, sp.Sum, sp.Sum))
 
 
 def sum_in_a_condition(terms):
-    total = terms.compared().over(terms.cases(0))
+    total = _sum_by_cases(terms.compared())
     test = recipes.comparison(total, terms.dice.choice(OPERATORS), terms.leaf())
     return recipes.cases([(terms.leaf(), test)], terms.leaf())
 
@@ -155,7 +166,8 @@ def trials(dice):
         return relate(term, relation, other), truth
 
     # A symbol that has escaped from a sum or a derivative is pinned down too.
-    known = [relate(name, dice.pick("==", "==", ">="), each) for name, each in values.items()]
+    pinned = {name: each for name, each in values.items() if term.has(name)}
+    known = [relate(name, dice.pick("==", "==", ">="), each) for name, each in pinned.items()]
     proof = Draft("typed", "", *(each for each in known if dice.chance(0.8)))
     shown, truth = claim()
     found = [Trial(proof.proves(proof.show(shown)), None if truth else "proved", evidence)]
