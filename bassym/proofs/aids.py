@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import sympy as sp
@@ -102,11 +103,14 @@ def steps_used(theorem: WrittenTheorem) -> list[tuple[int, ...]]:
     for number, step in enumerate(proof.steps, 1):
         kept = {*step.using, *known}
         optional = sorted(known.keys() - set(step.using))
-        if optional and _follows(proof, number, start, known, kept - set(optional)):
+        follows = partial(_follows, proof, number, start, known)
+        # A step that needs no slower reasoning rests on the steps that spare it that.
+        thorough = bool(optional) and not follows(kept, thorough=False)
+        if optional and follows(kept - set(optional), thorough):
             kept -= set(optional)
         # Drop the oldest steps first, so that a step cites a result rather than its premises.
         for earlier in optional:
-            if earlier in kept and _follows(proof, number, start, known, kept - {earlier}):
+            if earlier in kept and follows(kept - {earlier}, thorough):
                 kept.remove(earlier)
         used.append(tuple(sorted(kept)))
         if stays_known(step):
@@ -116,7 +120,7 @@ def steps_used(theorem: WrittenTheorem) -> list[tuple[int, ...]]:
 
 
 def _follows(
-    proof: Proof, number: int, start: Facts, known: dict[int, tuple], kept: set[int]
+    proof: Proof, number: int, start: Facts, known: dict[int, tuple], kept: set[int], thorough: bool
 ) -> bool:
     """Say whether step `number` is still accepted when only the steps in `kept` are known."""
     step = proof.steps[number - 1]
@@ -125,7 +129,7 @@ def _follows(
         left, right = known[earlier]
         knowledge = knowledge.given(left, proof.steps[earlier - 1].claim.operator, right)
     try:
-        check_step(proof, step, Facts(knowledge))
+        check_step(proof, step, Facts(knowledge, thorough))
     except Unjustified:
         return False
     return True

@@ -10,6 +10,7 @@ To audit it, read the files in this order:
     algebra       rational functions, and names for the values that are not
     linear        whether linear inequalities contradict each other
     signs         the sign of a rational function, from what is known
+    consequences  equal arguments, exp and log, and products of bounds
     arithmetic    from a term to a rational function, after showing that it is defined
     rules         each kind of step, reduced to claims that arithmetic decides
     examples      exact values, for counterexamples

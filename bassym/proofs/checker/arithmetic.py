@@ -6,7 +6,7 @@ from functools import cache
 
 import sympy as sp
 
-from bassym.proofs.checker import algebra, calculus
+from bassym.proofs.checker import algebra, calculus, consequences
 from bassym.proofs.checker.algebra import MEANINGS, expanded, lowest_terms
 from bassym.proofs.checker.constants import ANY_SIGN, SIGNS, Signs
 from bassym.proofs.checker.language import (
@@ -32,11 +32,13 @@ from bassym.proofs.checker.language import (
     unfolded,
     variables,
 )
-from bassym.proofs.checker.refusal import need, refusal
+from bassym.proofs.checker.refusal import Unjustified, need, refusal
 from bassym.proofs.checker.signs import Knowledge
 
 # A sum of this many terms or fewer is written out.
 MAX_WRITTEN_OUT = 5
+# Before a claim is refused, longer sums are written out too, up to this many terms in all.
+MAX_ADDED_UP = 300
 # Each level of nesting multiplies the work of writing sums out.
 MAX_NESTED_SUMS = 5
 # The logarithm of a fraction is split over its prime factors up to this one.
@@ -49,11 +51,21 @@ def _index_at(depth: int) -> Variable:
     return Variable(sp.Dummy(f"index{depth}", integer=True))
 
 
-class Facts:
-    """What is known at one point of a proof, and the normal forms of terms at that point."""
+def _written_out(total: Sum, count: int) -> Term:
+    return add(*(opened(total.body, add(total.low, Number(Fraction(n)))) for n in range(count)))
 
-    def __init__(self, knowledge: Knowledge | None = None) -> None:
+
+class Facts:
+    """What is known at one point of a proof, and the normal forms of terms at that point.
+
+    If they are `thorough`, slower reasoning is tried before a claim is refused.
+    """
+
+    def __init__(self, knowledge: Knowledge | None = None, thorough: bool = True) -> None:
         self.knowledge = knowledge or Knowledge()
+        self._thorough = thorough
+        self._most_terms = MAX_ADDED_UP
+        self._counts: dict[Sum, int] = {}  # Of the terms in sums that have not been written out.
         self._depth = 0  # The number of sums that enclose this point.
         self._outside: Facts | None = None  # What is known outside all of those sums.
         self._normal_forms: dict[Term, sp.Expr] = {}
@@ -66,6 +78,7 @@ class Facts:
             facts = copy(facts)
             facts.knowledge = facts.knowledge.given(left, claim.operator, right)
             facts._normal_forms = {}
+            facts._counts = dict(facts._counts)
         return facts
 
     def sides(self, claim: Comparison) -> tuple[sp.Expr, sp.Expr]:
@@ -80,7 +93,34 @@ class Facts:
     def show(self, *claims: Comparison) -> None:
         """Refuse unless the claims follow."""
         for claim in claims:
-            need(self.holds(claim), "cannot show {}", claim)
+            need(self.holds(claim) or self._follows(claim), "cannot show {}", claim)
+
+    def _follows(self, claim: Comparison) -> bool:
+        """Add up the short sums, and then try the reasoning in consequences.py."""
+        if not self._thorough:
+            return False
+        try:
+            facts = self._with_sums_added_up()
+            if facts.holds(claim):
+                return True
+            left, right = facts.sides(claim)
+            return consequences.follows(
+                facts.knowledge, left - right, claim.operator, facts._exp, facts._log
+            )
+        except Unjustified:  # A limit on size was reached.
+            return False
+
+    def _with_sums_added_up(self) -> "Facts":
+        facts = copy(self)
+        facts._most_terms = 0  # Showing that a term is defined must not start this again.
+        done: set[Sum] = set()
+        allowed = self._most_terms
+        while waiting := [s for s, n in facts._counts.items() if s not in done and n <= allowed]:
+            total = waiting[-1]
+            done.add(total)
+            allowed -= facts._counts[total]
+            facts = facts.plus(Comparison(total, "==", _written_out(total, facts._counts[total])))
+        return facts
 
     def normal(self, term: Term) -> sp.Expr:
         """Return a normal form that equals the term, or refuse if the term may be undefined."""
@@ -89,9 +129,8 @@ class Facts:
         if term not in self._normal_forms:
             if requirement := defined_when(term):
                 condition, needed_by = requirement
-                need(
-                    self.holds(condition), f"cannot show {{}}, as needed for {needed_by}", condition
-                )
+                is_met = self.holds(condition) or self._follows(condition)
+                need(is_met, f"cannot show {{}}, as needed for {needed_by}", condition)
             self._normal_forms[term] = self._normal_of_defined(term)
         return self._normal_forms[term]
 
@@ -215,15 +254,13 @@ class Facts:
         first, last = expanded(self.normal(total.low)), expanded(self.normal(total.high))
         count = last - first + 1
         if count.is_Integer and count <= MAX_WRITTEN_OUT:
-            places = (add(total.low, Number(Fraction(n))) for n in range(count))
-            return sp.Add(*(self.normal(opened(total.body, place)) for place in places))
+            return self.normal(_written_out(total, int(count)))
 
         # Normalise the limits before constraining the index: a sum inside a limit uses the same
         # index variable.
         index = _index_at(self._depth)
-        inside = Facts(
-            self.knowledge.given(index.symbol, ">=", first).given(index.symbol, "<=", last)
-        )
+        in_range = self.knowledge.given(index.symbol, ">=", first).given(index.symbol, "<=", last)
+        inside = Facts(in_range, self._thorough)
         inside._depth = self._depth + 1
         inside._outside = self._outside or self
         term = inside.normal(opened(total.body, index))
@@ -234,4 +271,6 @@ class Facts:
             signs |= SIGNS["=="]
         if SIGNS["!="] <= signs:
             signs = ANY_SIGN  # Terms of both signs may cancel.
+        if count.is_Integer:
+            self._counts[total] = int(count)
         return self._atom(algebra.Summation(index.symbol, lowest_terms(term), first, count), signs)

@@ -57,10 +57,11 @@ class Place:
         facts = self.facts.plus(*more)
         for step in self.cited:
             try:
-                facts.show(*step.given)
+                applies = all(map(facts.holds, step.given))
             except Unjustified:
-                continue
-            facts = facts.plus(step.claim)
+                applies = False
+            if applies:
+                facts = facts.plus(step.claim)
         return facts
 
     def ranging(self, variable: Variable, low: Term, high: Term) -> Facts:

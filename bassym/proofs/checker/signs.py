@@ -22,13 +22,14 @@ MAX_SPLITS = 5
 # The discriminant of a longer polynomial is rarely any simpler than the polynomial.
 MAX_QUADRATIC_TERMS = 10
 
-_OPERATOR_FOR = {signs: operator for operator, signs in SIGNS.items()}
+OPERATOR_FOR = {signs: operator for operator, signs in SIGNS.items()}
 
 
 class Knowledge:
     """Comparisons of normal forms with 0 that hold at one point of a proof."""
 
     def __init__(self) -> None:
+        self.comparisons: tuple[tuple[sp.Expr, str], ...] = ()  # As they were given.
         self.rows: frozenset[linear.Row] = frozenset()
         self.equations: tuple[tuple[sp.Symbol, sp.Expr], ...] = ()  # Solved for the symbol.
         self.noted: dict[sp.Expr, Signs] = {}  # The signs of atoms, and of factors that are not 0.
@@ -50,6 +51,7 @@ class Knowledge:
         """Return this knowledge and one more comparison."""
         value = left - right
         more = copy(self)
+        more.comparisons += ((value, operator),)
         more.rows = self.rows | linear.rows_for(value, operator)
         more.rows |= self._rows_for_terms(value)
         more.mentioned = self.mentioned | value.free_symbols
@@ -173,7 +175,7 @@ class Knowledge:
         rows: frozenset[linear.Row] = frozenset()
         for monomial in algebra.monomials(value):
             is_a_variable = monomial.is_Symbol and monomial not in MEANINGS
-            if not is_a_variable and (operator := _OPERATOR_FOR.get(self.signs(monomial))):
+            if not is_a_variable and (operator := OPERATOR_FOR.get(self.signs(monomial))):
                 rows |= linear.rows_for(monomial, operator)
         return rows
 

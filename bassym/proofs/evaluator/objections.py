@@ -106,7 +106,7 @@ def review(theorem: Any, seed: int = 0) -> Review:
         if theorem.counterexample is not None:
             return _confirm(statement, assumptions, dict(theorem.counterexample))
         steps = tuple(theorem.steps)
-    except (values.Unsure, *MALFORMED):
+    except (values.Unsure, values.Undefined, *MALFORMED):
         return Review(None, None)
 
     budget = Budget(REVIEW_EFFORT)
@@ -200,8 +200,19 @@ def _sides(case: Case, point: Point) -> str:
 
 
 def _confirm(statement: tuple[Any, ...], assumptions: tuple[Any, ...], example: dict) -> Review:
-    point = Point({symbol: Fraction(value.p, value.q) for symbol, value in example.items()})
+    point = Point({symbol: _coordinate(value) for symbol, value in example.items()})
     return Review(point, _against_example(statement, assumptions, point))
+
+
+def _coordinate(constant: Any) -> Any:
+    """Return a constant as a point holds it: a fraction, or an mpf as accurate as a root."""
+    value = plain(Walk(Point({}), Budget(CLAIM_EFFORT)).value(constant, {}))
+    if not isinstance(value, values.Interval):
+        return Fraction(value)
+    middle = values.centre(value)
+    if value.width() > values.REAL.ldexp(abs(middle), -values.ROOT_PRECISION):
+        raise values.Unsure
+    return middle
 
 
 def _against_example(

@@ -14,7 +14,17 @@ from bassym.errors import InputError
 from bassym.proofs import Draft
 from bassym.proofs.checker import verdict, verdicts
 from bassym.proofs.evaluator import review
-from tests.proofs.fuzz import calculus, citing, direct, examples, induction, recipes, sums, typed
+from tests.proofs.fuzz import (
+    calculus,
+    citing,
+    consequences,
+    direct,
+    examples,
+    induction,
+    recipes,
+    sums,
+    typed,
+)
 from tests.proofs.fuzz.dice import Dice
 
 PACKAGE = Path(bassym.__file__).parent
@@ -22,7 +32,7 @@ REFUTATION = "counterexample"
 # A family is named after the rule that it aims at. Its proofs use other rules too.
 FAMILIES = {
     "algebra": direct.IDENTITIES,
-    "sign": direct.SIGNS,
+    "sign": direct.SIGNS + consequences.GENERATORS,
     "cases": direct.CASES,
     "split": (sums.split,),
     "reindex": sums.REINDEX,
