@@ -96,6 +96,7 @@ SUMS = [
 
 
 @pytest.mark.parametrize(("claim", "enough", "too_little"), CONDITIONS, ids=str)
+@pytest.mark.slow
 def test_a_claim_is_shown_only_where_it_holds(claim, enough, too_little):
     assert shown(claim, enough).failure is None
     assert verdict(shown(claim, too_little)).status == "undecided"
