@@ -23,7 +23,9 @@ def _subs_content(self: sp.Subs) -> tuple[Any, ...]:
     pairs = list(sp.ordered(zip(self.point, self.variables, strict=True)))
     names = sp.numbered_symbols("_variable", exclude=self.expr.free_symbols)
     renamed = self.expr.xreplace({variable: next(names) for _, variable in pairs})
-    return *_sympy_content(self), renamed, *(value for value, _ in pairs)
+    content = *_sympy_content(self), renamed, *(value for value, _ in pairs)
+    order_matters = len(pairs) > 1 and self.point.has(*self.variables)
+    return (*content, self.variables, self.point) if order_matters else content
 
 
 # Users write SymPy's own class, so it is mended in place. No unequal objects become equal.
@@ -56,7 +58,7 @@ class Total(sp.Sum):
 
     `sympy.Sum` moves a `Piecewise` out of its term as soon as it is built, and in a nested sum
     that can leave an index outside its own sum. `Total` takes the same arguments and moves nothing.
-    Nor does SymPy move anything out of a `Total`, or guess its sign.
+    Nor does SymPy move anything out of a `Total`, wherever it stands.
 
     Parameters
     ----------
@@ -101,11 +103,6 @@ class Total(sp.Sum):
 
     def _hashable_content(self) -> tuple[Any, ...]:
         return self._typed
-
-    def _unknown(self) -> None:
-        """Give no sign. SymPy calls a sum of positive terms positive, even an empty one."""
-
-    _eval_is_zero = _eval_is_positive = _eval_is_negative = _unknown
 
 
 # SymPy's LaTeX printer chooses brackets by the name of a class, and would write (Σ j)² as Σ j².

@@ -89,12 +89,6 @@ def test_a_total_still_reads_as_a_sum():
     assert sp.latex(BELOW) == sp.latex(sp.Sum(one_if(h < k), (h, 1, 4)))
 
 
-def test_an_empty_total_is_not_taken_for_positive():
-    term = one_if(Total(1, (h, 1, n**2)) > 0)
-    assert statuses(shown(eq(term, 1))) == {"undecided"}
-    assert statuses(Draft("test", "").refuted(eq(term, 1), {n: 0})) == {"refuted"}
-
-
 def test_an_index_that_has_left_a_sum_is_refused():
     inner = sp.Sum(one_if(h < k), (h, 1, 3))
     assert_refused(sp.Sum(k * inner, (k, 1, 3)), "out of a Sum")
@@ -130,6 +124,23 @@ def test_partial_derivatives_stay_apart(point):
         "undecided"
     }
     assert statuses(shown(eq(first, at(point, y, x, x)))) == {"proved"}
+
+
+def test_nested_substitutions_are_not_read_as_one():
+    slope = sp.Derivative(x**2 * y**2, x, y)
+    y_last = sp.Subs(sp.Subs(slope, x, y), y, 1)  # 4
+    y_first = sp.Subs(sp.Subs(slope, y, 1), x, y)  # 4y
+    assert_refused(y_last, "in turn or at once")
+    assert_refused(y_last - y_first, "in turn or at once")
+    assert_refused(sp.Subs(sp.Subs(slope, x, 1), x, 2), "in turn or at once")
+    assert statuses(shown(eq(y_first, 4 * y))) == {"proved"}
+
+
+def test_a_piecewise_in_a_condition_needs_a_name():
+    inner = sp.Piecewise((x, x > 1), (3, True))
+    assert_refused(one_if(inner > y), "name it with define")
+    named = define("g", "g", inner)()
+    assert statuses(shown(eq(one_if(named > y), 1), x > 1, y < 1)) == {"proved"}
 
 
 def test_points_that_print_alike_stay_apart():

@@ -109,6 +109,7 @@ def _term(node: sp.Expr) -> Term:
         # A point is checked for being defined only as the place at which a derivative is taken.
         differentiated = set(node.variables) <= set(node.expr.variables)
         need(differentiated, "{} may substitute only for the variables of its derivative", node)
+        _refuse_chained_substitution(node)
         points = zip(node.variables, node.point, strict=True)
         values = {read_real_variable(letter): read_term(point) for letter, point in points}
         return substituted(read_term(node.expr), values)
@@ -223,6 +224,8 @@ def _choice(condition: Any, then: Term, otherwise: Term) -> Term:
         if isinstance(condition, sp.And):
             return _choice(first, left_to_rest, _choice(rest, otherwise, otherwise))
         return _choice(first, _choice(rest, then, then), left_to_rest)
+    reason = "SymPy has rewritten a Piecewise inside a condition as {}; name it with define"
+    need(not isinstance(condition, sp.ITE), reason, condition)
     return If(read_comparison(condition), then, otherwise)
 
 
@@ -240,6 +243,13 @@ def _refuse_moved_condition(cases: sp.Piecewise, kind: type, places: Iterable[sp
     )
     for _, condition in cases.args:
         need(not letters or letters.isdisjoint(condition.free_symbols), reason, condition)
+
+
+def _refuse_chained_substitution(node: sp.Subs) -> None:
+    """SymPy merges nested substitutions, so they cannot be told from one that is made at once."""
+    for n, (letter, value) in enumerate(zip(node.variables, node.point, strict=True), 1):
+        apart = {letter, *value.free_symbols}.isdisjoint(node.variables[n:])
+        need(apart, "{} may substitute in turn or at once; use other letters in its values", node)
 
 
 # Claims ------------------------------------------------------------------------------------------

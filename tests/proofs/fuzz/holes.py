@@ -69,6 +69,9 @@ HOLES = {
     "partial derivatives are confused": Hole(
         "typed", sp.Subs, "_hashable_content", claims._sympy_content
     ),
+    "nested substitutions are read as one": Hole(
+        "typed", translation, "_refuse_chained_substitution", lambda _: None
+    ),
     # The released checker had these.
     "substitution cancels": Hole(
         "telescope", rules, "substituted", _then_simplified(language.substituted)

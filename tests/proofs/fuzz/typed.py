@@ -132,7 +132,12 @@ def partial_derivatives(terms):
 
     def partial():
         names = dice.pick("xy", "yx", "xxy", "xyy", "xxy", "xyy", "yxx")
-        return recipes.at(recipes.derivative(body, *names), places)
+        slope = recipes.derivative(body, *names)
+        if dice.chance(0.7):
+            return recipes.at(slope, places)
+        for name in dice.sample(REAL, 2):
+            slope = recipes.at(slope, {name: terms.leaf(REAL)})
+        return slope
 
     difference = recipes.minus(partial(), partial())
     return terms.over(difference) if dice.chance(0.2) else difference
