@@ -188,7 +188,7 @@ class _FrozenDict(dict[Any, Any]):
 def _frozen(value: Any) -> Any:
     """Return a copy in which no list or dict can be changed."""
     if isinstance(value, Step | Every):
-        return value._make(map(_frozen, value))
+        return type(value)(*map(_frozen, value))
     if isinstance(value, tuple | list):
         return tuple(map(_frozen, value))
     if isinstance(value, dict):
