@@ -5,7 +5,7 @@ from functools import cached_property
 from importlib import import_module
 from typing import Any
 
-from bassym.proofs import aids, checker, evaluator, printing
+from bassym.proofs import advice, aids, checker, evaluator, printing
 from bassym.proofs.claims import WrittenTheorem
 
 
@@ -45,7 +45,17 @@ class Theorem(WrittenTheorem):
 
     @cached_property
     def failure(self) -> str | None:
-        """Why the theorem is undecided, or None if it is not."""
+        """Why the theorem is undecided, or None if it is not.
+
+        If a step fails although no values were found against it, this ends with the next move.
+        """
+        if self._obstacle is None:
+            return None
+        looks_true = self._review.objection is None and self._review.witness is not None
+        return advice.explained(self, self._obstacle, looks_true)
+
+    @cached_property
+    def _obstacle(self) -> str | None:
         reason = checker.verdict(self).reason
         objection = self._review.objection
         if reason is not None:
@@ -59,14 +69,14 @@ class Theorem(WrittenTheorem):
         if self._review.witness is None:
             return "no values were found that meet the assumptions, so the theorem may be empty"
         for step in self.steps:
-            if step.rule == "lemma" and (cited := step.hint[0]).failure is not None:
+            if step.rule == "lemma" and (cited := step.hint[0]).status == "undecided":
                 return f"it cites {cited.name}, which is undecided: {cited.failure}"
         return None
 
     @property
     def status(self) -> str:
         """One of "proved", "refuted" and "undecided"."""
-        return "undecided" if self.failure is not None else checker.verdict(self).status
+        return "undecided" if self._obstacle is not None else checker.verdict(self).status
 
     @property
     def witness(self) -> str | None:

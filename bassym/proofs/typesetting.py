@@ -185,6 +185,10 @@ class _Habits(sp.printing.printer.Printer):
             written = written if merged.func is sp.Abs else self.brackets % written
         return written if exp is None else rf"\left({written}\right)^{{{exp}}}"
 
+    def _print__HeldPiecewise(self, cases: sp.Expr) -> str:
+        """Print a Piecewise that was taken from the `args` of a Total."""
+        return self._brace(cases)
+
     def _print_Symbol(self, symbol: sp.Symbol, **style: str) -> str:
         return self.marked(super()._print_Symbol(symbol, **style), symbol)
 

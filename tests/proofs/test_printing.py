@@ -238,3 +238,9 @@ def test_a_proof_that_cites_others_says_how_to_read_them():
     proof = Draft("mine", "", *THEOREMS["power-grows"].assumptions)
     theorem = proof.proves(proof.lemma(THEOREMS["power-grows"], {}))
     assert repr(theorem).endswith('It cites power-grows. See bs.prove("power-grows", cited=True).')
+
+
+def test_a_function_inside_a_total_is_declared_without_internal_names():
+    term = sp.Function("f", real=True)(sp.Piecewise((j, j > 2), (1, True)))
+    total = Total(term, (j, 1, N))
+    assert not INTERNAL_NAME.search(in_every_format(shown(eq(total, total), N >= 1)))
