@@ -18,7 +18,12 @@ MANUAL = (HERE.parents[1] / "docs" / "proofs.md").read_text(encoding="utf-8")
 THEOREMS = {theorem.name: theorem for theorem in unchecked()}
 PROVED = [name for name, theorem in THEOREMS.items() if theorem.expected == "proved"]
 # The other counterexamples have long sums, or sums of many irrational powers.
-REFUTED = ["a-printed-normalised", "appendix-2-printed-sign", "appendix-1-printed-factor", "d-every-alpha"]
+REFUTED = [
+    "a-printed-normalised",
+    "appendix-2-printed-sign",
+    "appendix-1-printed-factor",
+    "d-every-alpha",
+]
 INSTANCES = 400
 FEWEST_TRUE_PREMISES = 20
 
@@ -80,16 +85,32 @@ TWINS = {
     "sign of a divisor": (shown(gt(y / x, 1)), [gt(x, 0), gt(y, x)], [lt(x, 0), gt(y, x)]),
     "logarithm": (shown(eq(sp.log(x**2), 2 * sp.log(x))), [gt(x, 0)], [lt(x, 0)]),
     "base": (shown(gt(x**y, 0)), [gt(x, 0)], [ge(x, 0)]),
-    "root": (shown(eq(sp.sqrt(x**2 * y), x * sp.sqrt(y))), [gt(x, 0), gt(y, 0)], [lt(x, 0), gt(y, 0)]),
+    "root": (
+        shown(eq(sp.sqrt(x**2 * y), x * sp.sqrt(y))),
+        [gt(x, 0), gt(y, 0)],
+        [lt(x, 0), gt(y, 0)],
+    ),
     "exp rises": (shown(lt(sp.exp(x), sp.exp(y))), [lt(x, y)], [le(x, y)]),
     "log rises": (shown(gt(sp.log(x), 0)), [gt(x, 1)], [gt(x, 0)]),
     "equal arguments": (shown(eq(f(x), f(y))), [eq(x, y)], [le(x, y)]),
-    "product of bounds": (shown(le(x * y, 6)), [ge(x, 0), le(x, 2), le(y, 3)], [le(x, 2), le(y, 3)]),
+    "product of bounds": (
+        shown(le(x * y, 6)),
+        [ge(x, 0), le(x, 2), le(y, 3)],
+        [le(x, 2), le(y, 3)],
+    ),
     "short sum": (shown(eq(Total(j * x, (j, 1, 3)), 6)), [eq(x, 1)], [eq(x, 2)]),
     "branch": (shown(ge(sp.Piecewise((1 / x**2, x > y), (0, True)), 0)), [ge(y, 0)], [ge(y, -1)]),
     "backward range": (shown(eq(TERMS, TERMS)), [ge(n, 0)], [ge(n, -1)]),
-    "pole in a sum": (shown(ge(Total((j - 3) ** -2, ALL_J), 0)), [ge(n, 0), le(n, 2)], [ge(n, 0), le(n, 3)]),
-    "empty sum": (lambda proof: proof.termwise(gt(Total(j, ALL_J), 0), ALL_J), [ge(n, 1)], [ge(n, 0)]),
+    "pole in a sum": (
+        shown(ge(Total((j - 3) ** -2, ALL_J), 0)),
+        [ge(n, 0), le(n, 2)],
+        [ge(n, 0), le(n, 3)],
+    ),
+    "empty sum": (
+        lambda proof: proof.termwise(gt(Total(j, ALL_J), 0), ALL_J),
+        [ge(n, 1)],
+        [ge(n, 0)],
+    ),
     "index that is assumed": (
         lambda proof: proof.termwise(ge(Total(j - 2, ALL_J), 0), ALL_J),
         [eq(n, 0)],
@@ -149,6 +170,7 @@ def test_a_statement_needs_a_step_without_conditions_and_defined_assumptions():
     assert not steps.statement_follows(replace(theorem, assumptions=(gt(1 / x, 0),)))
 
 
+@pytest.mark.slow
 def test_each_axiom_is_true_at_random_values():
     source = random.Random(0)
     tried = dict.fromkeys((axiom.__name__ for axiom in axioms.AXIOMS), 0)

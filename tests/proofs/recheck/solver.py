@@ -10,10 +10,7 @@ from tests.proofs.recheck.terms import COMPARISONS, children, is_whole
 OPAQUE = ("pi", "exp", "log", "root", "call", "sum", "all")
 NAMES = {"==": "=", "!=": "distinct", "if": "ite", "1/": "/ 1.0"}
 # Each attempt is a tactic and its rlimit, which counts z3's own steps and not seconds.
-ATTEMPTS = (
-    ("qfnra-nlsat", 300_000),
-    ("smt", 300_000),
-)
+ATTEMPTS = (("qfnra-nlsat", 300_000), ("smt", 300_000))
 
 
 @cache
@@ -58,9 +55,8 @@ def _is_unsatisfiable(problem):
     context = z3.Context()  # A fresh one, so that no answer depends on earlier questions.
     for tactic, rlimit in ATTEMPTS:
         expand = z3.With("simplify", som=True, som_blowup=10**6, arith_lhs=True, ctx=context)
-        solver = z3.Then(
-            expand, "propagate-values", "solve-eqs", expand, tactic, ctx=context
-        ).solver()
+        stages = expand, "propagate-values", "solve-eqs", expand, tactic
+        solver = z3.Then(*stages, ctx=context).solver()
         solver.set(rlimit=rlimit)
         solver.from_string(problem)
         answer = solver.check()
