@@ -126,6 +126,13 @@ TWINS = {
         [gt(x, 0), lt(x, 1)],
         [lt(x, 0)],
     ),
+    "Abs": (shown(eq(sp.Abs(x), x)), [ge(x, 0)], [le(x, 0)]),
+    "Min and Max": (shown(eq(sp.Max(x, y) - sp.Min(x, y), x - y)), [ge(x, y)], [le(x, y)]),
+    "cut": (
+        lambda proof: proof.split(TERMS, f(1) + Total(f(j), (j, 2, n)), [1]),
+        [ge(n, 1)],
+        [ge(n, 0)],
+    ),
     "lemma": (by_a_lemma, [gt(x, 0), le(x, y), ge(z, 0)], [gt(x, 0), le(x, y)]),
     "instance": (by_an_instance, [gt(y, 0)], [gt(x, 0)]),
     "outside an Every": (
