@@ -6,10 +6,11 @@ or a sum; equal meanings get the same atom. A normal form is built only after ea
 denominators is shown not to be 0, so from here on SymPy may cancel as it likes.
 """
 
+from collections import Counter
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from math import comb, prod
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import sympy as sp
 from sympy.core.function import UndefinedFunction
@@ -19,6 +20,8 @@ from bassym.proofs.checker.refusal import need
 # Beyond these limits, multiplying out and factorising take minutes.
 MAX_POWER = 50
 MAX_TERMS = 20_000
+# A normal form has nothing else to multiply out, and each kind that SymPy looks for takes time.
+_PRODUCTS_ONLY = {"basic": False, "log": False, "power_base": False, "power_exp": False}
 
 
 @dataclass(frozen=True)
@@ -76,6 +79,7 @@ def atom_for(meaning: Meaning) -> sp.Symbol:
     return atom
 
 
+@lru_cache(maxsize=10_000)
 def as_constant(value: sp.Expr) -> sp.Expr | None:
     """Return a normal form as a SymPy constant, or None if it depends on anything."""
     if not value.free_symbols <= _CONSTANTS.keys():
@@ -89,6 +93,7 @@ def power(base: sp.Expr, exponent: int) -> sp.Expr:
     return finite(base**exponent)
 
 
+@lru_cache(maxsize=10_000)
 def is_finite(value: sp.Expr) -> bool:
     return not value.has(sp.zoo, sp.nan)
 
@@ -120,7 +125,9 @@ def _manageable(value: sp.Expr) -> sp.Expr:
 @lru_cache(maxsize=10_000)
 def expanded(value: sp.Expr) -> sp.Expr:
     """Multiply out, and use (√x)² = x and its like."""
-    result = finite(sp.expand(_manageable(value)))
+    result = _manageable(value)
+    if any(part.has(sp.Add) for part in sp.Add.make_args(value)):
+        result = finite(sp.expand(value, **_PRODUCTS_ONLY))
     reduced = {
         part: _reduced_power(part.base, int(part.exp))
         for part in result.atoms(sp.Pow)
@@ -150,7 +157,26 @@ def is_zero(value: sp.Expr) -> bool:
 
 @lru_cache(maxsize=10_000)
 def lowest_terms(value: sp.Expr) -> sp.Expr:
-    return finite(sp.cancel(_manageable(value)))
+    if _manageable(value).is_Atom:
+        return value
+    if not _is_rational_function(value) or not value.free_symbols:
+        return finite(sp.cancel(value))
+    # This is what `cancel` does, without its slow multiplying out of expressions.
+    ring = _ring(tuple(sorted(value.free_symbols, key=lambda symbol: symbol.name)))
+    top, bottom = map(ring.from_expr, value.as_numer_denom())
+    need(bottom, "the conditions of this step contradict each other")
+    top, bottom = top.cancel(bottom)
+    return top.as_expr() / bottom.as_expr()
+
+
+def _is_rational_function(value: sp.Expr) -> bool:
+    """Say whether a normal form is free of π and square roots."""
+    return not value.has(sp.pi) and all(part.exp.is_Integer for part in value.atoms(sp.Pow))
+
+
+@lru_cache(maxsize=1_000)
+def _ring(symbols: tuple[sp.Symbol, ...]) -> Any:
+    return sp.ring(symbols, sp.ZZ)[0]
 
 
 class Factor(NamedTuple):
@@ -164,17 +190,27 @@ def factors(value: sp.Expr) -> tuple[Factor, ...]:
     found = []
     numerator, denominator = finite(sp.together(_manageable(value))).as_numer_denom()
     for side, direction in ((numerator, 1), (denominator, -1)):
-        scale, powers = _factor_list(side)
-        if not all(exponent == int(exponent) for _, exponent in powers):
-            scale, powers = sp.S.One, [(side, 1)]  # SymPy has taken √2 for a power of 2.
+        scale = sp.S.One
+        exponents: Counter[sp.Expr] = Counter()
+        for part in sp.Mul.make_args(side):  # The same parts recur in many products.
+            base, repeats = part.args if part.is_Pow and part.exp.is_Integer else (part, 1)
+            constant, powers = _factor_list(base)
+            if not all(exponent == int(exponent) for _, exponent in powers):
+                constant, powers = sp.S.One, [(base, 1)]  # SymPy has taken √2 for a power of 2.
+            scale *= constant**repeats
+            for factor, exponent in powers:
+                exponents[factor] += int(exponent * repeats)
         found.append(Factor(sp.expand(scale), direction))
-        found += [Factor(base, direction * int(exponent)) for base, exponent in powers]
+        found += [Factor(base, direction * exponent) for base, exponent in exponents.items()]
     return tuple(found)
 
 
+@lru_cache(maxsize=10_000)
 def _factor_list(polynomial: sp.Expr) -> tuple[sp.Expr, list[tuple[sp.Expr, int]]]:
     if polynomial.is_number:
         return polynomial, []
+    if polynomial.is_Symbol:
+        return sp.S.One, [(polynomial, 1)]
     try:
         return sp.factor_list(polynomial)
     except sp.PolificationFailed:
@@ -183,6 +219,7 @@ def _factor_list(polynomial: sp.Expr) -> tuple[sp.Expr, list[tuple[sp.Expr, int]
         return (plain, []) if plain.is_number else sp.factor_list(plain)
 
 
+@lru_cache(maxsize=10_000)
 def monomials(value: sp.Expr) -> dict[sp.Expr, sp.Rational]:
     """Multiply out, and return the coefficients that are not 0. The constant term's key is 1."""
     terms = expanded(value).as_coefficients_dict()

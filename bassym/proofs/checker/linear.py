@@ -78,6 +78,7 @@ def _is_contradiction(row: Row) -> bool:
     return not row.terms and (row.constant < 0 or (row.constant == 0 and row.strict))
 
 
+@lru_cache(maxsize=50_000)
 def _combined(lower: Row, upper: Row, unknown: int) -> Row:
     total: dict[int, int] = defaultdict(int)
     constant = 0
@@ -89,7 +90,7 @@ def _combined(lower: Row, upper: Row, unknown: int) -> Row:
     return _in_lowest_terms(total, constant, lower.strict or upper.strict)
 
 
-@lru_cache(maxsize=10_000)
+@lru_cache(maxsize=20_000)
 def contradictory(rows: frozenset[Row]) -> bool:
     """Return True only if no real values satisfy all the rows."""
     table = set(rows)
@@ -103,7 +104,7 @@ def contradictory(rows: frozenset[Row]) -> bool:
         if one_sided := lower.keys() ^ upper.keys():
             # An unknown that is bounded on one side only can always satisfy all of its rows.
             table.difference_update(*(lower[each] + upper[each] for each in one_sided))
-            continue
+            return contradictory(frozenset(table))  # Many questions come down to the same rows.
         if not lower:
             return False
         unknown = min(lower, key=lambda each: len(lower[each]) * len(upper[each]))

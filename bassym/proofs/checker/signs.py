@@ -192,11 +192,14 @@ class Knowledge:
             rows = self.rows
             if len(algebra.monomials(value)) > 1:
                 rows |= self._rows_for_terms(value)
-            self._found["linear", value] = frozenset(
-                sign
-                for sign, operator in ((-1, "<"), (0, "=="), (1, ">"))
-                if not linear.contradictory(rows | linear.rows_for(value, operator))
-            )
+            signs: Signs = frozenset()
+            for operator in ("<", ">", "=="):
+                # Linear rows that allow both signs allow 0 too, so that needs no test.
+                if len(signs) == 2 or not linear.contradictory(
+                    rows | linear.rows_for(value, operator)
+                ):
+                    signs |= SIGNS[operator]
+            self._found["linear", value] = signs
         return possible & self._found.get(("linear", value), ANY_SIGN)
 
 
@@ -212,9 +215,11 @@ class Quadratic(NamedTuple):
 def quadratics(polynomial: sp.Expr) -> dict[sp.Symbol, Quadratic]:
     """Write a short polynomial as a quadratic, in each symbol for which it is one."""
     found = {}
-    if 1 < len(algebra.monomials(polynomial)) <= MAX_QUADRATIC_TERMS:
+    terms = algebra.monomials(polynomial)
+    if 1 < len(terms) <= MAX_QUADRATIC_TERMS:
         for x in sorted(polynomial.free_symbols, key=lambda symbol: symbol.name):
-            in_x = polynomial.as_poly(x)
+            is_squared = any(x**2 in sp.Mul.make_args(term) for term in terms)
+            in_x = polynomial.as_poly(x) if is_squared else None
             if in_x is not None and in_x.degree() == 2:
                 found[x] = Quadratic(*in_x.all_coeffs())
     return found

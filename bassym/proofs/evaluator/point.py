@@ -5,7 +5,7 @@ table can be chosen one by one.
 """
 
 import hashlib
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any, NamedTuple, TypeAlias
@@ -85,8 +85,8 @@ class Point:
         """Return a copy with one value changed."""
         value = Fraction(value) if isinstance(value, int) else value
         if isinstance(slot, Entry):
-            return replace(self, table={**self.table, slot: value})
-        return replace(self, values={**self.values, slot: value})
+            return Point(self.values, {**self.table, slot: value}, self.seed)
+        return Point({**self.values, slot: value}, self.table, self.seed)
 
     def __str__(self) -> str:
         symbols = sorted(f"{symbol} = {text(value)}" for symbol, value in self.values.items())

@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, TypeAlias
 
 from bassym.proofs.evaluator import values
@@ -96,6 +97,7 @@ def between(root: Any, others: Iterable[Any]) -> list[Exact]:
     return [_simple_fraction(values.nearest_fraction(here) + nearest / 2, abs(nearest) / 4)]
 
 
+@lru_cache(maxsize=1024)
 def _simple_fraction(value: Exact, tolerance: Exact) -> Exact:
     denominator = 1
     while abs((near := Fraction(value).limit_denominator(denominator)) - value) > tolerance:

@@ -39,6 +39,12 @@ class Unsure(Exception):
     """Rounding hides the answer, or it costs too much, or the expression is not in the language."""
 
 
+@lru_cache(maxsize=4096)
+def _applied(operation: Any, *arguments: Any) -> Any:
+    """A search moves one value at a time, so most exponentials and logarithms recur."""
+    return operation(*arguments, PRECISION)
+
+
 class Interval:
     """Two ends with the true value between them.
 
@@ -64,13 +70,13 @@ class Interval:
     __radd__, __rmul__ = __add__, __mul__
 
     def _combine(self, operation: Any, other: Any) -> Any:
-        if not isinstance(other, int | Fraction | Interval):
+        if not isinstance(other, (Interval, int, Fraction)):
             return NotImplemented
         other = _enclose(other)
         return Interval(operation(self.ends, other.ends, PRECISION), max(self.bits, other.bits))
 
     def apply(self, operation: Any, *arguments: Any) -> "Interval":
-        return Interval(operation(self.ends, *arguments, PRECISION), self.bits)
+        return Interval(_applied(operation, self.ends, *arguments), self.bits)
 
     def width(self) -> Any:
         return REAL.make_mpf(self.ends[1]) - REAL.make_mpf(self.ends[0])
@@ -80,14 +86,19 @@ PI = Interval(libmpi.mpi_pi(PRECISION))
 
 
 def _enclose(value: Number) -> Interval:
-    if isinstance(value, Interval):
-        return value
-    ends = (from_rational(value.numerator, value.denominator, PRECISION, way) for way in "fc")
-    return Interval(tuple(ends), bits(value))
+    return value if isinstance(value, Interval) else _around(*value.as_integer_ratio())
+
+
+@lru_cache(maxsize=4096)
+def _around(top: int, bottom: int) -> Interval:
+    ends = (from_rational(top, bottom, PRECISION, way) for way in "fc")
+    return Interval(tuple(ends), (abs(top) | bottom).bit_length())
 
 
 def number(value: Any) -> Number:
     """Read a value of a point: a rational number, or an mpf that stands for a root."""
+    if type(value) is Fraction:
+        return value.numerator if value.denominator == 1 else value
     if isinstance(value, numbers.Rational):
         top, bottom = int(value.numerator), int(value.denominator)
         return top if bottom == 1 else Fraction(top, bottom)
@@ -100,7 +111,8 @@ def number(value: Any) -> Number:
 def bits(value: Number) -> int:
     if isinstance(value, Interval):
         return value.bits
-    return max(value.numerator.bit_length(), value.denominator.bit_length())
+    top, bottom = value.as_integer_ratio()
+    return (abs(top) | bottom).bit_length()
 
 
 def centre(value: Number) -> Any:
@@ -172,11 +184,14 @@ def power(base: Number, exponent: Number) -> Number:
         raise Undefined
     if count == 0:
         return 1
-    if base not in (-1, 0, 1) and abs(count) * bits(base) > MOST_BITS:
+    if abs(count) * bits(base) > MOST_BITS and base not in (-1, 0, 1):
         raise Unsure
     if isinstance(base, Interval):
         return base.apply(libmpi.mpi_pow_int, count)
-    return base**count if count > 0 else Fraction(base) ** count
+    if count > 0:
+        return base**count
+    top, bottom = base.as_integer_ratio()
+    return Fraction(bottom**-count, top**-count)
 
 
 @lru_cache(maxsize=1024)

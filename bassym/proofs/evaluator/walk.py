@@ -81,15 +81,20 @@ class Budget:
         self.known: dict[Any, Any] = within.known if within else {}
 
     def spend(self, effort: int) -> None:
-        self.left -= effort
-        if self.within:
-            self.within.spend(effort)
-        if self.left < 0:
+        budget: Budget | None = self
+        is_overdrawn = False
+        while budget is not None:
+            budget.left -= effort
+            is_overdrawn = is_overdrawn or budget.left < 0
+            budget = budget.within
+        if is_overdrawn:
             raise Unsure
 
 
 def _effort(value: Value) -> int:
     """Estimate what it cost to compute this value."""
+    if type(value) is int and value.bit_length() < BITS_PER_EFFORT:  # Most values are these.
+        return 1
     if isinstance(value, Series):
         return len(value.terms) * sum(map(_effort, value.terms))
     bits = values.bits(value)
@@ -134,11 +139,13 @@ class Walk:
     def gap(self, relation: sp.Rel, scope: Scope) -> Any:
         """Return the left side minus the right."""
         self.budget.spend(1)
-        return self.value(relation.lhs, scope) + -1 * self.value(relation.rhs, scope)
+        left, right = self._all(relation.args, scope)
+        return left if right == 0 else left + -1 * right
 
     def value(self, node: Any, scope: Scope) -> Value:
         if isinstance(node, sp.Symbol):
-            return scope[node] if node in scope else self._symbol(node)
+            found = scope.get(node) if scope else None
+            return self._symbol(node) if found is None else found
         if isinstance(node, sp.Rational):
             return node.p if node.q == 1 else Fraction(node.p, node.q)
         return self._charged(self._compound(node, scope))
@@ -148,11 +155,10 @@ class Walk:
         return value
 
     def _symbol(self, symbol: sp.Symbol) -> Value:
-        if symbol not in self._symbols:
-            if symbol not in self.point.values:
-                raise Unsure
-            self._symbols[symbol] = values.number(self.point.values[symbol])
-        return self._symbols[symbol]
+        found = self._symbols.get(symbol)
+        if found is None:
+            found = self._symbols[symbol] = values.number(self.point.values.get(symbol))
+        return found
 
     def _each(self, outermost_first: Sequence[Any], scope: Scope) -> Iterator[Scope]:
         if not outermost_first:
@@ -199,10 +205,11 @@ class Walk:
 
     def _compound(self, node: Any, scope: Scope) -> Value:
         match node:
-            case sp.Add() | sp.Mul():
-                combine = operator.add if isinstance(node, sp.Add) else operator.mul
-                result = self.value(node.args[0], scope)
-                for part in node.args[1:]:
+            case sp.Mul() | sp.Add():
+                combine = operator.add if node.is_Add else operator.mul
+                first, *others = node.args
+                result = self.value(first, scope)
+                for part in others:
                     result = self._charged(combine(result, self.value(part, scope)))
                 return result
             case sp.Pow():
