@@ -67,7 +67,7 @@ class Draft:
         return self.steps[step - 1].claim
 
     def show(self, claim: sp.Rel, *using: int, given: Given = (), remark: str = "") -> int:
-        """Claim an identity, or an inequality that follows linearly or from its factors' signs."""
+        """Claim an identity or an inequality that follows directly from what is known."""
         rule = "algebra" if _relation(claim).rel_op == "==" else "sign"
         return self._add(rule, claim, using, given, (), remark)
 

@@ -17,7 +17,7 @@ THEOREMS = {theorem.name: theorem for theorem in catalogue.unchecked()}
 PROVED = [name for name, theorem in THEOREMS.items() if theorem.expected == "proved"]
 REFUTED = [name for name in THEOREMS if name not in PROVED]
 # Stated for the reader, though the claim holds without: q/p > 1 gives q > 0.
-NOT_NEEDED = {("classic-peak-after-launch", gt(q, 0))}
+NOT_NEEDED = {(f"classic-{time}-after-launch", gt(q, 0)) for time in ("peak", "rise", "takeoff")}
 OPPOSITE = {"<": ">", "<=": ">", ">": "<", ">=": "<"}
 
 

@@ -1,5 +1,7 @@
 """What `show` does as a reader expects, and induction. Each true claim has a false twin."""
 
+import re
+
 import pytest
 import sympy as sp
 from sympy import E, exp, log, sqrt
@@ -8,6 +10,7 @@ from bassym import InputError
 from bassym.proofs import Draft, Every, Total, eq, ge, gt, le, lt
 from bassym.proofs.checker import verdict
 from bassym.proofs.claims import between
+from tests.support import ROOT
 
 a, b, c, d, p, q, t, x, y, z = sp.symbols("a b c d p q t x y z", real=True)
 i, j, m, n = sp.symbols("i j m n", integer=True)
@@ -180,3 +183,22 @@ def test_claims_that_need_each_other_are_carried_together():
 def test_induction_needs_a_claim():
     with pytest.raises(InputError, match="needs a claim"):
         Draft("test", "test").induction([], (j, 0, n))
+
+
+@pytest.mark.slow
+def test_the_manual_has_an_example_of_each_method_that_works():
+    text = (ROOT / "docs/proofs.md").read_text(encoding="utf-8")
+    before, table = text.split("| call | example |")
+    names = {}
+    for code in re.findall(r"```python\n(.*?)```", before, re.S):
+        exec(code, names)
+    examples = dict(re.findall(r"^\| `(\w+)\(.*?\)` \| `(.*?)` \|", table.split("\n\n")[0], re.M))
+    assert set(examples) == {name for name in vars(Draft) if name[0] != "_"} - {"claim"}
+    finishing = {"proves": "proved", "refuted": "refuted"}
+    for method, example in examples.items():
+        assert f".{method}(" in example
+        if method in finishing:
+            theorem = eval(example, names)
+            assert theorem.status == finishing[method], theorem.failure
+        else:
+            exec(example, names)

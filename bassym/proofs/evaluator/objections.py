@@ -206,6 +206,8 @@ def _confirm(statement: tuple[Any, ...], assumptions: tuple[Any, ...], example: 
 
 def _coordinate(constant: Any) -> Any:
     """Return a constant as a point holds it: a fraction, or an mpf as accurate as a root."""
+    if not isinstance(constant, sp.Expr):
+        raise values.Unsure
     value = plain(Walk(Point({}), Budget(CLAIM_EFFORT)).value(constant, {}))
     if not isinstance(value, values.Interval):
         return Fraction(value)
