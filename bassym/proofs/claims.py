@@ -50,7 +50,11 @@ def _recast(node: sp.Basic, old: type, new: type) -> Any:
         return sp.Basic.__new__(new, *parts)
     if isinstance(node, ExprCondPair):  # Its constructor would rewrite the condition.
         return sp.Basic.__new__(ExprCondPair, *parts)
-    return node if tuple(parts) == node.args else node.func(*parts)
+    if tuple(parts) == node.args:
+        return node
+    if isinstance(node, sp.Min | sp.Max):  # They would try to compare the held parts, and raise.
+        return node.func(*parts, evaluate=False)
+    return node.func(*parts)
 
 
 class Total(sp.Sum):

@@ -41,6 +41,8 @@ def assert_refused(term, reason):
     [
         ("FALSE", {"undecided"}),
         ("TRUE", {"undecided"}),
+        ("PROVABLE", {"proved"}),
+        ("REFUTABLE", {"refuted"}),
     ],
 )
 def test_the_known_cases(name, allowed):
@@ -58,6 +60,7 @@ PLACES = {
     "Abs": (lambda: sp.Sum(sp.Abs(BALANCE), (k, 1, 3)), 4),
     "Min": (lambda: sp.Sum(sp.Min(BALANCE, 0), (k, 1, 3)), -2),
     "Max": (lambda: sp.Sum(sp.Max(BALANCE, 0), (k, 1, 3)), 2),
+    "constant": (lambda: Total(sp.Max(sp.Sum(one_if(h > 1), (h, 1, 3)), k), (k, 1, 3)), 7),
     "delta": (lambda: sp.Sum(sp.KroneckerDelta(BALANCE, 0), (k, 1, 3)), 1),
     "argument": (lambda: sp.Sum(define("g(%s)", "g(%s)", x**2, x)(BELOW), (k, 1, 3)), 5),
     "definition": (lambda: define("S", "S", sp.Sum(BELOW, (k, 1, 3)))(), 3),
