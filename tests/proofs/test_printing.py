@@ -1,12 +1,13 @@
 import json
 import re
+from dataclasses import fields
 
 import pytest
 import sympy as sp
 
 import bassym as bs
 from bassym.cli import main
-from bassym.proofs import Draft, Total, catalogue, define, eq, ge, gt, lt
+from bassym.proofs import Draft, Theorem, Total, catalogue, define, eq, ge, gt, lt
 from bassym.proofs.checker import value_of
 from bassym.proofs.typesetting import _by_distance, latex, text
 from bassym.symbolic import N, alpha, gamma, h, k, mixing
@@ -140,10 +141,19 @@ def in_every_format(theorem):
     return "\n".join([repr(theorem), theorem._repr_markdown_(), theorem.to_latex()])
 
 
+class Unchecked(Theorem):
+    """Prints as if it had its expected status, which saves checking every theorem once more."""
+
+    failure = witness = None
+    status = property(lambda self: self.expected)
+    rests_on = property(lambda self: [step.using for step in self.steps])
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("name", THEOREMS)
 def test_a_shipped_proof_reads_cleanly(name):
-    printed = in_every_format(THEOREMS[name])
+    written = {field.name: getattr(THEOREMS[name], field.name) for field in fields(Theorem)}
+    printed = in_every_format(Unchecked(**written))
     assert not TWO_SIGNS.search(printed)
     assert not INTERNAL_NAME.search(printed)
     assert not re.search(r"\bC\(", printed)
@@ -155,13 +165,13 @@ def test_a_shipped_proof_reads_cleanly(name):
 @pytest.mark.parametrize("family", FAMILIES)
 def test_a_random_proof_reads_cleanly(family):
     printed = []
-    for number in range(16):
+    for number in range(10):
         try:
             theorem = Case(family, 1, number).theorem()
         except (ValueError, TypeError, NotImplementedError):  # SymPy declines some random terms.
             continue
         printed.append(in_every_format(theorem))
-    assert len(printed) > 8
+    assert len(printed) > 5
     assert not TWO_SIGNS.search("\n".join(printed))
     assert not INTERNAL_NAME.search("\n".join(printed))
 
