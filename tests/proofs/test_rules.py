@@ -115,6 +115,11 @@ def test_a_long_sum_is_not_added_up():
     assert verdict(shown(eq(Total(j, (j, 1, 1000)), 500_500), [])).status == "undecided"
 
 
+def test_a_sum_of_many_unlike_terms_is_not_added_up():
+    written = sum(f(each) for each in range(1, 32))
+    assert verdict(shown(eq(Total(f(j), (j, 1, 31)), written), [])).status == "undecided"
+
+
 def test_a_function_and_its_derivative_are_different_functions():
     assert verdict(shown(eq(f(x).diff(x), f(y).diff(y)), [eq(x, y)])).status == "proved"
     assert verdict(shown(eq(f(x).diff(x), f(y)), [eq(x, y)])).status == "undecided"

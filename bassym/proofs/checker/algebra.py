@@ -104,21 +104,21 @@ def finite(value: sp.Expr) -> sp.Expr:
     return value
 
 
-def _most_terms(value: sp.Expr) -> int:
+def most_terms(value: sp.Expr) -> int:
     """Bound the number of terms that multiplying out would give."""
     if value.is_Add:
-        return sum(map(_most_terms, value.args))
+        return sum(map(most_terms, value.args))
     if value.is_Mul:
-        return prod(map(_most_terms, value.args))
+        return prod(map(most_terms, value.args))
     if value.is_Pow and value.exp.is_Integer:
         exponent = abs(int(value.exp))
         need(exponent <= MAX_POWER, f"a power is above the limit of {MAX_POWER}")
-        return comb(_most_terms(value.base) + exponent - 1, exponent)
+        return comb(most_terms(value.base) + exponent - 1, exponent)
     return 1
 
 
 def _manageable(value: sp.Expr) -> sp.Expr:
-    need(_most_terms(value) <= MAX_TERMS, f"multiplying out may give over {MAX_TERMS:,} terms")
+    need(most_terms(value) <= MAX_TERMS, f"multiplying out may give over {MAX_TERMS:,} terms")
     return finite(value)
 
 

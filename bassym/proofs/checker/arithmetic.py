@@ -39,6 +39,10 @@ from bassym.proofs.checker.signs import Knowledge
 MAX_WRITTEN_OUT = 5
 # Before a claim is refused, longer sums are written out too, up to this many terms in all.
 MAX_ADDED_UP = 300
+# Factorising is slow with more terms than these: once like terms are collected, and over a common
+# denominator.
+MAX_UNLIKE_TERMS = 30
+MAX_NUMERATOR_TERMS = 1_000
 # Each level of nesting multiplies the work of writing sums out.
 MAX_NESTED_SUMS = 5
 # The logarithm of a fraction is split over its prime factors up to this one.
@@ -64,7 +68,7 @@ class Facts:
     def __init__(self, knowledge: Knowledge | None = None, thorough: bool = True) -> None:
         self.knowledge = knowledge or Knowledge()
         self._thorough = thorough
-        self._most_terms = MAX_ADDED_UP
+        self._may_add_up = MAX_ADDED_UP
         self._counts: dict[Sum, int] = {}  # Of the terms in sums that have not been written out.
         self._depth = 0  # The number of sums that enclose this point.
         self._outside: Facts | None = None  # What is known outside all of those sums.
@@ -112,14 +116,20 @@ class Facts:
 
     def _with_sums_added_up(self) -> "Facts":
         facts = copy(self)
-        facts._most_terms = 0  # Showing that a term is defined must not start this again.
+        facts._may_add_up = 0  # Showing that a term is defined must not start this again.
         done: set[Sum] = set()
-        allowed = self._most_terms
+        allowed = self._may_add_up
+        unlike = 0
         while waiting := [s for s, n in facts._counts.items() if s not in done and n <= allowed]:
             total = waiting[-1]
             done.add(total)
             allowed -= facts._counts[total]
-            facts = facts.plus(Comparison(total, "==", _written_out(total, facts._counts[total])))
+            terms = _written_out(total, facts._counts[total])
+            value = facts.normal(terms)
+            unlike += len(sp.Add.make_args(value))
+            numerator, _ = value.as_numer_denom()
+            if unlike <= MAX_UNLIKE_TERMS and algebra.most_terms(numerator) <= MAX_NUMERATOR_TERMS:
+                facts = facts.plus(Comparison(total, "==", terms))
         return facts
 
     def normal(self, term: Term) -> sp.Expr:

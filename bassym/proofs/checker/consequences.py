@@ -20,6 +20,8 @@ MAX_PAIRS = 45
 ROUNDS = 2
 # The number of times that a bound is put in, in one search. Each factor of a product takes one.
 MAX_REMAINDERS = 40
+# Each remainder is factorised, which is slow if the search starts from more terms than this.
+MAX_TERMS = 10
 
 OnNormalForms = Callable[[sp.Expr], sp.Expr]
 
@@ -157,6 +159,8 @@ def _by_bounds(known: Knowledge, value: sp.Expr, operator: str) -> bool:
         if -direction not in SIGNS[relation]
     ]
     start = _numerator(known, -value if "<" in operator else value)
+    if len(algebra.monomials(start)) > MAX_TERMS:
+        return False
     waiting = deque([(start, operator.replace("<", ">"))])
     seen = {start}
     while waiting:
