@@ -20,7 +20,7 @@ MAX_PAIRS = 45
 ROUNDS = 2
 # The number of times that a bound is put in, in one search. Each factor of a product takes one.
 MAX_REMAINDERS = 40
-# Each remainder is factorised, which is slow if the search starts from more terms than this.
+# Each remainder is factorised, which is slow if it has more terms than this.
 MAX_TERMS = 10
 
 OnNormalForms = Callable[[sp.Expr], sp.Expr]
@@ -159,12 +159,12 @@ def _by_bounds(known: Knowledge, value: sp.Expr, operator: str) -> bool:
         if -direction not in SIGNS[relation]
     ]
     start = _numerator(known, -value if "<" in operator else value)
-    if len(algebra.monomials(start)) > MAX_TERMS:
-        return False
     waiting = deque([(start, operator.replace("<", ">"))])
     seen = {start}
     while waiting:
         goal, wanted = waiting.popleft()
+        if len(algebra.monomials(goal)) > MAX_TERMS:
+            continue
         if known.signs(goal) <= SIGNS[wanted]:
             return True
         for bound, multiplier in _multiples(goal, bounds):
@@ -183,7 +183,7 @@ def _multiples(goal: sp.Expr, bounds: list[sp.Expr]) -> Iterator[tuple[sp.Expr, 
     """Yield each bound with a polynomial, such that their product cancels some of the goal."""
     for bound in bounds:
         terms = algebra.monomials(bound)
-        for term, scale in terms.items() if len(terms) > 1 else ():
+        for term, scale in terms.items() if 1 < len(terms) <= MAX_TERMS else ():
             quotients = (each / term for each in sp.Add.make_args(goal) if term.free_symbols)
             if whole := [each for each in quotients if each.as_numer_denom()[1].is_Rational]:
                 yield bound, sp.Add(*whole) / scale
