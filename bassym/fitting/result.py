@@ -200,10 +200,8 @@ class LeastSquaresFit(Summarised):
         if peak.value < 0:
             yield "The peak was before the data."
             return
-        more = max(int(np.floor(ahead)) + 1, 0)
-        period = self._model.ends(len(self.times) + more).searchsorted(peak.value, side="right")
         ending = "the period that ends in" if self._data.uneven else "period"
-        yield f"The peak falls in {ending} {label_text(self._data.labels(more)[period])}."
+        yield f"The peak falls in {ending} {label_text(self._data.label_at(peak.value))}."
 
     def _heading(self, subject: str) -> list[str]:
         return [

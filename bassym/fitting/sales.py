@@ -97,6 +97,13 @@ class Sales:
             joined = self._index.append(pd.Index(later)) if later else self._index
         return joined[self.dropped :].rename(self._index.name or "period")
 
+    def label_at(self, time: float) -> Any:
+        """Return the label of the period in which a time from 0 on falls, also after the data."""
+        ahead = time - self.times[-1]
+        if ahead >= 0:
+            return self.labels(int(ahead) + 1)[-1]
+        return self.labels()[self.times.searchsorted(time, side="right")]
+
 
 def _flat(index: pd.Index) -> pd.Index:
     """Join the levels that `groupby(["year", "quarter"])` leaves into one label for each row."""

@@ -9,6 +9,7 @@ import pandas as pd
 
 _DIGITS = 5
 _PLAIN_NUMBERS = (1e-4, 1e15)  # Outside these sizes, an exponent is easier to read.
+_NO_MATHEMATICS = "tex2jax_ignore mathjax_ignore"  # So that a $ in a label stays as it is.
 
 
 def number_text(value: float, digits: int = _DIGITS) -> str:
@@ -61,5 +62,5 @@ class Summarised(ABC):
     def _repr_html_(self) -> str:
         heading, table, notes = self._written()
         top, bottom = ("<br>".join(map(html.escape, lines)) for lines in (heading, notes))
-        block = '<p class="tex2jax_ignore mathjax_ignore">%s</p>'
-        return block % top + table.to_html() + block % bottom
+        block = f'<p class="{_NO_MATHEMATICS}">%s</p>'
+        return block % top + table.to_html(classes=_NO_MATHEMATICS) + block % bottom

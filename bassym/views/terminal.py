@@ -161,9 +161,12 @@ def _by_period(table: "pd.DataFrame") -> list[dict[Any, Any]]:
 def forecast_facts(outlook: "Forecast") -> dict[str, Any]:
     """Collect what the command line says about a forecast."""
     names = ("level", "wander", "priors_decide", "seasonal", "warnings")
+    of_the_peak = ("chance_past_peak", "best_period", "peak_horizon")
     return {
         "forecast": _by_period(outlook.table),
         "intervals": outlook.intervals().to_dict("index"),
+        "peak_period": outlook.peak_period(),
+        **{name: getattr(outlook, name) for name in of_the_peak},
         **{name: getattr(outlook, name) for name in names},
     }
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from bassym.fitting.diagnostics import LIKE_A_TOTAL, looks_like_a_running_total
 from bassym.fitting.forecasts.observations import Observations
+from bassym.fitting.forecasts.outlook import Forecast
 from bassym.fitting.forecasts.posterior import Draws
 from bassym.fitting.forecasts.priors import Priors
 from bassym.fitting.sales import label_text
@@ -18,6 +19,7 @@ _FEWEST_TO_LEVEL_OFF = 5
 _MARGIN = 1.3
 _DEEP_FALL = 0.8  # Measurement errors seldom take a running total below this share of its maximum.
 _CONFLICT = 3.5  # In standard deviations, between the p + q of `like` and that of the sales alone.
+_FAR_OFF = 3  # A median peak this many horizons after the data casts doubt on a given market.
 
 
 def about_the_sales(sales: pd.Series, data: Observations, cumulative: bool) -> Iterator[str]:
@@ -45,6 +47,17 @@ def about_the_draws(draws: Draws) -> Iterator[str]:
     """Yield a warning if the sampler has not found enough curves."""
     if not draws.is_settled:
         yield "Few of the sampled curves fit these sales, so the intervals may be far too narrow."
+
+
+def about_the_market(outlook: Forecast, data: Observations) -> Iterator[str]:
+    """Yield a warning if a given market is so large that the peak is absurdly far off."""
+    if outlook.peak_time - data.now > _FAR_OFF * outlook.peak_horizon:
+        yield (
+            f"market is about {number_text(outlook.market / data.sold, 2)} times the "
+            f"{number_text(data.sold)} sold so far, which puts the peak far "
+            f"{outlook.peak_period()['estimate']}. Check that it has the unit of the sales, which "
+            "may be in thousands, and that it counts only those who will buy this product."
+        )
 
 
 def about_the_analogies(priors: Priors, from_the_sales_alone: Draws) -> Iterator[str]:

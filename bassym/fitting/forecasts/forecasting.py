@@ -144,6 +144,8 @@ def forecast(
     messages = [*diagnostics.about_the_draws(draws)]
     if sales:
         messages += diagnostics.about_the_sales(result.sales, data, cumulative)
+    if sales and market is not None:
+        messages += diagnostics.about_the_market(result, data)
     if like is not None and len(data.amounts) >= FEWEST_PERIODS:
         alone = posterior.sample(data, priors_for(None, market, data.sold, data.now), random)
         messages += diagnostics.about_the_analogies(priors, alone)

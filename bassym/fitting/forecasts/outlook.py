@@ -1,12 +1,14 @@
 """The result of a forecast."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from bassym import _checks
 from bassym._checks import Array
+from bassym.fitting.forecasts import peak
 from bassym.fitting.forecasts.futures import Futures
 from bassym.fitting.forecasts.observations import Observations
 from bassym.fitting.forecasts.posterior import Draws
@@ -21,7 +23,6 @@ _PRIORS_DECIDE = 0.2
 # An interval for the market is wide if its upper end is this many times its lower.
 _WIDE_MARKET = 4
 _PERIODS_IN_A_SUMMARY = 12
-_FARTHEST_LABEL = 10_000
 
 
 def _median_and_ends(level: float) -> list[float]:
@@ -41,6 +42,12 @@ class Forecast(Summarised):
         "lower" and "upper" for a chance of a half.
     p, q, market, peak_time : float
         Medians. p and q are those of the sales so far, over which they may have wandered.
+    chance_past_peak : float
+        The chance that the best period is past: that the peak, without seasons, is not to come.
+    best_period : label or None
+        The period that has sold most so far, for its length. An initial stock does not count.
+    peak_horizon : int
+        How many periods after the data `peak_period` still dates a peak.
     wander : float
         The typical lasting change in the level of sales in one period, as a share of them.
     priors_decide : bool
@@ -78,6 +85,10 @@ class Forecast(Summarised):
 
         self._parameters = futures.parameters()
         self.p, self.q, self.market, self.peak_time = self.intervals()["estimate"].tolist()
+        is_past = self._parameters["peak_time"] <= data.now
+        self.chance_past_peak = float(is_past.mean()) if sales else 0.0
+        self.best_period: Hashable = sales and peak.best_period(sales, data.starts_with_a_stock)
+        self.peak_horizon = peak.periods_to_the_horizon(data.now, priors)
         self.wander = float(np.median(draws.wander))
         self.priors_decide = priors.market is None and self._rests_on_the_priors(draws.market)
 
@@ -126,19 +137,41 @@ class Forecast(Summarised):
         rows = {name: np.quantile(values, chances) for name, values in self._parameters.items()}
         return pd.DataFrame.from_dict(rows, "index", columns=["estimate", "lower", "upper"])
 
+    def peak_period(self, level: float | None = None) -> dict[str, str]:
+        """Name the periods in which the median peak time and the ends of its interval fall.
+
+        Returns
+        -------
+        dict
+            "estimate", "lower" and "upper", as text in the series' own labels. A time beyond
+            `peak_horizon` is "later than" the last period within it.
+
+        Examples
+        --------
+        >>> import bassym as bs
+        >>> sales = dict(zip(range(2001, 2010), [39, 166, 205, 184, 212, 161, 103, 76, 54]))
+        >>> bs.forecast(sales).peak_period()["upper"]
+        'later than 2029'
+        """
+        return {
+            str(name): peak.period_text(self._sales, time, self.peak_horizon)
+            for name, time in self.intervals(level).T["peak_time"].items()
+        }
+
+    def _peak_notes(self, sales: Sales) -> Iterator[str]:
+        chance = peak.chance_text(self.chance_past_peak)
+        yield (
+            f"The chance that the best period is past is {chance}. "
+            f"The best so far is period {label_text(self.best_period)}."
+        )
+        if self.seasonal is not None:
+            yield "That chance and the peak leave out the seasons: a high season may yet sell more."
+        if sales.uneven:
+            yield "Each period is named by its end, and its sales are judged by its length."
+
     def _notes(self) -> Iterator[str]:
-        now = self._data.now
-        passed = np.mean(self._parameters["peak_time"] <= now)
         if self._sales:
-            verdict = (
-                "over 99%" if passed > 0.99 else "under 1%" if passed < 0.01 else f"{passed:.0%}"
-            )
-            yield f"The chance that the curve has passed its peak is {verdict}."
-        if self._sales and 0 <= self.peak_time < now + _FARTHEST_LABEL:
-            more = max(int(np.floor(self.peak_time - now)) + 1, 0)
-            ends = np.append(self.times, now + np.arange(1, more + 1))
-            label = self._sales.labels(more)[ends.searchsorted(self.peak_time, side="right")]
-            yield f"The median peak time falls in period {label_text(label)}."
+            yield from self._peak_notes(self._sales)
         if self._data.starts_with_a_stock:
             yield "The first total was taken as a stock from before the data."
         if (self.sales < 0).any():
@@ -159,8 +192,12 @@ class Forecast(Summarised):
         heading = [f"Bayesian Bass forecast of {self.sales.name}", f"{data}; sales {behaviour}"]
         coming = self.table.iloc[:_PERIODS_IN_A_SUMMARY].rename(index=label_text)
         columns = ["median", f"{100 * self.level:g}% from", "to"]
-        table = pd.concat([part.set_axis(columns, axis=1) for part in (self.intervals(), coming)])
+        write = partial(number_text, digits=3)
+        estimates = self.intervals().drop("peak_time").map(write)
+        when = pd.DataFrame([self.peak_period()], ["peak period"])
+        parts = (estimates, when, coming.map(write))
+        table = pd.concat([part.set_axis(columns, axis=1) for part in parts])
         notes = [*self._notes()]
         if len(coming) < len(self.table):
             notes.insert(0, f"All {len(self.table):,} periods are in .table.")
-        return Summary(heading, table.map(lambda value: number_text(value, digits=3)), notes)
+        return Summary(heading, table, notes)

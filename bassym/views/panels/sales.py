@@ -14,6 +14,7 @@ from bassym.errors import InputError, collected_warnings
 from bassym.fitting.fitted import Fit
 from bassym.fitting.forecasts.forecasting import forecast
 from bassym.fitting.forecasts.outlook import Forecast
+from bassym.fitting.forecasts.peak import chance_text, period_text
 from bassym.fitting.least_squares import fit
 from bassym.fitting.mix_input import clean_mix
 from bassym.fitting.result import MAX_FORECAST, NOT_IDENTIFIED
@@ -186,13 +187,30 @@ class SalesPanel(FilePanel[pd.Series]):
         table = result.table if isinstance(result, Forecast) else result.forecast(periods)
         self._table.value = _table_html(table)
 
+    def _time_text(self, time: float) -> str:
+        return f"{time:.1f}"
+
     def _finish_marks(self) -> list[str]:
         """Add the true peak to the chart and its legend, and return its reading."""
         ax = self._axes[0]
+        readings = []
         if self._true_peak is not None:
+            when = self._time_text(self._true_peak)
             mark_time(ax, self._true_peak, "true peak", style.GREEN, "-")
+            ax.lines[-1].set_label(f"true peak: {style.plain(when)}")
+            readings.append(f"true peak = <b>{as_text(when)}</b>")
         style.legend(ax, "upper left", columns=_LEGEND_COLUMNS)
-        return [] if self._true_peak is None else [f"true peak = <b>{self._true_peak:.1f}</b>"]
+        return readings
+
+
+def _peak_readings(outlook: Forecast) -> list[str]:
+    median, low, high = map(as_text, outlook.peak_period().values())
+    interval = f" ({low} to {high})" if low != high else ""
+    return [
+        f"peak period = <b>{median}</b>{interval}",
+        f"best so far = <b>{as_text(label_text(outlook.best_period))}</b>",
+        f"chance that the best is past = <b>{chance_text(outlook.chance_past_peak)}</b>",
+    ]
 
 
 def _estimates(intervals: pd.DataFrame) -> tuple[str, str]:
@@ -205,9 +223,12 @@ class _Forecaster(SalesPanel):
         periods = self._periods_ahead(data)
         self.outlook = forecast(data, periods, keep_zeros=True, **self._options)
         self._show(self.outlook, data, periods)
-        market, peak_time = _estimates(self.outlook.intervals())
+        market = _estimate_html(*self.outlook.intervals().loc["market"])
         truth = self._finish_marks() if self._true_peak else []
-        return SEPARATOR.join([f"market = {market}", f"peak time = {peak_time}", *truth])
+        return SEPARATOR.join([f"market = {market}", *_peak_readings(self.outlook), *truth])
+
+    def _time_text(self, time: float) -> str:
+        return period_text(self._sales, time, self.outlook.peak_horizon)
 
 
 class _Fitter(SalesPanel):
