@@ -142,6 +142,11 @@ def _impasse(theorem: WrittenTheorem, number: int) -> Impasse:
 
 def _for_claim(at: Impasse) -> str | None:
     move = _working_move(at)
+    if not move and at.step.rule == "induction":
+        return (
+            "try showing what leads from one index to the next in earlier steps, with its range as "
+            "given=, and cite them: split for a sum's last term, or assumption for a recurrence"
+        )
     if move or at.step.rule not in ("algebra", "sign"):
         return move.words if move else None
     return _factor_first(at) or _guess(at)

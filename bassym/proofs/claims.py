@@ -80,6 +80,11 @@ class Total(sp.Sum):
 
     _typed: tuple[Any, ...]  # The term and the ranges.
 
+    # SymPy would decide a comparison or a Max from a sum's sign or its value in floating point. It
+    # can get both wrong, and does not ask whether the terms are defined.
+    is_number = False
+    _eval_is_zero = _eval_is_positive = _eval_is_negative = None
+
     def __new__(cls, term: Any, *ranges: Any) -> "Total":
         if not ranges:
             raise InputError("Total needs a range, as in Total(j**2, (j, 1, N)).")

@@ -85,6 +85,14 @@ def test_nothing_moves_out_of_a_total_in_an_every():
     assert "the example breaks" in proof.refuted(ge(n, 5), {n: 2}).failure
 
 
+def test_sympy_decides_nothing_about_a_total():
+    large = Total(2 ** (k - 100), (k, 1, 110))  # In floating point, SymPy makes this 0.
+    assert statuses(shown(eq(sp.Max(large, 1), 1))) == {"undecided"}
+    assert statuses(shown(eq(sp.Max(Total(k, (k, 1, 3)), 5), 6))) == {"proved"}
+    undefined = Total(sp.Piecewise((1, k > 0)), (k, -3, 3))
+    assert statuses(shown(eq(one_if(undefined > 0), 1))) == {"undecided"}
+
+
 def test_a_total_still_reads_as_a_sum():
     assert BELOW.function == one_if(h < k)
     assert BELOW.func(*BELOW.args) == BELOW
