@@ -10,7 +10,7 @@ from tests.proofs.fuzz.holes import HOLES, reopened
 from tests.proofs.fuzz.judge import CHECKED, FAMILIES, REFUTATION, TYPED, Case, judge
 
 SEED = 0
-STEPS = 600
+STEPS = 800
 TYPED_STEPS = 60
 # For each rule, so that a checker cannot pass by refusing everything.
 FEWEST_ACCEPTED = 6
