@@ -239,7 +239,7 @@ def _refuse_moved_condition(cases: sp.Piecewise, kind: type, places: Iterable[sp
     letters = {letter for binder in binders for letter in binder.variables}
     reason = (
         f"SymPy may have moved the condition {{}} out of a {kind.__name__}; write the sums with "
-        "Total if there are any, and use define to name a derivative or a Piecewise inside a condition"
+        "Total, if any. Inside a condition, name a derivative or a Piecewise with define"
     )
     for _, condition in cases.args:
         need(not letters or letters.isdisjoint(condition.free_symbols), reason, condition)
