@@ -20,7 +20,8 @@ def test_a_far_peak_gets_no_number():
     assert 0.5 < outlook.chance_past_peak < 0.975
     assert outlook.intervals().loc["peak_time", "upper"] > len(CONSOLE) + PEAK_HORIZON
     for text in (outlook.summary(), outlook._repr_html_()):
-        assert f"is past is {outlook.chance_past_peak:.0%}. The best so far is period 2005" in text
+        assert f"is past is {outlook.chance_past_peak:.0%}." in text
+        assert "The best period so far is 2005." in text
         assert "later than 2029" in text
         assert "peak_time" not in text
     assert outlook.peak_period(0.1)["upper"] in map(str, CONSOLE.index)
@@ -38,7 +39,8 @@ def test_a_far_peak_gets_no_number():
 def test_the_peak_has_the_series_own_label(index, eleventh):
     outlook = bs.forecast(pd.Series(SALES[: len(index)], index))
     assert outlook.peak_period()["estimate"] == eleventh
-    assert f"The best so far is period {eleventh}." in outlook.summary()
+    assert f"The best period so far is {eleventh}." in outlook.summary()
+    assert "smooth curve" not in outlook.summary()
 
 
 @pytest.mark.parametrize(
@@ -87,6 +89,7 @@ def test_the_peak_leaves_out_the_seasons():
     assert outlook.best_period == 12
     assert outlook.peak_period()["estimate"] == "11"
     assert "leave out the seasons" in outlook.summary()
+    assert "smooth curve" in outlook.summary()
 
 
 def test_a_slow_product_is_dated_before_its_launch():

@@ -54,7 +54,7 @@ def about_the_market(outlook: Forecast, data: Observations) -> Iterator[str]:
     if outlook.peak_time - data.now > _FAR_OFF * outlook.peak_horizon:
         yield (
             f"market is about {number_text(outlook.market / data.sold, 2)} times the "
-            f"{number_text(data.sold)} sold so far, which puts the peak far "
+            f"{number_text(data.sold)} sold so far, which puts the peak period far "
             f"{outlook.peak_period()['estimate']}. Check that it has the unit of the sales, which "
             "may be in thousands, and that it counts only those who will buy this product."
         )

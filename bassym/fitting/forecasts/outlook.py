@@ -160,10 +160,11 @@ class Forecast(Summarised):
 
     def _peak_notes(self, sales: Sales) -> Iterator[str]:
         chance = peak.chance_text(self.chance_past_peak)
-        yield (
-            f"The chance that the best period is past is {chance}. "
-            f"The best so far is period {label_text(self.best_period)}."
-        )
+        best = label_text(self.best_period)
+        yield f"The best period so far is {best}."
+        yield f"The chance that the best period is past is {chance}."
+        if self.peak_time <= self._data.now and self.peak_period()["estimate"] != best:
+            yield "The peak period is that of the smooth curve, so it need not be the best one."
         if self.seasonal is not None:
             yield "That chance and the peak leave out the seasons: a high season may yet sell more."
         if sales.uneven:
