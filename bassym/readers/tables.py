@@ -4,7 +4,7 @@ import csv
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
@@ -19,12 +19,18 @@ ONE_COLUMN = "none"
 _NUMBER = re.compile(r"[-+]?(\d++[.,]?\d*+|[.,]\d++)([eE][-+]?\d++)?")
 # How R, Excel, Stata, the World Bank and Eurostat say that there is no value.
 MISSING = re.compile(
-    r"(?i)|#?n[/.]?a\.?|nan|<na>|null|none|nil|missing|no data|\.{1,3}|[…:?x–—-]|--|\[[xzc]\]"
+    r"(?i)|#?n[/.]?a\.?|nan|<na>|null|none|nil|missing|no data|\.{1,3}|[…:?x–—-]|--|\[[xzc]\]|"
+    r": [a-z@]{1,4}"
 )
 
 _COMMENT = re.compile(r"\s*(#|%|//)([\s#%*=-]|$)|```")
 SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]{3,6}[!?])")
 _QUOTED = re.compile(r'"[^"]*"')
+# A whole quoted cell, which may have line breaks, under any of the usual separators.
+_QUOTED_CELL = re.compile(r'(?<![^\n\t;|, ])"(?:[^"]|"")*+"(?= *(?:[\n\t;|,]|$))')
+_LINES_SAMPLED = 300
+_LINES_SEARCHED = 5000  # For the ends of the sample's quotations.
+_NO_SEPARATOR = "\x1f"  # A control character, which no text that is read has.
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
 
 
@@ -144,8 +150,13 @@ def whole_numbers_alike(column: list[str]) -> list[str]:
 
 def sample_lines(lines: Sequence[str]) -> list[str]:
     """Return early lines that hold data, with quoted text blanked out."""
-    kept = (line for line in lines if line.strip(' \t,;"') and not _COMMENT.match(line))
-    return [_QUOTED.sub('""', line).strip() for line in islice(kept, 300)]
+    filled = (line for line in lines if line.strip(' \t,;"') or line.count('"') % 2)
+    # A quoted cell's last line may look like a comment.
+    kept = (line for line in filled if not _COMMENT.match(line) or line.count('"') % 2)
+    early = "\n".join(islice(kept, _LINES_SEARCHED))
+    rows = _QUOTED_CELL.sub(lambda cell: cell[0].replace("\n", " "), early).split("\n")
+    data = (row for row in rows if row.strip(' \t,;"') and not _COMMENT.match(row))
+    return [_QUOTED.sub('""', row).strip() for row in islice(data, _LINES_SAMPLED)]
 
 
 def likely_separator(sample: Sequence[str]) -> str:
@@ -162,22 +173,43 @@ def likely_separator(sample: Sequence[str]) -> str:
     return SPACES
 
 
-def _cells(lines: Sequence[str], separator: str) -> Iterable[tuple[int, list[str]]]:
-    if separator == ONE_COLUMN:
-        yield from ((n, [line.strip().strip('"')]) for n, line in enumerate(lines, 1))
-        return
+def _is_one_row(lines: Sequence[str], delimiter: str, width: int) -> bool:
+    """Whether quotations that join these lines are cells with line breaks, and not left open."""
+    mark = re.escape(delimiter)
+    cell = rf'(?: *+"(?:[^"]|"")*+" *?|(?! *")[^\n{mark}]*+)'
+    if not re.fullmatch(rf"{cell}(?:{mark}{cell})*", "\n".join(lines)):
+        return False
+    # Two stray marks, such as ditto marks, enclose whole rows. Prose has a space after its commas.
+    return width == 1 or any(
+        len(re.findall(rf"{mark}(?! \w)", line)) != width - 1 for line in lines if line
+    )
+
+
+def _cells(lines: Sequence[str], separator: str) -> Iterator[tuple[int, list[str]]]:
+    """Split the rows that are not comments, and give the line on which each ends."""
     if separator == SPACES:
         lines = [line.replace("\t", " ").strip() for line in lines]
-    reader = csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True)
+    delimiter = _NO_SEPARATOR if separator == ONE_COLUMN else separator
+    lines = [*lines, ""]  # A quotation left open in the last row then spans two lines too.
     last = 0
+    # Only a line that starts a row can be a comment. The reader asks for no line ahead of time.
+    fed = (
+        "" if n == last and _COMMENT.match(line) else line + "\n" for n, line in enumerate(lines)
+    )
+    reader = csv.reader(fed, delimiter=delimiter, skipinitialspace=True)
     try:
         for row in reader:
-            if reader.line_num - last > 10 or (reader.line_num > last + 1 and last > 20):
-                raise csv.Error("a quotation mark is not closed")
+            if reader.line_num > last + 1:
+                if not _is_one_row(lines[last : reader.line_num], delimiter, len(row)):
+                    raise csv.Error
+            elif row and separator == ONE_COLUMN:
+                row = [lines[last].strip().strip('"')]
             last = reader.line_num
             yield last, [cell.strip() for cell in row]
     except csv.Error as error:
-        raise InputError(f"Row {last + 1} cannot be split into cells: {error}.") from None
+        unclosed = "a quotation mark is not closed. Close it, or take it out"
+        cause = unclosed if reader.line_num > last + 1 else error
+        raise InputError(f"Row {last + 1} cannot be split into cells: {cause}.") from None
 
 
 def from_text(
@@ -201,13 +233,9 @@ def from_text(
             f"separator is {brief(separator)}, but it must be one character or 'none'."
         )
     table = Table(separator=separator)
-    at_top = True
-    for n, line in enumerate(lines):
-        if _COMMENT.match(line):
-            if at_top:
-                table.comments.append(line.strip())
-            lines[n] = ""
-        elif at_top and line.strip():
-            at_top = False
+    for line in filter(str.strip, lines):
+        if not _COMMENT.match(line):
+            break
+        table.comments.append(line.strip())
     table.extend(_cells(lines, separator), most_rows)
     return table

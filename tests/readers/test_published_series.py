@@ -29,8 +29,9 @@ DATABANK = (
 )
 
 
-def test_the_reference_cases():
-    folder = shared("../cases/files")
+@pytest.mark.parametrize("collection", ["files", "more-files"])
+def test_the_reference_cases(collection):
+    folder = shared(f"../cases/{collection}")
     cases = json.loads((folder / "expected.json").read_text())
     for case in (case for case in cases if case["function"] != "read_graph"):
         path, right, arguments = folder / case["file"], case["right"], case["arguments"]

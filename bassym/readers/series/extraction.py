@@ -12,8 +12,8 @@ from bassym._checks import brief, listed
 from bassym.errors import Choice, InputError, warn
 from bassym.readers import tables
 from bassym.readers.series import groups, layout, wide
-from bassym.readers.series.numerals import is_value, read_values
-from bassym.readers.series.period_columns import period_labels
+from bassym.readers.series.numerals import is_value, read_values, split_flag
+from bassym.readers.series.period_columns import heads_periods, period_labels
 from bassym.readers.series.spellings import without_footnote
 from bassym.readers.series.timeline import from_labels, plainly_totals
 from bassym.readers.tables import MISSING, Table, cell_at
@@ -90,7 +90,13 @@ def _check_for_groups(
         if n not in not_groups
         and len(set(cells)) <= (len(labels) // 2 if is_value(cells[0]) else most_values)
     }
-    key = groups.grouping_column(candidates, labels)
+    finer = {n: cells for n, cells in enumerate(columns) if heads_periods(names[n])}
+    key = groups.grouping_column(candidates | finer, labels)
+    if key in finer:
+        raise InputError(
+            f"The periods repeat, and the column {names[key]!r} tells them apart, but cannot be "
+            "read with them. Write each whole period in one column, as in 2024-01 or 2024-01-31."
+        )
     if key is not None:
         heading = names[key] or key
         cells = columns[key]
@@ -127,7 +133,9 @@ def _rows_with_values(
     if inner and not uneven:
         cell = cells[inner[0]]
         fault = f"{cell!r} is not a number" if cell else "the value is missing"
-        sizes = pd.to_numeric([cells[n].replace(",", "") for n in kept], errors="coerce")
+        sizes = pd.to_numeric(
+            [split_flag(cells[n])[0].replace(",", "") for n in kept], errors="coerce"
+        )
         advice = f"{'' if plainly_totals(sizes) else 'Write 0 if nothing was sold. '}{_FOR_TOTALS}"
         raise InputError(f"{place(inner[0])}: {fault}. {advice}")
     if missing:
@@ -137,7 +145,8 @@ def _rows_with_values(
 
 
 def _warn_about_blank_rows(table: Table, rows: list[int]) -> None:
-    steps = np.diff([table.lines[n] for n in rows])
+    line_breaks = ["".join(table.rows[n]).count("\n") for n in rows[1:]]
+    steps = np.diff([table.lines[n] for n in rows]) - line_breaks
     if len(set(steps)) > 1:
         warn(
             f"{table.place(rows[steps.argmax() + 1])} follows a blank row, which was skipped. If "
@@ -178,8 +187,11 @@ def extract(table: Table, request: SeriesRequest) -> pd.Series:
     names = names + [""] * (width - len(names))
     columns = [[cell_at(table.rows[row], n) for row in rows] for n in range(width)]
 
+    def place(n: int) -> str:
+        return table.place(rows[n])
+
     chosen = None if request.column is None else tables.find_column("column", request.column, names)
-    taken, labels = period_labels(names, columns, chosen)
+    taken, labels = period_labels(names, columns, chosen, place)
     picked_by = [tables.find_column("where", heading, names) for heading in request.where]
     found = _value_columns(columns, taken + picked_by) if chosen is None else [chosen]
     if labels:
@@ -187,9 +199,6 @@ def extract(table: Table, request: SeriesRequest) -> pd.Series:
     if not found:
         raise _no_numbers([cells for n, cells in enumerate(columns) if n not in taken])
     chosen = _only_one(found, names, advice, group)
-
-    def place(n: int) -> str:
-        return table.place(rows[n])
 
     kept = _rows_with_values(columns[chosen], place, bool(labels), request.uneven and bool(labels))
     rows = [rows[n] for n in kept]

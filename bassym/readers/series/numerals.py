@@ -6,13 +6,18 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from bassym._checks import listed
 from bassym.errors import Choice, InputError, warn
 from bassym.readers.excel import Typed
 
+_LONGEST_NUMERAL = 80
 _UNIT = r"(?:[A-Z]{0,2}[$€£¥₹₩₽₺%]|USD|EUR|GBP|JPY|CHF|CNY|INR|CAD|AUD|SEK|kr\.?|zł)"
 _WRITTEN = re.compile(
     rf"([-+(]?) ?({_UNIT})? ?(-?) ?([\d.,][\d.,'’_ ]*?(?:[eE][-+]?\d{{1,3}})?) ?({_UNIT})?\)?"
 )
+# Eurostat's flags, such as b for a break and p for provisional. Its letters leave out k and m.
+_FLAGGED = re.compile(r"(.*[\d%]) +\(?([bcdefinprsuz]{1,4})\)?")
+_UNITS_LIKE_FLAGS = ("bn", "bi", "cr", "pc", "pcs", "pp", "eur", "usd", "inr", "rub", "sec")
 
 
 def _convention(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -25,8 +30,8 @@ _CONVENTIONS = {".": _convention(".", ","), ",": _convention(",", ".")}
 
 
 def _parts(cell: str) -> re.Match[str] | None:
-    text = unicodedata.normalize("NFKC", cell[:80]).replace("−", "-").lstrip("'")
-    return _WRITTEN.fullmatch(text) if len(cell) <= 80 else None
+    text = unicodedata.normalize("NFKC", cell[:_LONGEST_NUMERAL]).replace("−", "-").lstrip("'")
+    return _WRITTEN.fullmatch(text) if len(cell) <= _LONGEST_NUMERAL else None
 
 
 def _value(cell: str, decimal: str) -> float | None:
@@ -71,8 +76,17 @@ def upper_bound(cell: str) -> str | None:
     return bound if cell.startswith("<") and is_numeral(bound) else None
 
 
+def split_flag(cell: str) -> tuple[str, str]:
+    """Return the 64 and the b of '64 b', or else the cell and no flag."""
+    flagged = _FLAGGED.fullmatch(cell) if len(cell) <= _LONGEST_NUMERAL else None
+    if not flagged or flagged[2] in _UNITS_LIKE_FLAGS:
+        return cell, ""
+    return flagged[1], flagged[2]
+
+
 def is_value(cell: str) -> bool:
-    """Whether a cell is a number, or a bound on one."""
+    """Whether a cell is a number or a bound on one, with or without a flag."""
+    cell, _ = split_flag(cell)
     return is_numeral(cell) or upper_bound(cell) is not None
 
 
@@ -80,6 +94,7 @@ def read_values(
     cells: Sequence[str], decimal: str | None, separator: str | None, place: Callable[[int], str]
 ) -> list[float]:
     """Read a column, with a bound as half of itself. `place` names a cell's row for a message."""
+    cells, flags = zip(*map(split_flag, cells), strict=True)
     bounds = {n: bound for n, cell in enumerate(cells) if (bound := upper_bound(cell))}
     plain = [bounds.get(n, cell) for n, cell in enumerate(cells)]
     values = _read_numbers(plain, decimal, separator, place)
@@ -91,6 +106,13 @@ def read_values(
             f"{place(first)}: {cells[first]!r} was read as {values[first]:g}, half of its bound. "
             f"There are {len(bounds):,} such values."
         )
+    if flagged := [n for n, flag in enumerate(flags) if flag]:
+        warn(
+            f"{place(flagged[0])} has a flag after its value. Dropped the flags "
+            f"{listed(sorted({*flags} - {''}))} from {len(flagged):,} of the values. Such values "
+            "may be provisional, or follow a break in the series. If the letters are a unit, "
+            "write the numbers out in digits."
+        )
     return values
 
 
@@ -99,7 +121,8 @@ def _read_numbers(
 ) -> list[float]:
     for n, cell in enumerate(cells):
         if not is_numeral(cell):
-            raise InputError(f"{place(n)}: {cell[:40]!r} is not a number.")
+            advice = " Write it out in digits." if cell[:1].isdigit() else ""
+            raise InputError(f"{place(n)}: {cell[:40]!r} is not a number.{advice}")
     signs = [written and (written[2] or written[5]) for written in map(_parts, cells)]
     first_sign = next(filter(None, signs), None)
     for n, sign in enumerate(signs):

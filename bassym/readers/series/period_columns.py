@@ -1,7 +1,7 @@
 """Find the columns of a table that hold its periods."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -12,9 +12,10 @@ from bassym.readers.series.spellings import YEARS, is_period, plain_label, witho
 from bassym.readers.tables import plain_name, whole_numbers_alike
 
 _PERIOD_HEADING = re.compile(
-    r"(fiscal|calendar|sales|)(period|date|time|t|year|yr|fy|quarter|qtr|month|week|day|jahr|datum|"
+    r"(fiscal|calendar|sales|time|)(period|date|time|t|year|yr|fy|quarter|qtr|month|week|day|jahr|datum|"
     r"monat|quartal|année|mois|año|fecha|mes|anno|data)(s|ending|end|start|)"
 )
+_YEAR = re.compile(r"[12]\d{3}")
 _ID_HEADING = re.compile(r"(?i)id\b|code|store|shop|region|group|product")
 
 
@@ -71,7 +72,7 @@ def _within_year(heading: str, cells: Sequence[str]) -> Sequence[str]:
 
 def _joined(years: list[str], heading: str, parts: list[str]) -> list[str] | None:
     """Combine a column of years with one of months, quarters or weeks, or return None."""
-    if len(set(years)) == len(years) or not all(re.fullmatch(r"[12]\d{3}", y) for y in years):
+    if len(set(years)) == len(years) or not all(map(_YEAR.fullmatch, years)):
         return None
     spelt = _within_year(heading, parts)
     # Small numbers under another heading may be shops or the like. They are taken for months only
@@ -85,8 +86,30 @@ def _joined(years: list[str], heading: str, parts: list[str]) -> list[str] | Non
     return joined if len(set(joined)) > len(set(years)) and all(map(is_period, joined)) else None
 
 
+def _refuse_incomplete(
+    years: list[str], heading: str, parts: list[str], place: Callable[[int], str]
+) -> None:
+    """Name the first row that keeps a column of years from combining with the one beside it."""
+    known = [*filter(_YEAR.fullmatch, years)]
+    if 2 * len(known) <= sum(map(bool, years)):
+        return
+    spelt = _within_year(heading, parts)
+    named = [n for n, part in enumerate(spelt) if part and is_period(f"{known[0]} {part}")]
+    one_year = known[:1] * len(named)
+    if 2 * len(named) <= len(parts) or not _joined(one_year, heading, [parts[n] for n in named]):
+        return
+    complete = {n for n in named if _YEAR.fullmatch(years[n])}
+    for n, year in enumerate(years):
+        if n not in complete:
+            lacking = heading.lower() or "part of the year" if _YEAR.fullmatch(year) else "year"
+            raise InputError(
+                f"{place(n)} names no {lacking}. Write one in every row, as the other rows do, or "
+                "take the row out if it is no period."
+            )
+
+
 def period_labels(
-    names: list[str], columns: list[list[str]], value: int | None
+    names: list[str], columns: list[list[str]], value: int | None, place: Callable[[int], str]
 ) -> tuple[list[int], list[str] | None]:
     """Return which columns count the periods, and the labels that they give."""
     if len(columns) == 1:
@@ -95,8 +118,10 @@ def period_labels(
         return [], None
     columns = [_as_labels(name, cells) for name, cells in zip(names, columns, strict=True)]
     found = [n for n, cells in enumerate(columns) if n != value and names_periods(names[n], cells)]
-    for a, b in [*pairwise(range(len(columns))), *pairwise(reversed(range(len(columns))))]:
-        if value in (a, b) or not (joined := _joined(columns[a], names[b], columns[b])):
+    both_ways = [*pairwise(range(len(columns))), *pairwise(reversed(range(len(columns))))]
+    neighbours = [pair for pair in both_ways if value not in pair]
+    for a, b in neighbours:
+        if not (joined := _joined(columns[a], names[b], columns[b])):
             continue
         if any(any(map(is_value, cells)) for n, cells in enumerate(columns) if n not in (a, b)):
             return sorted({a, b, *found}), joined
@@ -108,6 +133,9 @@ def period_labels(
         return heads_periods(names[n]), is_date_or_year, len(set(columns[n]))
 
     best = max(found, key=rank)
+    if len(set(columns[best])) < len(columns[best]):
+        for a, b in (pair for pair in neighbours if best in pair):
+            _refuse_incomplete(columns[a], names[b], columns[b], place)
     # Another column that counts up by one may be the sales, unless it is plainly a row number.
     others = [
         n

@@ -20,6 +20,9 @@ from bassym.readers.series.spellings import READINGS, is_period, respelt, time_o
 Place = Callable[[int], str]  # Names the row of a label, for a message.
 
 _DAY_NUMBERS = range(20_000, 60_000)  # How a spreadsheet stores the dates from 1954 to 2064.
+_DAYS_SINCE_1970 = range(3000, 30_000)  # How R stores those from 1978 to 2052. None is a year.
+_SPREADSHEET_1970 = 25_569  # A spreadsheet's number for 1 January 1970.
+_MONTH_DRIFT = 3  # Days by which some whole months may differ from as many mean months.
 _WEEKS_IN_A_YEAR = 53
 _SLIGHT_DIPS = 0.1  # A running total's dips add up to at most this share of its maximum.
 
@@ -116,6 +119,11 @@ class TextPeriods(Timeline):
         if READINGS[self.reading][0] == 1:
             return super().period_text
         return counted(self.step, self.reading.replace("half", "half year").removeprefix("coded "))
+
+    def require_even_steps(self, place: Place, values: Array, for_totals: str) -> None:
+        if self.reading == "count" and len(self.faults) and _are_months_since_1970(self):
+            raise _day_numbers(self, place)
+        super().require_even_steps(place, values, for_totals)
 
     def index(self, more: int = 0) -> pd.Index:
         labels = [self.labels[n] for n in self.order]
@@ -239,13 +247,32 @@ def _settle_day_and_month(by_day: Dated, by_month: Dated, place: Place) -> Dated
     )
 
 
-def _refuse_false_counters(line: Timeline, place: Place) -> None:
-    """Refuse numbers with uneven steps that stand for something else than times."""
-    if all(tick in _DAY_NUMBERS for tick in line.ticks.tolist()) and line.steps.min() > 1:
-        raise InputError(
+def _are_months_since_1970(line: Timeline) -> bool:
+    """Whether counters could be days since 1970 that are whole months apart."""
+    months = np.maximum(np.round(line.steps / calendars.DAYS_IN_A_MONTH), 1)
+    drift = np.abs(line.steps - months * calendars.DAYS_IN_A_MONTH).max()
+    return drift <= _MONTH_DRIFT and all(tick in _DAYS_SINCE_1970 for tick in line.ticks.tolist())
+
+
+def _day_numbers(line: Timeline, place: Place) -> InputError:
+    """Say how to turn day numbers into dates, which depends on the day that they count from."""
+    if not _are_months_since_1970(line):
+        return InputError(
             f"{place(0)}: {line.labels[0]} looks like a spreadsheet's day number. Format the "
             "column as dates, and save the file again."
         )
+    return InputError(
+        f"{place(0)}: {line.labels[0]} looks like a day number, which is "
+        f"{np.datetime64(int(line.ticks[0]), 'D')} if it counts from 1970. Write the column as "
+        f"dates. In a spreadsheet, add {_SPREADSHEET_1970} to such numbers and then format them "
+        "as dates; if they are the spreadsheet's own, add nothing."
+    )
+
+
+def _refuse_false_counters(line: Timeline, place: Place) -> None:
+    """Refuse numbers with uneven steps that stand for something else than times."""
+    if all(tick in _DAY_NUMBERS for tick in line.ticks.tolist()) and line.steps.min() > 1:
+        raise _day_numbers(line, place)
     restarts = np.flatnonzero(np.diff(line.ticks) < 0)
     if len(restarts) == 1 and not line.in_order and line.ticks.max() <= _WEEKS_IN_A_YEAR:
         raise InputError(
