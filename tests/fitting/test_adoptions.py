@@ -119,6 +119,46 @@ def test_warnings():
     assert "calendar years" in " ".join(messages)
 
 
+@pytest.mark.parametrize("code", [6, 99])
+@pytest.mark.parametrize("period", [None, pytest.param(1, marks=pytest.mark.slow)])
+def test_a_code_for_never_is_noticed_and_the_advice_recovers_the_truth(period, code):
+    graph = nx.barabasi_albert_graph(500, 3, seed=0)
+    times = pd.Series(observed(bs.simulate(graph, runs=1), 0, 5))
+    coded = (np.ceil(times) if period else times).fillna(code)
+    with collected_warnings() as messages:
+        misled = bs.fit_adoptions(graph, coded, period=period)
+    (message,) = messages
+    assert message.startswith(f"{times.isna().sum()} people adopt at the last time, t = {code},")
+    assert "None" in message
+    assert "end=" in message
+    assert "classic" not in str(misled).lower()
+    assert abs(misled.q - 0.4) > 0.3
+
+    mended = bs.fit_adoptions(graph, coded.where(coded != code, None), end=5, period=period)
+    assert (mended.p, mended.q) == pytest.approx((0.03, 0.4), rel=0.25)
+    assert not mended.warnings
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("graph", "p", "q", "end"),
+    [
+        (nx.barabasi_albert_graph(100, 2, seed=0), 0.03, 0.4, 6),
+        (nx.barabasi_albert_graph(100, 2, seed=0), 0.03, 0.4, 1000),
+        (nx.random_regular_graph(10, 300, seed=0), 0.005, 2, 3),
+        (nx.star_graph(100), 0.05, 3, 5),
+    ],
+    ids=["cut short", "everyone adopts", "fast growth at the end", "one hub"],
+)
+def test_honest_times_are_not_taken_for_a_code(graph, p, q, end):
+    runs = bs.simulate(graph, p=p, q=q, runs=20)
+    with collected_warnings() as messages:
+        for n in range(20):
+            bs.fit_adoptions(graph, observed(runs, n, end), end)
+        bs.fit_adoptions(graph, observed(runs, 0, end), end, period=1)
+    assert "never adopted" not in " ".join(messages)
+
+
 @pytest.mark.slow
 def test_a_survey_with_one_wave_is_doubted():
     graph = nx.barabasi_albert_graph(300, 2, seed=1)
@@ -132,8 +172,9 @@ def test_a_survey_with_one_wave_is_doubted():
 )
 def test_field_data(name, graph_is_better):
     shared("adoption")
-    with collected_warnings():
+    with collected_warnings() as messages:
         found = field_fit(name)
+    assert "never adopted" not in " ".join(messages)
     likelihoods = found.comparison.log_likelihood
     assert found.imitation_p_value < 0.05
     assert (likelihoods.idxmax() == "graph") == graph_is_better

@@ -13,6 +13,7 @@ from bassym._edges import Links
 from bassym.dynamics.contagion import contagion, mean_weight_coming_in
 from bassym.dynamics.people import HeadStart
 from bassym.dynamics.simulation import Simulation, run_contagion
+from bassym.fitting.adoptions.last_period import crowd_at_the_end
 from bassym.fitting.adoptions.likelihood import Likelihood, Rates
 from bassym.fitting.adoptions.records import Record
 from bassym.fitting.summaries import Summarised, Summary
@@ -58,7 +59,9 @@ class AdoptionFit(Summarised):
     ) -> None:
         self._links, self._record, self._likelihood = links, record, likelihood
         self._best = models["graph"].rates
-        self._mean_degree = mean_weight_coming_in(arcs_of(links), len(links.nodes))
+        arcs = arcs_of(links)
+        self._mean_degree = mean_weight_coming_in(arcs, len(links.nodes))
+        self._crowd = crowd_at_the_end(arcs, record, self._best, models["classic"].rates)
         self.p, self.q = self._best.p, self._best.beta * self._mean_degree
         rows = {name: [*found.rates, found.log_likelihood] for name, found in models.items()}
         self.comparison = pd.DataFrame.from_dict(
@@ -75,6 +78,14 @@ class AdoptionFit(Summarised):
 
     def _diagnostics(self) -> Iterator[str]:
         times = self._record.latest[self._record.adopters]
+        if crowd := self._crowd:
+            yield (
+                f"{crowd.people:,} people adopt at the last time, t = {crowd.time:g}, far more "
+                "than the fit expects. If that is a code for those who never adopted, p and q are "
+                "wrong: write None for these people, and pass the time when the study ended as "
+                f"end=. The other adoptions stop at t = {crowd.time_before:g}."
+            )
+            times = times[times < crowd.time]
         if self._record.period is None and 1 - len(np.unique(times)) / len(times) > _TIED_SHARE:
             yield (
                 "Many people have the same time, so the times seem to be periods. If so, pass "
@@ -88,7 +99,7 @@ class AdoptionFit(Summarised):
                 f"Nobody adopts until t = {times.min():g}, near the study's end. Times count "
                 "from the launch; if these are calendar years, subtract the year before the first."
             )
-        if self._over_classic < -_CLEARLY_BETTER:
+        if self._over_classic < -_CLEARLY_BETTER and not crowd:
             yield (
                 "Classic Bass, with no graph, explains these adoptions better. People seem to hear "
                 "of the product in ways that the graph does not show, so doubt its p and q."
@@ -152,4 +163,5 @@ class AdoptionFit(Summarised):
             f"The graph explains the data {side} than classic Bass (p = {classic.p:.3g}, q = "
             f"{classic.q:.3g}): its log-likelihood differs by {self._over_classic:+,.1f}.",
         ]
-        return Summary(heading, table, notes)
+        # A code for "never" misleads both tests, and its warning says what to do first.
+        return Summary(heading, table, [] if self._crowd else notes)

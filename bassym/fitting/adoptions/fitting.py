@@ -84,6 +84,8 @@ def fit_adoptions(
     -----
     BassymWarning
         If classic Bass explains the data better than the graph, or exact times look like periods.
+        Also if the last period holds far more people than the fit expects, as when it is a code
+        for those who never adopted.
 
     Examples
     --------
