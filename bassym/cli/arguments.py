@@ -121,7 +121,12 @@ def _add_graph_options(command: argparse.ArgumentParser) -> None:
     group = _add_file_options(command)
     group.add_argument("--format", metavar="NAME", help="such as edges or matrix")
     group.add_argument("--source", metavar="COLUMN", help="a heading, or a position from 0")
-    group.add_argument("--target", metavar="COLUMN", help="likewise")
+    group.add_argument(
+        "--target",
+        action="append",
+        metavar="COLUMN",
+        help="likewise; repeat it for each of a survey's columns",
+    )
     group.add_argument("--header", action=argparse.BooleanOptionalAction, help="row 1 is one")
 
 

@@ -84,8 +84,10 @@ def _given(options: Options, *names: str) -> dict[str, Any]:
 
 
 def _graph(options: Options) -> "nx.Graph":
-    names = ("nodes", "format", "source", "target", "header", "separator", "encoding", "sheet")
+    names = ("nodes", "format", "source", "header", "separator", "encoding", "sheet")
     kept = _given(options, "weights", "directed", "network")
+    if options.target:
+        kept["target"] = options.target if len(options.target) > 1 else options.target[0]
     return bs.read_graph(options.graph, **_given(options, *names), **kept)
 
 

@@ -7,13 +7,11 @@ from bassym._edges import Links, counted
 from bassym.errors import InputError
 from bassym.readers.graphs.collecting import Wanted, whole_number
 from bassym.readers.graphs.edge_lists import between
+from bassym.readers.graphs.surveys import CONTACT_HEADING
 from bassym.readers.tables import Table, cell_at, is_number, plain_name, whole_numbers_alike
 
 Rows = list[list[str]]
 
-_CONTACT_HEADING = re.compile(
-    r"(friend|contact|neighbou?r|alter|pick|choice|nomination|target|tie|link|adjacent|to)s?\d*"
-)
 _NUMBERED_HEADING = re.compile(r"(\D++)(\d{1,3})")
 _GAPS = {"NA", "NaN", "nan"}  # What R and pandas write when a row has fewer contacts than columns.
 _MOST_TITLE_ROWS = 10
@@ -25,7 +23,7 @@ def _is_header(row: list[str], labels: set[str]) -> bool | None:
         return True
     if labels.intersection(row) or all(map(is_number, row)):
         return False
-    known = any(_CONTACT_HEADING.fullmatch(plain_name(cell)) for cell in row[1:])
+    known = any(CONTACT_HEADING.fullmatch(plain_name(cell)) for cell in row[1:])
     if not labels:
         return known
     if all(map(is_number, labels - _GAPS)):
@@ -59,7 +57,7 @@ def _start(rows: Rows, header: bool | None) -> tuple[int, list[str]]:
 def _other_columns(names: list[str], rows: Rows) -> list[int]:
     """Return the columns, such as age or class, that stand beside those headed as contacts."""
     headed = [
-        n for n, name in enumerate(names) if n and _CONTACT_HEADING.fullmatch(plain_name(name))
+        n for n, name in enumerate(names) if n and CONTACT_HEADING.fullmatch(plain_name(name))
     ]
     if not headed:
         return []

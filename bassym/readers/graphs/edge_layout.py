@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from bassym.errors import Choice, InputError
+from bassym.readers.graphs.surveys import numbered_groups, numbered_pair
 from bassym.readers.graphs.weights import weight_from
 from bassym.readers.tables import Table, cell_at, is_number, plain_name
 
@@ -106,6 +107,15 @@ class _TopRows:
         named_below = any(not is_number(cell) for cell in self._labels_near(index) & {*row[:2]})
         return len(words) == len(numeric) > 0 and all(words) and not named_below
 
+    def has_numbered_headings(self, index: int) -> bool:
+        """Whether cells such as team1 and team2 stand above labels that are not numbered so."""
+        below = self.table.rows[index + 1 : _MOST_TITLE_ROWS]
+        for group in numbered_groups(self.table.rows[index]):
+            labels = [cell_at(row, n) for row in below for n in group.values()]
+            if 1 in group and all(is_number(cell) or not re.search(r"\d", cell) for cell in labels):
+                return bool(below)
+        return False
+
     def is_edge(self, index: int) -> bool | None:
         """True for an edge, False for a title or a header, and None if it could be either."""
         row = self.table.rows[index]
@@ -117,6 +127,8 @@ class _TopRows:
             return True
         if index + 1 == len(self.table.rows) and len(row) == 2:
             return True
+        if self.has_numbered_headings(index):
+            return False
         after_a_gap = self.table.lines[index] + 1 not in self.table.lines[index : index + 2]
         return False if row[0][0] in "#%" or (after_a_gap and len(row) != self.width) else None
 
@@ -156,11 +168,12 @@ def layout(table: Table, header: bool | None, wanted: Sequence[Any]) -> tuple[in
         start += 1
         if start == _MOST_TITLE_ROWS:
             raise InputError(f"{NOT_AN_EDGE_LIST}: none of its first {start} rows is an edge.")
-    if (
-        start
-        and header is not False
-        and (header or top.width - 1 <= len(rows[start - 1]) <= top.width)
-    ):
-        return start, rows[start - 1] if len(rows[start - 1]) > 1 else []
+    if start and header is not False:
+        above = rows[start - 1]
+        # A survey's header is wider than its usual row, in which the last nominations are blank.
+        is_survey = table.separator != " " and top.has_numbered_headings(start - 1)
+        if header or is_survey or top.width - 1 <= len(above) <= top.width:
+            return start, above if len(above) > 1 else []
     commented = table.commented_header()
-    return start, commented if len(commented) == top.width and named_ends(commented) else []
+    names_the_ends = named_ends(commented) or numbered_pair(commented)
+    return start, commented if len(commented) == top.width and names_the_ends else []

@@ -10,8 +10,9 @@ import pandas as pd
 from bassym._checks import Array, brief, listed
 from bassym._edges import Links, counted
 from bassym.errors import InputError
-from bassym.readers.graphs import edge_columns
+from bassym.readers.graphs import edge_columns, surveys
 from bassym.readers.graphs.collecting import Wanted, whole_number
+from bassym.readers.graphs.column_values import gaps_among_ids, is_gap
 from bassym.readers.graphs.edge_layout import NOT_AN_EDGE_LIST, layout, named_ends
 from bassym.readers.graphs.weights import WEIGHT_NAMES, weight_from, weights_in_cells
 from bassym.readers.tables import (
@@ -25,6 +26,8 @@ from bassym.readers.tables import (
 )
 
 _BETWEEN_NAMES = re.compile(r"[,;|\n]")
+_TUPLE = re.compile(r"(?<![^\s,;|:])\((?:[^()\n]|\([^()\n]*+\))*+\)(?![^\s,;|:])")
+_OPENS_WITH_A_TUPLE = re.compile(r"^(?:\w++[ ,;|])?\([^()\n,]*+[,(]", re.MULTILINE)
 _FEWEST_EDGES_TO_JUDGE = 6  # Fewer edges than this fit any pattern by chance.
 _NODES_PER_KIND_OF_TIE = 2
 _LABELS_AT_ONCE = 2_000_000  # pandas numbers these in about a second, during which Ctrl-C waits.
@@ -80,18 +83,73 @@ def _edge_rows(table: Table, start: int, names: list[str]) -> tuple[list[int], l
     return kept, []
 
 
-def _end_labels(table: Table, kept: list[int], end: int) -> list[str]:
+def _end_labels(table: Table, kept: list[int], end: int, may_be_blank: bool = False) -> list[str]:
     column = [cell_at(table.rows[n], end) for n in kept]
     if broken := next(filter(SPREADSHEET_ERROR.fullmatch, column), None):
         raise InputError(f"{table.place(kept[column.index(broken)])} has a spreadsheet error.")
-    if "" in column:
+    if "" in column and not may_be_blank:
         is_last = column.index("") == len(column) - 1
         raise InputError(
             f"{table.place(kept[column.index('')])} lacks one end of its edge. "
             f"{'Is the file cut short, or does' if is_last else 'Does'} it need separator= or "
-            "format='adjacency-list'? People with no edge go in nodes=."
+            "format='adjacency-list'? If a blank is a person who names nobody, give target= a list "
+            "of columns, even of one."
         )
-    return whole_numbers_alike(column)
+    first = next((cell for cell in column if not is_gap(cell)), "")
+    if whole_numbers_alike([first]) == [first]:
+        return column
+    filled = [cell for cell in dict.fromkeys(column) if not is_gap(cell)]
+    plain = dict(zip(filled, whole_numbers_alike(filled), strict=True))
+    return [plain.get(cell, cell) for cell in column]
+
+
+def _without(gaps: set[str], links: Links) -> tuple[Links, Array]:
+    """Drop the labels that stand for nobody, and their edges. Also return which edges are left."""
+    is_person = np.array([label not in gaps for label in links.nodes], dtype=bool)
+    is_edge = is_person[links.pairs].all(axis=1)
+    notes = links.notes
+    if marks := sorted(gaps - {""}):
+        is_mark = np.array([label in marks for label in links.nodes])
+        cells = counted(int(is_mark[links.pairs].sum()), "cell")
+        notes += (f"took {listed(marks)} in {cells} for a missing answer, not for a person",)
+    nodes = [label for label in links.nodes if label not in gaps]
+    pairs = (is_person.cumsum() - 1)[links.pairs[is_edge]]
+    return links._replace(nodes=nodes, pairs=pairs, notes=notes), is_edge
+
+
+def _edges_in(
+    table: Table, kept: list[int], ends: list[int], is_survey: bool
+) -> tuple[Links, Array]:
+    """Join the first of `ends` to each of the others. Also return each edge's place in `kept`."""
+    sources = _end_labels(table, kept, ends[0])
+    targets = [cell for end in ends[1:] for cell in _end_labels(table, kept, end, is_survey)]
+    if " ".join(table.comments).startswith("% bip"):  # KONECT numbers each side from 1.
+        sources, targets = [f"L{cell}" for cell in sources], [f"R{cell}" for cell in targets]
+    links = between(sources * (len(ends) - 1), targets)
+    places = np.tile(np.arange(len(kept)), len(ends) - 1)
+    gaps = gaps_among_ids(links.nodes)
+    if is_survey:
+        strangers = {*targets}.difference(sources)
+        gaps |= strangers & surveys.NO_ANSWER
+        if strangers := strangers - gaps:  # These may be codes for no answer, such as 0 or 999.
+            note = (
+                f"added {counted(len(strangers), 'node')} that only nominations name, such as "
+                f"{brief(min(strangers))}"
+            )
+            links = links._replace(notes=(note,))
+    if not gaps:
+        return links, places
+    links, is_edge = _without(gaps, links)
+    return links, places[is_edge]
+
+
+def _weight_note(column: str | int, weights: Array) -> list[str]:
+    """Name a column that was taken for the weights only because it holds numbers."""
+    zeros = int(np.count_nonzero(weights == 0))
+    if plain_name(str(column)) in WEIGHT_NAMES or (isinstance(column, int) and not zeros):
+        return []
+    lost = f", and so left out {counted(zeros, 'edge')} with 0 there" if zeros else ""
+    return [f"took column {column!r} for the weights{lost} (weights= can name another)"]
 
 
 def _one_way(table: Table, names: list[str], body: list[list[str]], wanted: Wanted) -> bool | Array:
@@ -138,7 +196,7 @@ def _warning_notes(
     if counts[-1] == len(body) - 1 and counts[0] in [len(links.nodes) - n for n in range(3)]:
         yield "took the first row for an edge, though it may count them (if so, pass header=True)"
     sources, targets = (set(ends.tolist()) for ends in links.pairs.T)
-    if len(sources) == len(body) and sources.isdisjoint(targets):
+    if surveys.is_table_of_people(links, body):
         yield "found each label of the first column only once, as in a table of people, not of ties"
     thirds = {cell for row in body for cell in row[2:3] if not is_number(cell)}
     if sources.isdisjoint(targets) and len(thirds) > _NODES_PER_KIND_OF_TIE * len(targets):
@@ -154,46 +212,62 @@ def edge_list(table: Table, given: Columns, wanted: Wanted) -> Links:
             "The file has only one column, but an edge list has two. Does it need separator=? A "
             "list of people goes in nodes=."
         )
-    start, names = layout(table, given.header, (given.source, given.target))
+    is_survey = isinstance(given.target, list)
+    targets = given.target if is_survey else [given.target]
+    if not targets:
+        raise InputError("target is an empty list, but it must name at least one column.")
+    start, names = layout(table, given.header, (given.source, *targets))
     kept, notes = _edge_rows(table, start, names)
     body = [table.rows[n] for n in kept]
     width = table.usual_width()
     numbered = len(body) > 3 and all(row[0] == str(n) for n, row in enumerate(body, 1))
     if len(names) == width - 1 and numbered:
         names = ["", *names]  # R writes no heading above its row numbers.
+    if is_survey:
+        width = max(map(len, body), default=width)
     names = names + [""] * (max(width, 2) - len(names))
 
-    if given.source is None:
-        ends = named_ends(names) or edge_columns.guessed_ends(names, body)
-    else:
-        ends = [
-            find_column("source", given.source, names),
-            find_column("target", given.target, names),
-        ]
-    if ends[0] == ends[1]:
+    if given.source is not None:
+        ends = [find_column("source", given.source, names)]
+        ends += [find_column("target", target, names) for target in targets]
+    elif not (ends := named_ends(names) or []):
+        ends, note = edge_columns.guessed_ends(names, body, table.separator, given.certain)
+        notes += [note] if note else []
+    if ends[0] in ends[1:]:
         raise InputError("source and target are the same column; an edge needs two.")
+    ends = [*dict.fromkeys(ends)]
     guessed = not given.certain and not named_ends(names)
     if guessed and (reason := edge_columns.reason_to_refuse(names, body, ends, table.separator)):
         raise InputError(f"{NOT_AN_EDGE_LIST}: {reason}. If it is one, pass format='edges'.")
-    sources, targets = (_end_labels(table, kept, end) for end in ends)
-    if " ".join(table.comments).startswith("% bip"):  # KONECT numbers each side from 1.
-        sources, targets = [f"L{cell}" for cell in sources], [f"R{cell}" for cell in targets]
-    links = between(sources, targets)
+    links, places = _edges_in(table, kept, ends, is_survey)
+    edge_rows = [body[n] for n in places.tolist()]
 
     names += [""] * (min(max(map(len, body), default=0), len(names) + 1) - len(names))
-    weights_at = edge_columns.weight_column(names, body, ends, wanted)
+    weights_at = None
+    if not is_survey or wanted.weight_name is not None:  # A survey's numbers describe its people.
+        weights_at = edge_columns.weight_column(names, edge_rows, ends, wanted)
     if weights_at is not None:
-        cells = [cell_at(row, weights_at) for row in body]
+        cells = [cell_at(row, weights_at) for row in edge_rows]
         weights = weights_in_cells(cells, table.separator, must_know=wanted.weights is not False)
-        links = links._replace(weights=weights, weight_column=names[weights_at] or weights_at)
+        column = names[weights_at] or weights_at
+        links = links._replace(weights=weights, weight_column=column)
+        if wanted.weights is True:
+            notes += _weight_note(column, weights)
     used = [*ends, weights_at]
     if extra := [name or n for n, name in enumerate(names) if n not in used]:
         notes.append(f"ignored the data in column {listed(extra)}")
     return links._replace(
-        directed=_one_way(table, names, body, wanted),
-        notes=(*notes, *_warning_notes(table, body, links, guessed)),
-        rows=np.array([table.lines[n] for n in kept], dtype=np.int64),
+        directed=_one_way(table, names, edge_rows, wanted),
+        notes=(*notes, *links.notes, *_warning_notes(table, body, links, guessed)),
+        rows=np.array([table.lines[n] for n in kept], dtype=np.int64)[places],
     )
+
+
+def with_tuples_quoted(text: str) -> str:
+    """Quote nodes such as (0, 1), which networkx writes bare, so that each is one cell."""
+    if '"' in text or not _OPENS_WITH_A_TUPLE.search(text[:10_000]):
+        return text
+    return _TUPLE.sub(r'"\g<0>"', text)
 
 
 def without_attribute_dicts(text: str) -> tuple[str, dict[int, str]]:
@@ -203,7 +277,7 @@ def without_attribute_dicts(text: str) -> tuple[str, dict[int, str]]:
     lines = text.split("\n")
     dicts = {}
     for n, line in enumerate(lines):
-        if line.rstrip().endswith("}") and (start := re.search(r"[ \t,;]\{", line)):
+        if line.rstrip().endswith("}") and (start := re.search(r"[ \t,;|:]\{", line)):
             lines[n], dicts[n + 1] = line[: start.start()], line[start.end() :]
     filled = sum(bool(line) and line[0] != "#" for line in lines)
     if 2 * len(dicts) <= filled and not any(":" in each for each in dicts.values()):

@@ -8,10 +8,14 @@ from bassym._checks import Array
 from bassym._edges import Links, from_entries
 from bassym.errors import Choice, InputError
 from bassym.readers.graphs.collecting import Wanted
+from bassym.readers.graphs.edge_layout import named_ends
 from bassym.readers.graphs.weights import weights_in_cells
-from bassym.readers.tables import Table, is_number
+from bassym.readers.tables import Table, cell_at, is_number
 
 _TOP_ROWS = 10
+_ROWS_SAMPLED = 200
+_NO_TIE = {"", "0", "0.0"}
+_TIE_OR_NONE = _NO_TIE | {"1", "1.0", "x", "X", "TRUE", "FALSE", "True", "False"}
 _SURELY_A_MATRIX = 6  # A square table of numbers of this size or more is not an edge list.
 
 
@@ -80,10 +84,46 @@ def _labelled(table: Table, wanted: Wanted) -> Links | None:
     return None
 
 
+def _is_two_mode(header: list[str], body: list[list[str]]) -> bool:
+    """Whether the rows and the columns have different labels, and the cells mark ties."""
+    size = max(map(len, body)) - 1
+    row_labels = {row[0] for row in body}
+    is_header = not header[0] or not is_number(header[0])
+    if not is_header or named_ends(header) or len(header) < size or len(row_labels) < len(body):
+        return False
+    if 2 * len(row_labels.intersection(header)) > min(len(body), size):
+        return False
+    cells = [cell_at(row, n + 1) for row in body for n in range(size)]
+    if not all(cell in _TIE_OR_NONE or is_number(cell) for cell in header[1:]):
+        headed = not any(cell in _TIE_OR_NONE for cell in header[1:])
+    else:
+        headed = not header[0]
+    if not headed or size < 2 or (size == 2 and all(map(is_number, row_labels))):
+        return False
+    if _TIE_OR_NONE.issuperset(cells):
+        return True
+    # Blanks alone are no sign of a matrix, since a survey's unused nominations are blank too.
+    zeros = sum(cell in _NO_TIE for cell in cells if cell or not header[0])
+    return size > 2 and _is_numeric(cells) and 3 * zeros > len(cells)
+
+
+def _refuse_two_mode(table: Table) -> None:
+    start = next((n for n, row in enumerate(table.rows[:_TOP_ROWS]) if len(row) > 1), 0)
+    header, *body = table.rows[start : start + _ROWS_SAMPLED]
+    if len(body) > 1 and _is_two_mode(header, body):
+        raise InputError(
+            "The rows and the columns have different labels, as in a two-mode matrix of people by "
+            "events, which is not read. Save it as an edge list, with a row for each person and "
+            "event. An adjacency matrix needs the same labels on both sides. If a row is an edge "
+            "or a person's nominations, pass source= and target=."
+        )
+
+
 def adjacency_matrix(table: Table, certain: bool, wanted: Wanted) -> Links | None:
     """Read the table as a matrix. Unless `certain`, return None if it is an edge list."""
     if links := _labelled(table, wanted):
         return links
+    _refuse_two_mode(table)
     start = next((n for n, row in enumerate(table.rows[:_TOP_ROWS]) if _is_numeric(row)), None)
     if start is None and not certain:
         return None
@@ -95,7 +135,8 @@ def adjacency_matrix(table: Table, certain: bool, wanted: Wanted) -> Links | Non
     if size != width and (certain or (width > 4 and binary)):
         raise InputError(
             f"An adjacency matrix must be square, but this has {size} rows of {width} cells. If "
-            "it is an edge list, pass format='edges'."
+            "it is a two-mode matrix, such as people by events, save it as an edge list. If each "
+            "row is an edge already, pass format='edges'."
         )
     if not certain and not (size == width > 2 and all(map(_is_numeric, table.rows[start:]))):
         return None

@@ -3,7 +3,7 @@
 import os
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from functools import partial
 from pathlib import Path
@@ -15,7 +15,14 @@ from bassym import _checks, _edges
 from bassym._edges import Links
 from bassym.errors import InputError
 from bassym.readers import excel, files, tables
-from bassym.readers.graphs import adjacency_lists, edge_lists, matrices, recognition, sif
+from bassym.readers.graphs import (
+    adjacency_lists,
+    edge_columns,
+    edge_lists,
+    matrices,
+    recognition,
+    sif,
+)
 from bassym.readers.graphs.collecting import Offered, Wanted, choose
 from bassym.readers.graphs.edge_lists import Columns
 from bassym.readers.graphs.node_lists import with_nodes
@@ -83,9 +90,13 @@ def _from_text(
     if form == "sif":  # One tab anywhere means that names may have spaces in them.
         separator = separator or ("\t" if "\t" in text else tables.SPACES)
     text, dicts = edge_lists.without_attribute_dicts(text)
-    table = tables.from_text(text, separator, _edges.MAX_EDGES)
+    table = tables.from_text(edge_lists.with_tuples_quoted(text), separator, _edges.MAX_EDGES)
     if not dicts:
         return _from_table(table, form, given, wanted)
+    if table.separator == tables.SPACES and not given.certain:
+        words = (cell for row in table.rows for cell in row[2:] if not tables.is_number(cell))
+        if any(words):  # networkx writes only two nodes before each dict.
+            raise InputError(edge_columns.SPLIT_NAMES)
     links = _from_table(table, form, given, wanted._replace(weights=wanted.weights is not False))
     return edge_lists.with_weights_from(dicts, links, wanted)
 
@@ -114,7 +125,7 @@ def read_graph(
     nodes: Any = None,
     format: str | None = None,
     source: str | int | None = None,
-    target: str | int | None = None,
+    target: str | int | Iterable[str | int] | None = None,
     header: bool | None = None,
     separator: str | None = None,
     encoding: str | None = None,
@@ -144,7 +155,9 @@ def read_graph(
         "edges", "adjacency-list", "matrix", "sif", "matrix-market", "graphml", "gexf", "gml",
         "pajek", "dl", "gdf" or "json".
     source, target : str or int, optional
-        The columns with the two ends of an edge, by heading or by position from 0.
+        The columns with the two ends of an edge, by heading or by position from 0. For a survey
+        with a row for each person, `target` is a list of the columns of nominations. A blank is
+        then no nomination, and people who name nobody stay as nodes.
     header : bool, optional
         Whether the first row with two cells is a header.
     separator, encoding, sheet : str, optional
@@ -153,7 +166,7 @@ def read_graph(
     -------
     networkx.Graph or networkx.DiGraph
         Its nodes are sorted. They are integers if every label is a plainly written one, and
-        otherwise all are strings, so "007" and "NA" stay as they are.
+        otherwise all are strings, so "007" stays as it is. "NA" among numbers is a missing answer.
 
     Examples
     --------
@@ -162,8 +175,11 @@ def read_graph(
     >>> dict(read_graph(path, nodes=["Di"]).degree)
     {'Ann': 1, 'Bo': 2, 'Cy': 1, 'Di': 0}
     >>> _ = path.write_text("From;To;Calls\\nBo;Ann;3\\nBo;Cy;0\\n")
-    >>> list(read_graph(path, weights=True, directed=True).edges(data="weight"))
+    >>> list(read_graph(path, weights="Calls", directed=True).edges(data="weight"))
     [('Bo', 'Ann', 3.0)]
+    >>> _ = path.write_text("id,friend1,friend2\\n1,2,3\\n2,3,\\n3,,\\n4,,\\n")
+    >>> dict(read_graph(path, source="id", target=["friend1", "friend2"]).degree)
+    {1: 2, 2: 2, 3: 2, 4: 0}
     """
     form = format and _checks.choice("format", format, FORMATS)
     _checks.flag("header", header)
@@ -173,6 +189,8 @@ def read_graph(
         weights = bool(weights)
     wanted = Wanted(weights, bool(directed))
     weighted = weights is not False
+    if isinstance(target, Iterable) and not isinstance(target, str):
+        target = list(target)
     given = Columns(source, target, header, certain=bool(form) or (source, target) != (None, None))
     with files.reading(path) as file:
         data = files.read_bytes(file, MAX_BYTES)

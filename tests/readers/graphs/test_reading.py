@@ -182,7 +182,7 @@ def test_one_warning_counts_what_was_simplified(read):
     ("content", "message"),
     [
         ("from,to\nAnn,Bo\nANN.,Cy\n", "'Ann' and 'ANN.'"),
-        ("".join(f"{n},{n + 1}\n" for n in range(20)) + "7,n/a\n", "'n/a' as a node"),
+        ("".join(f"{n},{n + 1}\n" for n in range(20)) + "7,n/a\n", "'n/a' in 1 cell"),
         ("# Nodes: 9 Edges: 8\n1 2\n", "cut short"),
     ],
 )
