@@ -145,6 +145,14 @@ def test_options_for_published_files(tmp_path, capsys):
     assert facts["network"]["mean_degree"] == pytest.approx(4 / 3)
 
 
+def test_target_is_repeated_for_a_survey(tmp_path, capsys):
+    survey = tmp_path / "survey.csv"
+    survey.write_text("id,first,second\n1,2,3\n2,3,\n3,4,\n4,,\n")
+    columns = ["--source", "id", "--target", "first", "--target", "second"]
+    facts = printed_json(capsys, "solve", "--graph", survey, *columns)
+    assert facts["network"]["mean_degree"] == pytest.approx(2)
+
+
 @pytest.mark.slow
 def test_reproduce_writes_files_but_never_over_others(tmp_path, capsys):
     assert printed_json(capsys, "reproduce", "--out", tmp_path)[0]["agrees"] is True

@@ -4,7 +4,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Sequence
-from operator import eq
+from itertools import pairwise
 
 from bassym.readers.graphs.weights import weight_from
 from bassym.readers.tables import MISSING, cell_at, is_number
@@ -20,6 +20,7 @@ _SOME_OVERLAP = 0.25
 _CLEAR_OVERLAP = 0.5
 # Unrelated columns that should agree in this many rows fail to agree in any once in 150 files.
 _TELLING_AGREEMENTS = 5
+_SOME_AGREEMENTS = 2  # Likewise, once in 7 files.
 _RARE_LOOPS = 0.1  # As a share of the rows in which unrelated columns would agree.
 _MOSTLY = 0.9
 _DIGIT = re.compile(r"\d")
@@ -68,6 +69,11 @@ def could_be_ends(first: list[str], second: list[str]) -> bool:
     return is_shared and _avoids_loops(first, second)
 
 
+def is_ascending(column: Sequence[str]) -> bool:
+    """Whether a column holds numbers that never fall."""
+    return all(a <= b for a, b in pairwise(map(weight_from, column)))
+
+
 def holds_dates(column: Sequence[str]) -> bool:
     """Whether a column holds dates, times of day or timestamps."""
     return bool(column) and any(
@@ -75,7 +81,7 @@ def holds_dates(column: Sequence[str]) -> bool:
     )
 
 
-def _holds_times(column: list[str]) -> bool:
+def holds_times(column: list[str]) -> bool:
     """Whether a column holds dates, or numbers that move in steps such as 20 seconds or 0.5."""
     if holds_dates(column):
         return True
@@ -95,23 +101,28 @@ def later_ends(body: Rows, width: int) -> tuple[list[int], bool] | None:
     """
     columns = columns_of(body, min(width, _COLUMNS_COMPARED))
     for n in range(1, len(columns) - 1):
-        is_interval = n > 1 and _holds_times(columns[n])
+        is_interval = n > 1 and holds_times(columns[n])
         if not is_interval and could_be_ends(columns[n], columns[n + 1]):
             break
     else:
         return None
     first, second = columns[:2]
     pair = columns[n], columns[n + 1]
-    if _holds_times(first) and not _holds_times(pair[0]):
+    if holds_times(first) and not holds_times(pair[0]):
         return [n, n + 1], True
     if overlap(*pair) < _CLEAR_OVERLAP or len({*first}) == 1:
         return None
-    is_telling = _chance_agreements(*pair) >= _TELLING_AGREEMENTS
+    agreements = _chance_agreements(*pair)
     is_far_better = overlap(*pair) > 2 * overlap(first, second)
-    if is_telling and is_far_better:
+    is_apart = {*first}.isdisjoint(pair[0] + pair[1]) and is_ascending(first)
+    if is_far_better and agreements >= (_SOME_AGREEMENTS if is_apart else _TELLING_AGREEMENTS):
         return [n, n + 1], True
-    if is_telling:
-        return None if _avoids_loops(first, second) else ([n, n + 1], False)
-    # A tree has few parents, which are among its children, so small weights may match them well.
-    could_be_a_tree = len({*first} & {*second}) > 1 and not any(map(eq, first, second))
-    return ([n, n + 1], False) if is_far_better and not could_be_a_tree else None
+    if _avoids_loops(first, second):
+        # A tree has few parents, which are among its children, so small weights may match them.
+        could_be_a_tree = len({*first}) == len(first) and len({*first} & {*second}) > 1
+        is_better = agreements >= _SOME_AGREEMENTS and overlap(*pair) > overlap(first, second)
+        is_rival = (is_far_better or is_better) and not could_be_a_tree
+        is_in_doubt = is_rival or agreements >= _TELLING_AGREEMENTS
+    else:
+        is_in_doubt = is_far_better or agreements >= _SOME_AGREEMENTS
+    return ([n, n + 1], False) if is_in_doubt else None

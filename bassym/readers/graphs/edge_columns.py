@@ -22,7 +22,7 @@ _ATTRIBUTE = re.compile(
 # These headings belong to a table of people or periods, not to the ends of an edge.
 _NEVER_AN_END = re.compile(
     r"year|quarter|month|week|date|period|time|sales|age|gender|sex|degree"
-    r"|income|height|score|latitude|longitude"
+    r"|(start|end)time|income|height|score|latitude|longitude"
 )
 _NODE_TABLE = ({"id", "label"}, {"id", "name"}, {"node", "label"}, {"node", "name"})
 _SYNTAX = re.compile(r"[-=<>:|]{1,3}|[\[\]{}();]|.*[\[{(=]")
@@ -91,7 +91,8 @@ def _refuse_a_survey(names: list[str], body: Rows) -> None:
             raise InputError(
                 "This looks like a survey, with a row for each person and several columns of "
                 f"nominations. If so, pass source={names[person] or person!r} and "
-                f"target={[names[n] for n in others]}. If a row is one edge: {_WAY_OUT}.",
+                f"target={[names[n] for n in others]}, or format='adjacency-list'. If a row is one "
+                "edge, pass its two columns as source= and target=.",
                 choice=_choice_of_ends(names, body),
             )
 
@@ -112,7 +113,8 @@ def _headed_ends(names: list[str], body: Rows) -> list[int]:
     if len(others) != 2:
         raise InputError(
             f"The headings {listed(names)} do not say which two columns hold the ends of an edge. "
-            f"{_WAY_OUT}. A survey's target= can be a list of columns.",
+            f"{_WAY_OUT}, or format='adjacency-list' if a row holds a node and all its contacts. "
+            "For a survey, target= can be a list of columns.",
             choice=_choice_of_ends(names, body),
         )
     return others

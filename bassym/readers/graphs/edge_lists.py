@@ -92,8 +92,8 @@ def _end_labels(table: Table, kept: list[int], end: int, may_be_blank: bool = Fa
         raise InputError(
             f"{table.place(kept[column.index('')])} lacks one end of its edge. "
             f"{'Is the file cut short, or does' if is_last else 'Does'} it need separator= or "
-            "format='adjacency-list'? If a blank is a person who names nobody, give target= a list "
-            "of columns, even of one."
+            "format='adjacency-list'? If a blank is a person who names nobody, pass source= and "
+            "target=."
         )
     first = next((cell for cell in column if not is_gap(cell)), "")
     if whole_numbers_alike([first]) == [first]:
@@ -118,17 +118,21 @@ def _without(gaps: set[str], links: Links) -> tuple[Links, Array]:
 
 
 def _edges_in(
-    table: Table, kept: list[int], ends: list[int], is_survey: bool
+    table: Table, kept: list[int], ends: list[int], given: Columns
 ) -> tuple[Links, Array]:
     """Join the first of `ends` to each of the others. Also return each edge's place in `kept`."""
+    may_be_blank = given.target is not None
     sources = _end_labels(table, kept, ends[0])
-    targets = [cell for end in ends[1:] for cell in _end_labels(table, kept, end, is_survey)]
+    targets = [cell for end in ends[1:] for cell in _end_labels(table, kept, end, may_be_blank)]
     if " ".join(table.comments).startswith("% bip"):  # KONECT numbers each side from 1.
-        sources, targets = [f"L{cell}" for cell in sources], [f"R{cell}" for cell in targets]
+        sources, targets = (
+            [f"L{cell}" for cell in sources],
+            [cell and f"R{cell}" for cell in targets],
+        )
     links = between(sources * (len(ends) - 1), targets)
     places = np.tile(np.arange(len(kept)), len(ends) - 1)
     gaps = gaps_among_ids(links.nodes)
-    if is_survey:
+    if isinstance(given.target, list):
         strangers = {*targets}.difference(sources)
         gaps |= strangers & surveys.NO_ANSWER
         if strangers := strangers - gaps:  # These may be codes for no answer, such as 0 or 999.
@@ -137,6 +141,9 @@ def _edges_in(
                 f"{brief(min(strangers))}"
             )
             links = links._replace(notes=(note,))
+    elif blanks := targets.count(""):
+        gaps.add("")
+        links = links._replace(notes=(f"took {counted(blanks, 'blank')} for a missing answer",))
     if not gaps:
         return links, places
     links, is_edge = _without(gaps, links)
@@ -177,7 +184,7 @@ def _list_of_people(nodes: Sequence[Hashable]) -> str | None:
 
 
 def _warning_notes(
-    table: Table, body: list[list[str]], links: Links, guessed: bool
+    table: Table, body: list[list[str]], ends: list[int], links: Links, guessed: bool
 ) -> Iterator[str]:
     """Yield a note for each sign that the table was cut short or misread."""
     declared = re.search(
@@ -195,8 +202,8 @@ def _warning_notes(
     counts = [*map(whole_number, body[0])]
     if counts[-1] == len(body) - 1 and counts[0] in [len(links.nodes) - n for n in range(3)]:
         yield "took the first row for an edge, though it may count them (if so, pass header=True)"
-    sources, targets = (set(ends.tolist()) for ends in links.pairs.T)
-    if surveys.is_table_of_people(links, body):
+    sources, targets = (set(side.tolist()) for side in links.pairs.T)
+    if surveys.is_table_of_people(links, body) or surveys.are_traits(ends, body):
         yield "found each label of the first column only once, as in a table of people, not of ties"
     thirds = {cell for row in body for cell in row[2:3] if not is_number(cell)}
     if sources.isdisjoint(targets) and len(thirds) > _NODES_PER_KIND_OF_TIE * len(targets):
@@ -223,7 +230,7 @@ def edge_list(table: Table, given: Columns, wanted: Wanted) -> Links:
     numbered = len(body) > 3 and all(row[0] == str(n) for n, row in enumerate(body, 1))
     if len(names) == width - 1 and numbered:
         names = ["", *names]  # R writes no heading above its row numbers.
-    if is_survey:
+    if is_survey:  # Its rows end at their last nomination.
         width = max(map(len, body), default=width)
     names = names + [""] * (max(width, 2) - len(names))
 
@@ -239,7 +246,7 @@ def edge_list(table: Table, given: Columns, wanted: Wanted) -> Links:
     guessed = not given.certain and not named_ends(names)
     if guessed and (reason := edge_columns.reason_to_refuse(names, body, ends, table.separator)):
         raise InputError(f"{NOT_AN_EDGE_LIST}: {reason}. If it is one, pass format='edges'.")
-    links, places = _edges_in(table, kept, ends, is_survey)
+    links, places = _edges_in(table, kept, ends, given)
     edge_rows = [body[n] for n in places.tolist()]
 
     names += [""] * (min(max(map(len, body), default=0), len(names) + 1) - len(names))
@@ -258,7 +265,7 @@ def edge_list(table: Table, given: Columns, wanted: Wanted) -> Links:
         notes.append(f"ignored the data in column {listed(extra)}")
     return links._replace(
         directed=_one_way(table, names, edge_rows, wanted),
-        notes=(*notes, *links.notes, *_warning_notes(table, body, links, guessed)),
+        notes=(*notes, *links.notes, *_warning_notes(table, body, ends, links, guessed)),
         rows=np.array([table.lines[n] for n in kept], dtype=np.int64)[places],
     )
 

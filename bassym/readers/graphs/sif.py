@@ -37,6 +37,8 @@ def looks_like_sif(table: Table) -> bool:
         return True
     if ({*map(shape_of, kinds)} & {*map(shape_of, sources)}) - kinds - {"single"}:
         return False  # The second column's labels are built like the first's, as n7 and n12 are.
+    if all(is_number(row[0]) for row in rows[1:]) and not all(map(is_number, targets)):
+        return False  # Numbered people, and their traits.
     # In rows such as "3, chess club, 1", the weights can coincide with the people's numbers.
     is_sif_separator = table.separator in ("\t", " ")
     if all(map(is_number, targets)) and (len(kinds) > 1 or not is_sif_separator):

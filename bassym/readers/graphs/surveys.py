@@ -3,14 +3,21 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from bassym._edges import Links
-from bassym.readers.graphs.column_values import Rows, columns_of, is_gap
+from bassym.readers.graphs.column_values import (
+    Rows,
+    columns_of,
+    could_be_ends,
+    holds_times,
+    is_ascending,
+    is_gap,
+)
+from bassym.readers.graphs.weights import weight_from
 from bassym.readers.tables import cell_at, is_number, plain_name
 
 CONTACT_HEADING = re.compile(
@@ -20,6 +27,7 @@ CONTACT_HEADING = re.compile(
 NO_ANSWER = {"", "NA", "N/A", "n/a", "NaN", "nan", "<NA>", "NULL", "None", "none", ".", "-"}
 _NUMBER_IN_HEADING = re.compile(r"(\D*+)(\d{1,2})(\D*+)")
 _COLUMNS_SEARCHED = 200
+_WIDEST_TRAIT = 0.55  # The range of its values, as a share of the number of people.
 
 
 def numbered_groups(names: Sequence[str]) -> list[dict[int, int]]:
@@ -76,19 +84,33 @@ def is_table_of_people(links: Links, body: Rows) -> bool:
     A tree lists each child once too. But its parents are among the children, and it has no cycle.
     """
     sources, targets = (set(ends.tolist()) for ends in links.pairs.T)
-    if len(sources) < len(body):
+    if not len(sources) == len(links.pairs) == len(body):
         return False
     if sources.isdisjoint(targets):
         return True
-    ids = [links.nodes[n] for n in links.pairs[:, 0]]
-    if not all(map(str.isdecimal, ids)) or any((len(a), a) > (len(b), b) for a, b in pairwise(ids)):
+    ids, traits = ([links.nodes[n] for n in ends] for ends in links.pairs.T)
+    if len(targets) < 2 or not is_ascending(ids) or not all(map(is_number, traits)):
         return False
-    if 2 * len(targets & sources) < len(targets) < len(body):
+    if 2 * len(targets & sources) < len(targets):
         return True
-    if len(targets) == 1 or 2 * len(targets) > len(body):
+    # Advisers are found all along the list of people, but a trait's values lie close together.
+    span = np.ptp([*map(weight_from, {*traits})]) + 1
+    if span > _WIDEST_TRAIT * len(body):
         return False
     has_few_values = len(targets) ** 2 <= len(body)
-    if has_few_values and any(cell_at(row, 3) for row in body):
+    is_yes_or_no = {*traits} == {"0", "1"} and not is_ascending(traits)
+    if has_few_values and (is_yes_or_no or any(cell_at(row, 3) for row in body)):
         return True
     root_is_own_parent = np.count_nonzero(links.pairs[:, 0] == links.pairs[:, 1]) == 1
     return _cycles(links) > int(root_is_own_parent and not has_few_values)
+
+
+def are_traits(ends: list[int], body: Rows) -> bool:
+    """Whether the ends follow a column of ids, and are more like traits than like two sides."""
+    columns = columns_of(body, max(ends) + 1)
+    first, second = (columns[end] for end in ends)
+    if 0 in ends or len({*columns[0]}) < len(first) or could_be_ends(first, second):
+        return False
+    if not all(map(is_number, first + second)) or holds_times(columns[0]):
+        return False
+    return min(len({*first}), len({*second})) ** 2 <= len(first)

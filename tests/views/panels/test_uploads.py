@@ -118,6 +118,15 @@ def test_columns_of_an_edge_list_are_offered_and_not_guessed():
 
 
 @pytest.mark.slow
+def test_the_nominations_of_a_survey_are_offered_together():
+    panel = bs.explore_graph()
+    panel.load("class.csv", b"id,age,friend1,friend2\n1,9,2,3\n2,8,3,\n3,9,,\n4,8,,\n")
+    panel.menus["a row links"].value = "id and each of friend1, friend2"
+    assert panel.runs.nodes == [1, 2, 3, 4]
+    assert "3 edges" in panel.caption.value
+
+
+@pytest.mark.slow
 def test_a_large_graph_shows_its_degrees_and_is_too_large_to_light_up():
     ring = csv("source,target", nx.cycle_graph(2500).edges)
     panel, spread = bs.explore_graph(), bs.explore_spread()
