@@ -1,10 +1,12 @@
 """The record of each way to forecast, on real sales and on series made by the model.
 
-With the argument `tuning`, the tuned constants are chosen afresh without each series in turn.
+With the argument `tuning`, the tuned constants are chosen afresh without each series in turn, and
+without each kind of product.
 """
 
+import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import product
 
 import numpy as np
@@ -16,6 +18,7 @@ from bassym.errors import collected_warnings
 from bassym.fitting.forecasts import backtesting, futures, priors
 from benchmarks.measuring import SHARED_DATA, print_table, side_by_side
 
+FILES = ("backtest.csv", "backtest_other_kinds.csv")
 AHEAD, NEAR = 8, 3
 CLEAN = [(0.03, 0.4, 1e4), (0.005, 0.15, 2000), (0.005, 0.5, 1e5), (0.002, 0.3, 1e4)]
 FIGURES = ("coverage", "error", "score")
@@ -25,12 +28,28 @@ CANDIDATES = list(product((1, 1.5, 2), (2, 4, 6), (0.2, 0.4)))
 LEAST_COVERAGE = 0.91
 
 
-def real_series() -> list[np.ndarray]:
-    table = pd.read_csv(SHARED_DATA / "series" / "backtest.csv")
-    return [rows["sales"].to_numpy() for _, rows in table.groupby("series", sort=False)]
+def kind_of(name: str) -> str:
+    """Return the kind of product, which is what comes before a colon or a comma in the name."""
+    kind, *rest = re.split("[:,]", name)
+    return kind if rest else "computers and durables"
 
 
-def records(all_series: list[np.ndarray], name: str) -> np.ndarray:
+def real_series() -> pd.DataFrame:
+    """Return a row for each series, with its file, its kind and its sales."""
+    rows = []
+    for file in FILES:
+        table = pd.read_csv(SHARED_DATA / "series" / file)
+        for name, sales in table.groupby("series", sort=False)["sales"]:
+            rows.append((file, kind_of(name), sales.to_numpy()))
+    return pd.DataFrame(rows, columns=["file", "kind", "sales"])
+
+
+def groups(series: pd.DataFrame, column: str) -> dict[str, np.ndarray]:
+    """Return the positions of the series in each "file", or of each "kind"."""
+    return {name: np.flatnonzero(series[column] == name) for name in series[column].unique()}
+
+
+def records(all_series: Iterable[np.ndarray], name: str) -> np.ndarray:
     """Return the `FIGURES`, indexed [series, near or far, figure]."""
     method, rows = backtesting.methods(0.95, False, None, 0)[name], []
     for sales in all_series:
@@ -90,32 +109,67 @@ def clean_row(rates: tuple[float, float, float]) -> tuple[str, ...]:
 def records_with(constants: tuple[float, float, float]) -> np.ndarray:
     centre, futures.STRETCH, futures.DRIFT = constants
     priors.LOG_REMAINING = priors.LOG_REMAINING._replace(mean=centre)
-    return records(real_series(), "forecast")
+    return records(real_series()["sales"], "forecast")
+
+
+def best_without(by_candidate: np.ndarray, left_out: Iterable[int]) -> int:
+    """Choose the least error among the constants whose bands hold often enough."""
+    figures = np.array([overall(np.delete(each, [*left_out], axis=0)) for each in by_candidate])
+    too_narrow = figures[..., 0].min(axis=1) < LEAST_COVERAGE
+    return int(np.argmin(figures[..., 1].prod(axis=1) + too_narrow))
 
 
 def tuning() -> None:
+    series = real_series()
+    files, kinds = groups(series, "file"), groups(series, "kind")
     by_candidate = np.array(Parallel(-1)(map(delayed(records_with), CANDIDATES)))
-
-    def best_without(left_out: int | list[int]) -> int:
-        """Choose the least error among the constants whose bands hold often enough."""
-        figures = np.array([overall(np.delete(each, left_out, axis=0)) for each in by_candidate])
-        too_narrow = figures[..., 0].min(axis=1) < LEAST_COVERAGE
-        return int(np.argmin(figures[..., 1].prod(axis=1) + too_narrow))
-
     rows = [
-        (str(constants), *cells(each))
+        (str(constants), file, *cells(each[members]))
         for constants, each in zip(CANDIDATES, by_candidate, strict=True)
+        for file, members in files.items()
     ]
-    held_out = np.array([by_candidate[best_without(n), n] for n in range(by_candidate.shape[1])])
-    print_table(("constants", *HEADER), [*rows, ("chosen without each series", *cells(held_out))])
-    print(f"Chosen with all: {CANDIDATES[best_without([])]}")
+    print_table(("constants", "file", *HEADER), rows)
+    print(f"Chosen with all: {CANDIDATES[best_without(by_candidate, [])]}")
+
+    without_series = np.array(
+        [by_candidate[best_without(by_candidate, [n]), n] for n in series.index]
+    )
+    without_kind = np.empty_like(without_series)
+    rows = []
+    for kind, members in kinds.items():
+        best = best_without(by_candidate, members)
+        without_kind[members] = by_candidate[best, members]
+        rows.append((kind, str(CANDIDATES[best]), *cells(without_kind[members])))
+    print_table(("kind left out", "constants", *HEADER), rows)
+    rows = [
+        (left_out, file, *cells(held_out[members]))
+        for left_out, held_out in (("each series", without_series), ("each kind", without_kind))
+        for file, members in files.items()
+    ]
+    print_table(("left out", "file", *HEADER), rows)
+
+
+def real_sales() -> None:
+    series = real_series()
+    by_method = {name: records(series["sales"], name) for name in backtesting.METHODS}
+    rows = [
+        (file, name, *cells(by_series[members]))
+        for file, members in groups(series, "file").items()
+        for name, by_series in by_method.items()
+    ]
+    print_table(("file", "method", *HEADER), rows)
+    rows = []
+    for kind, members in groups(series, "kind").items():
+        naive = (f"{share:.0%}" for share in overall(by_method["last value"][members])[:, 0])
+        rows.append((kind, str(len(members)), *cells(by_method["forecast"][members]), *naive))
+    print_table(("kind", "series", *HEADER, "last value's coverage, 1–3", "4–8"), rows)
 
 
 def main() -> None:
     (seconds,) = side_by_side(lambda: bs.forecast(counts(*CLEAN[1], 50, seed=0)), rounds=5)
     print(f"A forecast from 50 periods takes {seconds:.2f} s.")
-    rows = ((name, *cells(records(real_series(), name))) for name in backtesting.METHODS)
-    print_table(("method", *HEADER), rows if SHARED_DATA.exists() else ())
+    if SHARED_DATA.exists():
+        real_sales()
     print_table(
         ("p, q, market", "error", "of least squares", "market covered", "peak time covered"),
         map(clean_row, CLEAN),

@@ -67,12 +67,45 @@ def test_intervals_before_the_peak_are_finite_and_hold():
 
 
 @pytest.mark.slow
-def test_real_sales():
-    shared("series/backtest.csv")
-    coverage, error, score = study.overall(study.records(study.real_series(), "forecast")).T
+@pytest.mark.parametrize(
+    ("file", "highest_scores"),
+    [("backtest.csv", [13, 28]), ("backtest_other_kinds.csv", [11, 19])],
+)
+def test_real_sales(file, highest_scores):
+    for each in study.FILES:
+        shared(f"series/{each}")
+    series = study.real_series().query("file == @file")
+    by_series = study.records(series["sales"], "forecast")
+    coverage, error, score = study.overall(by_series).T
     assert all((coverage >= 0.9) & (coverage <= 0.98))
     assert all(error < 1)
-    assert all(score <= [13, 37])
+    assert all(score <= highest_scores)
+    for kind, members in study.groups(series, "kind").items():
+        if len(members) >= 5:
+            assert all(study.overall(by_series[members])[:, 0] >= 0.75), kind
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_fading_product_may_be_about_to_end(seed):
+    outlook = bs.forecast([39, 166, 205, 184, 212, 161, 103, 76, 54], seed=seed)
+    _, low, high = outlook.intervals().loc["market"]
+    assert low < 1233 < high
+
+
+def test_past_growth_widens_the_band_and_the_market_unless_that_is_given(monkeypatch):
+    sales = [2, 15, 40, 70, 190, 260, 520, 800]
+    free, given = (bs.forecast(sales, 8, market=market) for market in (None, 20_000))
+    monkeypatch.setattr(Observations, "mean_growth", 0.0)
+    level = bs.forecast(sales, 8)
+    assert free.table["upper"].iloc[-1] > 2 * level.table["upper"].iloc[-1]
+    assert free.intervals().loc["market", "upper"] > 2 * level.intervals().loc["market", "upper"]
+    assert given.table.equals(bs.forecast(sales, 8, market=20_000).table)
+
+
+def test_mean_growth_leaves_out_a_stock_and_counts_time_not_spans():
+    amounts, ends = np.array([50, 1, 2 * np.e**3]), np.array([1.0, 2, 4])
+    data = Observations(amounts, ends, np.ones(3), np.array([1e4, 0, 0]), sold=1.0)
+    assert data._replace(starts_with_a_stock=True).mean_growth == pytest.approx(2)
 
 
 def test_the_unit_does_not_matter_and_a_seed_repeats():

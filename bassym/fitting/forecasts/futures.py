@@ -10,13 +10,18 @@ from bassym.fitting.forecasts.observations import Observations
 from bassym.fitting.forecasts.posterior import Draws
 from bassym.fitting.forecasts.priors import YEARLY_PERIODS, Priors
 
-# Real products outlast their curves, and more so the more they wander. So the rest of a curve is
-# stretched in time, at the same height, by exp(STRETCH × the wander).
+# Most real products outlast their curves, and more so the more they wander, but some end sooner. So
+# the rest of a curve is stretched in time, at the same height. The stretch has the Weibull
+# distribution of a lifetime. The median and the spread of its log are both STRETCH × the wander.
 STRETCH = 4.0
 # A curve that suits the past may also have the wrong slope. So the future walk has a steady drift,
-# whose spread is this share of the wander, or less after a long series.
+# whose spread is this share of the wander, or less after a long series. The curve's height drifts
+# too, with a spread of this share of the sales' mean growth so far.
 DRIFT = 0.4
 
+# The log of a Weibull variable is minus a Gumbel variable, whose median and spread are these.
+_GUMBEL_MEDIAN = -np.log(np.log(2))
+_GUMBEL_SPREAD = np.pi / np.sqrt(6)
 _FASTEST_LOG_SPEED = 10  # The whole market then buys in one period.
 _LONGEST_WALK = 1.0  # The largest standard deviation of the log of the time left to the peak.
 _FAR_BELOW = 0.25  # Sales under this share of the best period's are lower than noise explains.
@@ -38,7 +43,15 @@ class Futures:
         # A given market or analogy describes a product's whole life, so it is not stretched.
         self._is_stretched = not self._market_is_given and priors.log_speed is None
         self._clock = draws.clocks[-1] if len(draws.clocks) else np.zeros(len(draws.market))
-        self._stretch = np.exp((STRETCH if self._is_stretched else 0) * draws.wander)
+        self._drift = DRIFT * np.sqrt(min(YEARLY_PERIODS / data.now, 1)) if data.now else 0
+        self._stretch = np.ones(len(self._clock))
+        self._height_drift = np.zeros(len(self._clock))
+        if self._is_stretched:
+            gumbel = random.gumbel(size=len(self._clock))
+            standard = (_GUMBEL_MEDIAN - gumbel) / _GUMBEL_SPREAD
+            self._stretch = np.exp(STRETCH * draws.wander * (1 + standard))
+            growth = max(data.mean_growth, 0) * (draws.wander > 0)
+            self._height_drift = self._normal(self._drift * growth)
         self._remaining = draws.market - data.sold
         self._curve_market = self._remaining + data.sold * data.amounts.sum()  # Without seasons.
         self._continues = random.random(len(self._clock)) >= data.zeros.chance_of_the_end
@@ -51,6 +64,16 @@ class Futures:
         draws = self._draws
         growth = curve.growth_at(curve.adopted_at(clock, draws.log_ratio), draws.log_ratio)
         return growth * np.exp(draws.log_speed) * self._curve_market
+
+    def _height_after(self, time: Array | float) -> Array:
+        """Return the factor on the curve's height. Its drift dies away over the product's age."""
+        age = max(self._data.now, 1)
+        return np.exp(-self._height_drift * age * np.expm1(-time / age))
+
+    def _time_to_sell_half_the_rest(self) -> Array:
+        draws = self._draws
+        halfway = curve.clock_at(1 - self._remaining / self._curve_market / 2, draws.log_ratio)
+        return (halfway - self._clock) * self._stretch / np.exp(draws.log_speed)
 
     def _is_far_below_the_best(self, clock: Array) -> Array:
         return self._rate_at(clock) < _FAR_BELOW * self._data.best_rate * self._data.sold
@@ -74,6 +97,7 @@ class Futures:
             remaining = np.maximum(remaining + self._gain_from_seasons(), 0)
         if not self._is_stretched:
             return self._data.sold + remaining * self._continues
+        remaining = remaining * self._height_after(self._time_to_sell_half_the_rest())
         # A slow clock would let a faded product sell on for ages. Its age bounds its life instead.
         life = _SHORTEST_LIFE * self._data.now / (1 - self._random.random(len(remaining)))
         bounded = np.minimum(remaining, self._rate_at(self._clock) * life)
@@ -108,18 +132,17 @@ class Futures:
         clock = self._clock
         log_speed = draws.log_speed
         adopted = curve.adopted_at(clock, draws.log_ratio)
-        drift_scale = np.sqrt(min(YEARLY_PERIODS / data.now, 1)) if data.now else 0
-        drift = self._normal(DRIFT * drift_scale * draws.wander)
+        drift = self._normal(self._drift * draws.wander)
         own_spread = np.hypot(draws.scatter, data.seasons.error)
         one_sale = draws.counting**2 * data.best_rate * data.sold
         market = self._curve_market * self._stretch * self._continues
-        for factor in data.seasons.at(seen + np.arange(periods)):
+        for ahead, factor in enumerate(data.seasons.at(seen + np.arange(periods)), 1):
             log_speed = log_speed + drift + self._normal(draws.wander)
             speed = np.exp(np.minimum(log_speed + self._normal(own_spread), _FASTEST_LOG_SPEED))
             before = adopted
             clock = clock + speed / self._stretch
             adopted = curve.adopted_at(clock, draws.log_ratio)
-            sales = np.maximum(adopted - before, 0) * market * factor
+            sales = np.maximum(adopted - before, 0) * market * factor * self._height_after(ahead)
             if data.sold:  # A gamma variable has the variance of a count, in any unit.
                 sales = self._random.gamma(sales / one_sale, one_sale)
             yield np.where(sales < data.smallest_sale * data.sold / 2, 0, sales)

@@ -73,6 +73,13 @@ class Observations(NamedTuple):
         """The most that was sold in a period."""
         return float(self.rates.max(initial=0))
 
+    @property
+    def mean_growth(self) -> float:
+        """The rise in log sales per period, from the first span that was seen to the last."""
+        log_rates = np.log(self.amounts / self.lengths)[self.is_seen]
+        middles = (self.ends - self.lengths / 2)[self.is_seen]
+        return float((log_rates[-1] - log_rates[0]) / np.ptp(middles)) if len(middles) > 1 else 0.0
+
 
 NOTHING_YET = Observations(np.empty(0), np.empty(0), np.empty(0), np.empty(0), sold=0.0)
 
