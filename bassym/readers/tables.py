@@ -180,9 +180,8 @@ def _is_one_row(lines: Sequence[str], delimiter: str, width: int) -> bool:
     if not re.fullmatch(rf"{cell}(?:{mark}{cell})*", "\n".join(lines)):
         return False
     # Two stray marks, such as ditto marks, enclose whole rows. Prose has a space after its commas.
-    return width == 1 or any(
-        len(re.findall(rf"{mark}(?! \w)", line)) != width - 1 for line in lines if line
-    )
+    marks = {len(re.findall(rf"{mark}(?! \w)", line)) for line in (lines[0], lines[-1])}
+    return width == 1 or marks != {width - 1}
 
 
 def _cells(lines: Sequence[str], separator: str) -> Iterator[tuple[int, list[str]]]:

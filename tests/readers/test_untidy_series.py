@@ -84,6 +84,19 @@ def test_a_unit_is_no_flag(unit, read):
         read(f"year,n\n2011,300\n2012,900\n2013,5 {unit}\n")
 
 
+@pytest.mark.parametrize("content", ["2011 300\n2012 900\n2013 5 {}\n", "300\n900 e\n5 {}\n"])
+def test_spaces_do_not_part_a_value_from_its_unit_or_flag(content, read):
+    with pytest.raises(bs.InputError, match="'5 k' is not a number"):
+        read(content.format("k"))
+    with pytest.warns(bs.BassymWarning, match="Dropped the flags"):
+        assert read(content.format("p")).tolist() == [300, 900, 5]
+
+
+def test_a_column_of_letters_is_no_unit(read):
+    assert read("year n size\n2011 3 m\n2012 9 k\n").tolist() == [3, 9]
+    assert read("2011 3 A\n2012 9 B\n").tolist() == [3, 9]
+
+
 def by_month(spelling):
     return pd.DataFrame({"year": MONTHS.strftime("%Y"), "month": MONTHS.strftime(spelling)}).assign(
         n=SALES
@@ -109,6 +122,13 @@ def test_a_row_without_its_year_or_month_is_named(column, rows, cell, spelling, 
         read(table.to_csv(index=False))
 
 
+def test_a_blank_among_years_that_became_floats_is_named(read):
+    table = by_month("%b").astype({"year": float})
+    table.loc[3, "year"] = np.nan
+    with pytest.raises(bs.InputError, match="Row 5 .*names no year"):
+        read(table.to_csv(index=False))
+
+
 def test_months_are_never_offered_as_groups(read):
     with pytest.raises(bs.InputError, match="'month' tells them apart.*one column"):
         read(by_month("%b")[["year", "n", "month"]].to_csv(index=False))
@@ -125,3 +145,8 @@ def test_days_since_1970_get_advice_that_gives_their_dates(start, frequency, rea
     assert "uneven" not in str(error.value)
     in_a_spreadsheet = np.datetime64("1899-12-30") + days + 25569
     assert read(pd.Series(SALES, in_a_spreadsheet).to_csv()).index.tolist() == dates.tolist()
+
+
+def test_a_wide_table_s_header_alone_is_no_series(read):
+    with pytest.raises(bs.InputError, match="no rows of numbers"):
+        read("geo,2011,2012,2013,2014\n")

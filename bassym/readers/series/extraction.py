@@ -170,6 +170,7 @@ def _ends_in_its_total(values: list[float]) -> bool:
 
 def extract(table: Table, request: SeriesRequest) -> pd.Series:
     """Return the series that the request describes, oldest first."""
+    layout.join_suffixes(table)
     advice = ""
     group = None
     if transposed := wide.transposed(table, request.where):

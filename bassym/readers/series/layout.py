@@ -9,7 +9,7 @@ import numpy as np
 
 from bassym.errors import InputError
 from bassym.readers import tables
-from bassym.readers.series.numerals import is_numeral, is_value
+from bassym.readers.series.numerals import has_suffix, is_numeral, is_value
 from bassym.readers.series.period_columns import bare_label, heads_periods
 from bassym.readers.series.spellings import is_period
 from bassym.readers.tables import Table, cell_at
@@ -28,7 +28,7 @@ _UNNAMED = ["", "0"]  # The header that pandas writes for a series with no name.
 def likely_separator(sample: Sequence[str]) -> str:
     """Tell a bare column, such as 1,200 or 0,27, from a period and a value."""
     separator = tables.likely_separator(sample)
-    lines_with_spaces = sum(len(line.split()) > 1 for line in sample)
+    lines_with_spaces = sum(len(line.split()) > 1 and not has_suffix(line) for line in sample)
     if separator == tables.SPACES and 2 * lines_with_spaces < len(sample):
         return tables.ONE_COLUMN
     for line in sample[:TOP_ROWS]:
@@ -59,6 +59,20 @@ def likely_separator(sample: Sequence[str]) -> str:
             f"separator={separator!r}."
         )
     return separator
+
+
+def join_suffixes(table: Table) -> None:
+    """Give a row's last value back the flag or the scale that a separator of spaces took off."""
+    if table.separator != tables.SPACES:
+        return
+    lettered = [row for row in table.rows if row[1:] and row[-1].isalpha() and is_numeral(row[-2])]
+    headings = [row for row in table.rows[:TOP_ROWS] if not any(map(is_numeral, row))]
+    # Letters with a heading, or among other words, are a column of their own.
+    if lettered and headings and len(headings[-1]) == len(lettered[0]):
+        return
+    if all(has_suffix(" ".join(row[-2:])) for row in lettered):
+        for row in lettered:
+            row[-2:] = [" ".join(row[-2:])]
 
 
 def _kind(cell: str) -> str:

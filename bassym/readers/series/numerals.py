@@ -17,6 +17,7 @@ _WRITTEN = re.compile(
 )
 # Eurostat's flags, such as b for a break and p for provisional. Its letters leave out k and m.
 _FLAGGED = re.compile(r"(.*[\d%]) +\(?([bcdefinprsuz]{1,4})\)?")
+_SCALED = re.compile(r"(.*\d) (?:[kKmMB]|mn|bn)")
 _UNITS_LIKE_FLAGS = ("bn", "bi", "cr", "pc", "pcs", "pp", "eur", "usd", "inr", "rub", "sec")
 
 
@@ -88,6 +89,12 @@ def is_value(cell: str) -> bool:
     """Whether a cell is a number or a bound on one, with or without a flag."""
     cell, _ = split_flag(cell)
     return is_numeral(cell) or upper_bound(cell) is not None
+
+
+def has_suffix(text: str) -> bool:
+    """Whether text is one number and then a flag or a scale, as '64 b' and '5 k' are."""
+    found = len(text) <= _LONGEST_NUMERAL and (_FLAGGED.fullmatch(text) or _SCALED.fullmatch(text))
+    return bool(found and " " not in found[1] and is_numeral(found[1]))
 
 
 def read_values(

@@ -51,7 +51,8 @@ def _plain_counts(cells: list[str]) -> list[str]:
     """Undo a number format that a spreadsheet has put on the years, as in 1,980."""
     if all(re.fullmatch(r"[12]\W\d{3}", cell) for cell in cells):
         return [cell[0] + cell[2:] for cell in cells]
-    return whole_numbers_alike(cells)
+    filled = iter(whole_numbers_alike([*filter(None, cells)]))
+    return [cell and next(filled) for cell in cells]
 
 
 def _as_labels(heading: str, cells: list[str]) -> list[str]:

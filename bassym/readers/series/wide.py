@@ -61,6 +61,8 @@ def transposed(table: Table, where: groups.Where) -> Transposed | None:
     if len(rows) == 1:
         only = table.rows[rows[0]]
         if len(only) > _FEWEST_PERIODS and all(map(is_value, only[1:])) and not where:
+            if _plainly_periods(only[1:]) and names_periods("", only[1:]):
+                raise InputError("There are no rows of numbers under the periods.")
             return Transposed(_from_columns(table, [only], table.lines[rows[0]]))
         return None
     # The lines of a preamble are much shorter than the header.
