@@ -83,11 +83,12 @@ def holds_dates(column: Sequence[str]) -> bool:
 
 def holds_times(column: list[str]) -> bool:
     """Whether a column holds dates, or numbers that move in steps such as 20 seconds or 0.5."""
+    column = [cell for cell in {*column} if not is_gap(cell)]
     if holds_dates(column):
         return True
-    if len({*column}) <= _FEWEST_VALUES or not all(map(is_number, column)):
+    if len(column) <= _FEWEST_VALUES or not all(map(is_number, column)):
         return False
-    values = [*map(weight_from, {*column})]
+    values = [*map(weight_from, column)]
     if not all(value.is_integer() for value in values):
         return True
     return math.gcd(*(int(value) - int(values[0]) for value in values)) > 1

@@ -17,7 +17,7 @@ _NEVER_A_WEIGHT = re.compile(
     r"type|t|time|timestamp|date|year|id|edgeid|index|key|label|unnamed\d+"
 )
 _ATTRIBUTE = re.compile(
-    rf"|{'|'.join(WEIGHT_NAMES)}|count|notes?|comments?|{_NEVER_A_WEIGHT.pattern}"
+    rf"|{'|'.join(WEIGHT_NAMES)}|count|notes?|remarks?|comments?|{_NEVER_A_WEIGHT.pattern}"
 )
 # These headings belong to a table of people or periods, not to the ends of an edge.
 _NEVER_AN_END = re.compile(

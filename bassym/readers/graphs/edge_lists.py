@@ -106,7 +106,7 @@ def _end_labels(table: Table, kept: list[int], end: int, may_be_blank: bool = Fa
 def _without(gaps: set[str], links: Links) -> tuple[Links, Array]:
     """Drop the labels that stand for nobody, and their edges. Also return which edges are left."""
     is_person = np.array([label not in gaps for label in links.nodes], dtype=bool)
-    is_edge = is_person[links.pairs].all(axis=1)
+    is_edge = is_person[links.pairs[:, 0]] & is_person[links.pairs[:, 1]]
     notes = links.notes
     if marks := sorted(gaps - {""}):
         is_mark = np.array([label in marks for label in links.nodes])

@@ -84,7 +84,7 @@ def is_table_of_people(links: Links, body: Rows) -> bool:
     A tree lists each child once too. But its parents are among the children, and it has no cycle.
     """
     sources, targets = (set(ends.tolist()) for ends in links.pairs.T)
-    if not len(sources) == len(links.pairs) == len(body):
+    if not sources or len(sources) < len(links.pairs):
         return False
     if sources.isdisjoint(targets):
         return True
@@ -111,6 +111,5 @@ def are_traits(ends: list[int], body: Rows) -> bool:
     first, second = (columns[end] for end in ends)
     if 0 in ends or len({*columns[0]}) < len(first) or could_be_ends(first, second):
         return False
-    if not all(map(is_number, first + second)) or holds_times(columns[0]):
-        return False
-    return min(len({*first}), len({*second})) ** 2 <= len(first)
+    codes = [{*column} for column in (first, second) if all(map(is_number, column))]
+    return not holds_times(columns[0]) and any(len(each) ** 2 <= len(first) for each in codes)

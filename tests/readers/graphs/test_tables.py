@@ -42,6 +42,10 @@ def test_a_contact_list_links_people_and_not_times(is_first, time, groups, read_
     assert ("took columns 1 and 2" in said) == is_first
 
 
+def test_a_missing_time_does_not_hide_a_contact_list(read):
+    assert list(read("20 1 2\n40 2 3\nNA 3 4\n80 4 5\n100 5 6\n")) == [1, 2, 3, 4, 5, 6]
+
+
 @pytest.mark.parametrize(
     "content",
     ["105 1 2\n131 2 3\n177 3 1\n", "1400000000 1 51\n1400000007 2 52\n1400000009 1 52\n"],
@@ -137,8 +141,9 @@ def test_a_guessed_column_of_weights_is_named(read_with_warnings):
         text([n, 18 + 7 * n % 50] for n in range(1, 31)),
         "id smokes\n" + text([n, n // 2 % 2] for n in range(1, 21)),
         "id floor pay\n" + text([n, 1 + n % 3, 900 + n * n] for n in range(1, 21)),
+        text([n, "NA" if n == 9 else 1 + n % 3] for n in range(1, 21)),
     ],
-    ids=["groups", "ages of many", "ages of few", "yes or no", "after the ids"],
+    ids=["groups", "ages of many", "ages of few", "yes or no", "after the ids", "a gap"],
 )
 def test_a_table_of_people_is_pointed_out(content, read_with_warnings):
     assert "table of people" in read_with_warnings(content)[1]
