@@ -7,7 +7,7 @@ from bassym._edges import Links, counted
 from bassym.errors import InputError
 from bassym.readers.graphs.collecting import Wanted, whole_number
 from bassym.readers.graphs.edge_lists import between
-from bassym.readers.graphs.surveys import CONTACT_HEADING
+from bassym.readers.graphs.surveys import CONTACT_HEADING, numbered_groups
 from bassym.readers.tables import Table, cell_at, is_number, plain_name, whole_numbers_alike
 
 Rows = list[list[str]]
@@ -55,13 +55,16 @@ def _start(rows: Rows, header: bool | None) -> tuple[int, list[str]]:
 
 
 def _other_columns(names: list[str], rows: Rows) -> list[int]:
-    """Return the columns, such as age or class, that stand beside those headed as contacts."""
+    """Return the columns, such as age or class, that stand beside numbered ones or contacts."""
     headed = [
         n for n, name in enumerate(names) if n and CONTACT_HEADING.fullmatch(plain_name(name))
     ]
+    people = {row[0] for row in rows}
+    numbered = [n for group in numbered_groups(names) for n in group.values() if n]
+    if not headed and any(cell_at(row, n) in people for row in rows for n in numbered):
+        headed = numbered
     if not headed:
         return []
-    people = {row[0] for row in rows}
     others = [n for n, name in enumerate(names) if n and name and n not in headed]
     return [n for n in others if people.isdisjoint(cell_at(row, n) for row in rows)]
 

@@ -5,16 +5,19 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import Literal
 
 from bassym.readers.graphs.weights import weight_from
 from bassym.readers.tables import MISSING, cell_at, is_number
 
 Rows = Sequence[list[str]]
+Evidence = Literal["clear", "unclear", "slight"]
 
 _ROWS_COMPARED = 20_000
 _COLUMNS_COMPARED = 6
 _DATE_OR_CLOCK = re.compile(r"\d{4}-\d\d-\d\d.*|\d\d?[./]\d\d?[./]\d{4}.*|\d\d?:\d\d(:\d\d)?")
 _TIMESTAMP = re.compile(r"(9|1\d)\d{8}(\d{3})?(\.\d+)?")  # Seconds or milliseconds, 1998 to 2033.
+_FIRST_TIMESTAMP = 1e8  # Seconds since 1970.
 _FEWEST_VALUES = 3  # Fewer values than this fit any pattern by chance.
 _SOME_OVERLAP = 0.25
 _CLEAR_OVERLAP = 0.5
@@ -81,6 +84,11 @@ def holds_dates(column: Sequence[str]) -> bool:
     )
 
 
+def are_timestamps(column: Sequence[str]) -> bool:
+    """Whether a column that holds no ids has numbers so large that they must be times."""
+    return all(weight_from(cell) > _FIRST_TIMESTAMP for cell in column)
+
+
 def holds_times(column: list[str]) -> bool:
     """Whether a column holds dates, or numbers that move in steps such as 20 seconds or 0.5."""
     column = [cell for cell in {*column} if not is_gap(cell)]
@@ -94,11 +102,11 @@ def holds_times(column: list[str]) -> bool:
     return math.gcd(*(int(value) - int(values[0]) for value in values)) > 1
 
 
-def later_ends(body: Rows, width: int) -> tuple[list[int], bool] | None:
+def later_ends(body: Rows, width: int) -> tuple[list[int], Evidence] | None:
     """Find two neighbouring columns that look more like the ends of edges than the first two do.
 
-    The ends share their values, yet differ in each row. Return the columns and whether the case
-    for them is clear, or None if the first two will do.
+    The ends share their values, yet differ in each row. Return the columns and the evidence
+    for them, or None if the first two will do.
     """
     columns = columns_of(body, min(width, _COLUMNS_COMPARED))
     for n in range(1, len(columns) - 1):
@@ -110,20 +118,27 @@ def later_ends(body: Rows, width: int) -> tuple[list[int], bool] | None:
     first, second = columns[:2]
     pair = columns[n], columns[n + 1]
     if holds_times(first) and not holds_times(pair[0]):
-        return [n, n + 1], True
+        return [n, n + 1], "clear"
     if overlap(*pair) < _CLEAR_OVERLAP or len({*first}) == 1:
         return None
     agreements = _chance_agreements(*pair)
     is_far_better = overlap(*pair) > 2 * overlap(first, second)
     is_apart = {*first}.isdisjoint(pair[0] + pair[1]) and is_ascending(first)
     if is_far_better and agreements >= (_SOME_AGREEMENTS if is_apart else _TELLING_AGREEMENTS):
-        return [n, n + 1], True
+        return [n, n + 1], "clear"
+    is_timed = any(holds_dates(later) or are_timestamps(later) for later in columns[n + 2 :])
+    if is_timed and len({*first}) < len(first):
+        return None  # The times come last, as in user, item, rating and time.
     if _avoids_loops(first, second):
         # A tree has few parents, which are among its children, so small weights may match them.
         could_be_a_tree = len({*first}) == len(first) and len({*first} & {*second}) > 1
         is_better = agreements >= _SOME_AGREEMENTS and overlap(*pair) > overlap(first, second)
         is_rival = (is_far_better or is_better) and not could_be_a_tree
-        is_in_doubt = is_rival or agreements >= _TELLING_AGREEMENTS
-    else:
-        is_in_doubt = is_far_better or agreements >= _SOME_AGREEMENTS
-    return ([n, n + 1], False) if is_in_doubt else None
+        if not is_rival and agreements < _TELLING_AGREEMENTS:
+            return None
+        return [n, n + 1], "slight" if overlap(first, second) >= _CLEAR_OVERLAP else "unclear"
+    if is_far_better or agreements >= _SOME_AGREEMENTS:
+        return [n, n + 1], "unclear"
+    # Days or waves in the range of the ids show only as self-loops.
+    could_be_days = is_ascending(first) and overlap(*pair) > overlap(first, second)
+    return ([n, n + 1], "slight") if could_be_days else None

@@ -22,18 +22,18 @@ _ATTRIBUTE = re.compile(
 # These headings belong to a table of people or periods, not to the ends of an edge.
 _NEVER_AN_END = re.compile(
     r"year|quarter|month|week|date|period|time|sales|age|gender|sex|degree"
-    r"|(start|end)time|income|height|score|latitude|longitude"
+    r"|(start|end)time|wave|income|height|score|latitude|longitude"
 )
 _NODE_TABLE = ({"id", "label"}, {"id", "name"}, {"node", "label"}, {"node", "name"})
 _SYNTAX = re.compile(r"[-=<>:|]{1,3}|[\[\]{}();]|.*[\[{(=]")
 _ROWS_SAMPLED = 1000
-_FIRST_TIMESTAMP = 1e8  # Seconds since 1970.
 _MOST_COLUMNS_OFFERED = 12
 SPLIT_NAMES = (
     "This does not look like an edge list: its rows have more than two words, as if the names had "
     "spaces in them. Put tabs or commas between the names. If the first two words are the ends, "
     "pass format='edges'."
 )
+_IF_NOT = "(if they are not, pass source= and target=)"
 _WAY_OUT = "Pass source= and target=, as headings or positions from 0"
 
 
@@ -97,13 +97,17 @@ def _refuse_a_survey(names: list[str], body: Rows) -> None:
             )
 
 
-def _headed_ends(names: list[str], body: Rows) -> list[int]:
+def _headed_ends(names: list[str], body: Rows) -> tuple[list[int], str]:
     _refuse_a_survey(names, body)
     others = [n for n, name in enumerate(names) if not _ATTRIBUTE.fullmatch(plain_name(name))]
-    if pair := surveys.numbered_pair(names):
+    if len(others) == 1:  # Beside s, a t is the target and not the time.
+        others = sorted(others + [n for n, name in enumerate(names) if plain_name(name) == "t"])
+    pair = surveys.numbered_pair(names)
+    if pair and not _NEVER_AN_END.fullmatch(plain_name(names[pair[0]]).replace("1", "")):
         columns = column_values.columns_of(body, max(pair) + 1)
         if pair == others[:2] or column_values.could_be_ends(*(columns[n] for n in pair)):
-            return pair
+            note = f"took {names[pair[0]]!r} and {names[pair[1]]!r} for the ends {_IF_NOT}"
+            return pair, note if others[0] < min(pair) else ""
     if _could_be_a_matrix(names, body):
         raise InputError(
             "If this is an adjacency matrix, the labels in its first column must be those above "
@@ -117,7 +121,7 @@ def _headed_ends(names: list[str], body: Rows) -> list[int]:
             "For a survey, target= can be a list of columns.",
             choice=_choice_of_ends(names, body),
         )
-    return others
+    return others, ""
 
 
 def _has_split_names(sample: Rows) -> bool:
@@ -148,7 +152,7 @@ def guessed_ends(
 ) -> tuple[list[int], str]:
     """Return the columns of the two ends when no known heading names them, and any note on that."""
     if any(names) and len(names) > 2:
-        return _headed_ends(names, body), ""
+        return _headed_ends(names, body)
     if not any(names) and _is_adjacency_list(body):
         raise InputError(
             "Each node has one row, as in an adjacency list. Pass format='adjacency-list', or "
@@ -156,12 +160,19 @@ def guessed_ends(
             "names with spaces in them, put tabs or commas between the names.",
             choice=_choice_of_ends(names, body),
         )
-    ends, is_clear = column_values.later_ends(body, len(names)) or ([0, 1], None)
-    if is_clear and not _could_be_a_matrix(names, body):
+    ends, evidence = column_values.later_ends(body, len(names)) or ([0, 1], None)
+    if evidence == "clear" and not _could_be_a_matrix(names, body):
         return ends, (
             f"took columns {ends[0]} and {ends[1]}, counted from 0, for the ends, since they share "
-            "their values (if they are not, pass source= and target=)"
+            f"their values {_IF_NOT}"
         )
+    note = ""
+    if evidence == "slight" or (evidence == "unclear" and certain):
+        note = (
+            "took the first two columns for the ends (if this is a contact list with times first, "
+            f"pass source={ends[0]} and target={ends[1]})"
+        )
+        ends = [0, 1]
     sample = [_without_comment(row) for row in body[:_ROWS_SAMPLED]]
     if separator == SPACES and not certain and _has_split_names(sample):
         raise InputError(SPLIT_NAMES)
@@ -173,7 +184,7 @@ def guessed_ends(
             f"{_WAY_OUT}, or format=.",
             choice=_choice_of_ends(names, body),
         )
-    return ends, ""
+    return ends, note
 
 
 def reason_to_refuse(names: list[str], body: Rows, ends: list[int], separator: str | None) -> str:
@@ -213,7 +224,7 @@ def weight_column(names: list[str], body: Rows, ends: list[int], wanted: Wanted)
     cells = {n: [cell_at(row, n) for row in body[:_ROWS_SAMPLED]] for n in plain if n > min(ends)}
     numeric = [n for n in cells if _holds_numbers(cells[n])]
     numeric = [n for n in numeric if not _NEVER_A_WEIGHT.fullmatch(plain[n])]
-    times = [n for n in numeric if all(weight_from(cell) > _FIRST_TIMESTAMP for cell in cells[n])]
+    times = [n for n in numeric if column_values.are_timestamps(cells[n])]
     likely = [n for n in numeric if n not in times]
     if len(likely) == 1:
         return likely[0]

@@ -20,6 +20,7 @@ _PAIRED = re.compile(
 )
 _MISSING = {"na", "nan", "null", "none", "nil"}
 _TOP_ROWS = 30
+_FIRST_NUMBERS = (1, 11)  # As in friend1, or in net11 for the first answer to the first question.
 _MOST_TITLE_ROWS = 200
 NOT_AN_EDGE_LIST = "This does not look like an edge list, or any other graph format that is read"
 
@@ -112,7 +113,8 @@ class _TopRows:
         below = self.table.rows[index + 1 : _MOST_TITLE_ROWS]
         for group in numbered_groups(self.table.rows[index]):
             labels = [cell_at(row, n) for row in below for n in group.values()]
-            if 1 in group and all(is_number(cell) or not re.search(r"\d", cell) for cell in labels):
+            is_unlike = all(is_number(cell) or not re.search(r"\d", cell) for cell in labels)
+            if is_unlike and not group.keys().isdisjoint(_FIRST_NUMBERS):
                 return bool(below)
         return False
 

@@ -9,8 +9,8 @@ from bassym._edges import Links, from_entries
 from bassym.errors import Choice, InputError
 from bassym.readers.graphs.collecting import Wanted
 from bassym.readers.graphs.edge_layout import named_ends
-from bassym.readers.graphs.weights import weights_in_cells
-from bassym.readers.tables import Table, cell_at, is_number
+from bassym.readers.graphs.weights import WEIGHT_NAMES, weights_in_cells
+from bassym.readers.tables import Table, cell_at, is_number, plain_name
 
 _TOP_ROWS = 10
 _ROWS_SAMPLED = 200
@@ -73,7 +73,10 @@ def _labelled(table: Table, wanted: Wanted) -> Links | None:
         widest = max(map(len, body))
         has_corner = len(header) > size and not is_number(header[0])
         if set(row_labels) != set(labels):
-            spelling = {side.casefold(): side for side in row_labels}
+            # R heads the columns V1, V2, ... or X1, X2, ... when the rows are 1, 2, ...
+            is_binary = all(_TIE_OR_NONE.issuperset(row[1:]) for row in body)
+            prefixes = ("v", "x", "") if is_binary or size >= _SURELY_A_MATRIX else ("",)
+            spelling = {start + side.casefold(): side for start in prefixes for side in row_labels}
             labels = [spelling.get(label.casefold(), label) for label in labels]
         if set(row_labels) == set(labels) and (has_corner or widest > len(header)):
             return _links(table, wanted, index + 1, labels, row_labels)
@@ -89,7 +92,9 @@ def _is_two_mode(header: list[str], body: list[list[str]]) -> bool:
     size = max(map(len, body)) - 1
     row_labels = {row[0] for row in body}
     is_header = not header[0] or not is_number(header[0])
-    if not is_header or named_ends(header) or len(header) < size or len(row_labels) < len(body):
+    if not is_header or len(header) < size or len(row_labels) < len(body):
+        return False
+    if named_ends(header) or any(plain_name(cell) in WEIGHT_NAMES for cell in header):
         return False
     if 2 * len(row_labels.intersection(header)) > min(len(body), size):
         return False

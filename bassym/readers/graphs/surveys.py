@@ -21,7 +21,8 @@ from bassym.readers.graphs.weights import weight_from
 from bassym.readers.tables import cell_at, is_number, plain_name
 
 CONTACT_HEADING = re.compile(
-    r"(friend|contact|neighbou?r|alter|pick|choice|nomination|target|tie|link|adjacent|to)s?\d*"
+    r"(friend|contact|neighbou?r|alter|pick|choice|nom|nominee|nomination|advis[eo]r|advice"
+    r"|target|tie|link|adjacent|to)s?\d*"
 )
 # Among names, only these mean no nomination, and only if no respondent is called so.
 NO_ANSWER = {"", "NA", "N/A", "n/a", "NaN", "nan", "<NA>", "NULL", "None", "none", ".", "-"}

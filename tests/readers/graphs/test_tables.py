@@ -211,3 +211,74 @@ def test_surveys_and_two_mode_matrices_get_the_right_advice(content, options, me
 )
 def test_headings_that_differ_by_a_1_and_a_2_name_the_ends(content, read):
     assert list(read(content, directed=True).edges) == [("A", "B"), ("B", "C"), ("C", "A")]
+
+
+@pytest.mark.parametrize("header", ["s,t,weight", "h,t,type", "u,v,t"])
+def test_a_t_is_the_target_unless_two_other_columns_are_the_ends(header, read):
+    assert list(read(f"{header}\n1,2,5\n2,3,6\n").edges) == [(1, 2), (2, 3)]
+
+
+def test_starts_and_ends_of_contacts_do_not_displace_the_people(read):
+    rows = [[a, b, n % 12, n % 12 + 1] for n, (a, b) in enumerate(CONTACTS)]
+    assert ties(read(text(rows)).edges) == ties(CONTACTS)
+
+
+RATINGS = [[n // 4 + 1, n % 5 + 1, (n + 1 + n % 3) % 5 + 1] for n in range(24)]
+
+
+def test_ratings_with_a_time_last_link_users_to_items(read):
+    graph = read(text([*row, 880_000_000 + n * n] for n, row in enumerate(RATINGS)))
+    assert ties(graph.edges) == ties(row[:2] for row in RATINGS if row[0] != row[1])
+
+
+def test_the_format_edges_settles_a_doubt_about_the_first_two_columns(read):
+    with pytest.raises(bs.InputError, match="source="):
+        read(text(RATINGS))
+    graph = read(text(RATINGS), format="edges")
+    assert ties(graph.edges) == ties(row[:2] for row in RATINGS if row[0] != row[1])
+
+
+def test_days_in_the_range_of_the_ids_are_warned_of(read_with_warnings):
+    rows = [[n // 2 + 1, n + 1, (n + 3) % 12 + 1] for n in range(10)]
+    _, said = read_with_warnings(text(rows))
+    assert "source=1 and target=2" in said
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "name,advisor1,advisor2\nAnn,Xi,Yu\nBo,Xi,Zed\nCy,Yu,Zed\nDi,Ann,Xi\nEd,Yu,Xi\n"
+        "Flo,Zed,Xi\nGus,Xi,Yu\nHal,Xi,Yu\n",
+        "i,j,age1,age2\n1,2,21,22\n2,3,22,23\n3,1,23,21\n1,4,21,24\n",
+        "id,age,net11,net12,net13\n1,14,2,3,4\n2,15,1,,\n3,14,,,\n4,15,1,,\n5,14,,,\n",
+    ],
+    ids=["advisers", "ages", "net11"],
+)
+def test_numbered_headings_that_are_not_the_ends_are_asked_about(content, read):
+    with pytest.raises(bs.InputError, match="survey"):
+        read(content)
+
+
+def test_a_numbered_pair_after_another_column_is_named(read_with_warnings):
+    _, said = read_with_warnings("town,team1,team2\nRye,A,B\nRye,B,C\nEly,C,A\n")
+    assert "took 'team1' and 'team2' for the ends" in said
+
+
+def test_traits_beside_numbered_columns_are_not_contacts(read):
+    content = "id,age,talk1,talk2\n1,14,2,3\n2,15,1,3\n3,14,1,\n"
+    assert list(read(content, format="adjacency-list")) == [1, 2, 3]
+
+
+def test_a_first_club_beside_numbered_clubs_is_kept(read):
+    content = "id,club,club2,club3\n1,11,12,13\n2,14,12,\n"
+    assert 14 in read(content, format="adjacency-list")
+
+
+@pytest.mark.parametrize("prefix", ["V", "X"])
+def test_a_matrix_with_the_default_headings_of_r_is_read(prefix, read):
+    content = '"","V1","V2","V3"\n"1",0,1,1\n"2",1,0,0\n"3",1,0,0\n'.replace("V", prefix)
+    assert list(read(content).edges) == [(1, 2), (1, 3)]
+
+
+def test_a_column_of_weights_rules_out_a_two_mode_matrix(read):
+    assert len(read("a,b,weight,year\n1,2,0,0\n2,3,0,1\n3,4,1,0\n").edges) == 3
