@@ -10,7 +10,15 @@ import bassym
 project, release = "bassym", bassym.__version__
 copyright = "2026 The bassym contributors"
 html_theme, html_title, html_show_sourcelink = "furo", "bassym", False
-extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+html_static_path = ["static"]
+html_css_files = ["formulas.css"]
+extensions = [
+    "myst_nb",
+    "sphinx.ext.autodoc",
+    "sphinx.ext.mathjax",
+    "sphinx.ext.napoleon",
+    "sphinx-mathjax-offline",  # Copies MathJax and its fonts into the site.
+]
 
 root_doc = "README"
 include_patterns = ["README.md", "docs/*.md", "docs/site/*.rst", "notebooks/*.ipynb"]
@@ -20,6 +28,19 @@ myst_enable_extensions = ["dollarmath", "amsmath"]
 myst_fence_as_directive = ["math"]
 myst_heading_anchors = 3
 nb_execution_mode = "off"  # The lessons are stored with their outputs, and the tests run them.
+nb_render_markdown_format = "myst"  # The default for outputs has no formulas and no tables.
+myst_dmath_allow_digits = False  # "From $5 to $10" is text.
+myst_dmath_double_inline = True  # As in Jupyter, $$...$$ needs no paragraph of its own.
+
+# MathJax reads only what Sphinx has marked as a formula, and the HTML outputs of cells.
+myst_update_mathjax = False
+mathjax3_config = {
+    "options": {"ignoreHtmlClass": "page|tex2jax_ignore", "processHtmlClass": "math|text_html"},
+    "tex": {
+        "inlineMath": [["$", "$"], [r"\(", r"\)"]],
+        "packages": {"[-]": ["noundefined"]},  # An unknown command is an error, not red text.
+    },
+}
 
 default_role = "code"
 autodoc_typehints = "none"
@@ -86,3 +107,4 @@ def _complete(app: Sphinx, page: str, source: list[str]) -> None:
 
 def setup(app: Sphinx) -> None:
     app.connect("source-read", _complete)
+    app.set_html_assets_policy("always")  # Sphinx cannot see the formulas in an HTML output.
