@@ -96,7 +96,7 @@ def test_a_slip_with_several_numbers_gets_its_hint(answer, hint):
         1 - sp.exp(-sp.Symbol("p") * sp.Symbol("t", integer=True)),
         1 - sp.exp(-bs.symbolic.p * t) + p - bs.symbolic.p,
         1 - math.e ** (-p * t),
-        sp.Integral(p * sp.exp(-p * q), (q, 0, t)),
+        pytest.param(sp.Integral(p * sp.exp(-p * q), (q, 0, t)), marks=pytest.mark.slow),
         sp.Eq(sp.Function("G")(t), 1 - sp.exp(-p * t)),
         sp.Lambda(t, 1 - sp.exp(-p * t)),
         lambda t, p: 1 - sp.exp(-p * t),

@@ -2,7 +2,13 @@
 
 import sympy as sp
 
-from bassym.course.exercises.formulas import Formula
+from bassym.course.exercises.formulas import (
+    MEAN_DEGREE,
+    NOT_NEGATIVE,
+    POSITIVE,
+    Formula,
+    whole_from,
+)
 from bassym.course.exercises.numeric import Number
 from bassym.course.exercises.question import Mistake
 from bassym.dynamics.solver import solve
@@ -21,7 +27,7 @@ def launch_slope() -> Formula:
     (price,) = sp.solve(unspent.subs(k, k_mean) - p, multiplier)
     right = unspent.subs(multiplier, price)
     return Formula(
-        (p, beta, k, k_mean),
+        {p: POSITIVE, beta: NOT_NEGATIVE, k: whole_from(1), k_mean: MEAN_DEGREE},
         right,
         "With a Lagrange multiplier, each class can be treated on its own. Then choose the "
         "multiplier so that the mean of p_k is p.",
@@ -34,6 +40,7 @@ def launch_slope() -> Formula:
             Mistake(right.subs(beta, 2 * beta), "Check the derivative of the square of p_k."),
             Mistake(right.subs(beta, -beta), "That gives hubs less. Check the signs."),
             Mistake(p * k / k_mean, "That keeps the budget, but it ignores the waste."),
+            Mistake(sp.Max(right, 0), "Cutting rates off at 0 breaks the budget. Allow any sign."),
         ],
         symbol_hint="Solve the budget for any multiplier, and keep β as it is.",
     )

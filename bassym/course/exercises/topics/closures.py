@@ -3,7 +3,7 @@
 import numpy as np
 import sympy as sp
 
-from bassym.course.exercises.formulas import Formula
+from bassym.course.exercises.formulas import NOT_NEGATIVE, POSITIVE, TIME, Formula
 from bassym.course.exercises.numeric import Number, peak_time
 from bassym.course.exercises.question import Mistake
 from bassym.dynamics.curve import Curve
@@ -22,7 +22,7 @@ def ring() -> Formula:
     missed = sp.exp(-p * t)
     theta = sp.sqrt(waiting / missed)
     return Formula(
-        (p, q, t),
+        {p: POSITIVE, q: NOT_NEGATIVE, t: TIME},
         waiting,
         "Put h = k = 2 into the two equations of the edge closure. Solve the first with "
         "`sp.dsolve` and θ(0) = 1, and put θ into the second.",

@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from bassym.course.exercises.formulas import Formula
+from bassym.course.exercises.formulas import POSITIVE, REAL, Formula, above
 from bassym.course.exercises.numeric import Number, Numbers
 from bassym.course.exercises.question import Mistake
 from bassym.symbolic import classic, p, q, t
@@ -29,7 +29,7 @@ def around_the_peak() -> Formula:
     rate_x = classic.rate.subs(sp.exp(-(p + q) * t), x)
     top = sp.exp(-(p + q) * classic.peak_time)
     return Formula(
-        (p, q, s),
+        {p: POSITIVE, q: above(p), s: REAL},  # There is a peak only if q > p.
         classic.rate.subs(t, classic.peak_time + s),
         "At the peak, x is `top`. What is x a time s later? Put that into `rate_x`.",
         [

@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from bassym.course.exercises.formulas import Formula
+from bassym.course.exercises.formulas import NOT_NEGATIVE, TIME, Formula
 from bassym.course.exercises.numeric import Number
 from bassym.course.exercises.question import Mistake
 from bassym.models.model import Model
@@ -65,7 +65,7 @@ def below_the_threshold() -> Formula:
     at_most = rate.subs({contacts("adopter"): 1, needed: threshold.defaults["needed"]})
     waiting = sp.exp(-at_most * t)
     return Formula(
-        (p, q, t),
+        {p: NOT_NEGATIVE, q: NOT_NEGATIVE, t: TIME},
         1 - waiting,
         "Can one contact ever reach the threshold? Find these people's rate, and solve for G.",
         [

@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from bassym.course.exercises.formulas import Formula, as_formula, mean_the_same
+from bassym.course.exercises.formulas import Formula, as_formula, mean_the_same, whole_from
 from bassym.course.exercises.numeric import Number
 from bassym.course.exercises.question import Mistake, Question, WrongAnswer, wrong_kind
 from bassym.errors import InputError
@@ -22,7 +22,7 @@ def _claims_the_bound(claim: sp.Rel) -> bool:
     if {str(symbol) for symbol in claim.free_symbols} != {"n"}:
         return False
     gap = as_formula(claim.gts - claim.lts, [n])
-    return mean_the_same(gap, Total(1 / j, (j, 1, n)) - 1, [n])
+    return mean_the_same(gap, Total(1 / j, (j, 1, n)) - 1, {n: whole_from(2)})
 
 
 def _holds_from_two_on(assumption: object) -> bool:
@@ -68,7 +68,7 @@ def middle_step() -> Formula:
     right = step_at_the_middle(drift, column_sum)
     scale = column_sum.subs(N, 2 * k)
     return Formula(
-        (k,),
+        {k: whole_from(1)},
         right,
         "Two things change: C, and the sum of (h − k) times the kernel. Take the step from k to "
         "k + 1 first, and only then set N = 2k.",

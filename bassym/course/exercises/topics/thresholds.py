@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from bassym.course.exercises.formulas import Formula
+from bassym.course.exercises.formulas import NOT_NEGATIVE, POSITIVE, Formula, whole_from
 from bassym.course.exercises.numeric import Number
 from bassym.course.exercises.question import Mistake
 from bassym.models.model import Model
@@ -54,7 +54,7 @@ def free_trial() -> Formula:
 
     right = reproduction_number(contacts("user"))
     return Formula(
-        (q, delta, sigma, mu),
+        {q: NOT_NEGATIVE, delta: POSITIVE, sigma: POSITIVE, mu: NOT_NEGATIVE},
         right,
         "How many trials does one user start, and what share of all trials end in a new user?",
         [
@@ -91,7 +91,7 @@ def keeping_users() -> Number:
 
 
 def regular() -> Formula:
-    k = sp.Symbol("k", real=True)  # Not an integer, or it might be tried at the answer's pole.
+    k = sp.Symbol("k", real=True)
     per_link = q / k
     chance = per_link / (per_link + delta)
 
@@ -101,7 +101,7 @@ def regular() -> Formula:
 
     right = critical((k - 1) * chance)
     return Formula(
-        (k, delta),
+        {k: whole_from(3), delta: POSITIVE},
         right,
         "Multiply a new user's other contacts by the chance of winning each, and set that to 1.",
         [
