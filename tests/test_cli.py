@@ -10,6 +10,7 @@ from bassym.proofs import catalogue
 
 COMMANDS = [
     "lab",
+    "handout",
     "reproduce",
     "prove",
     "solve",

@@ -39,7 +39,7 @@ def test_every_example_runs(page, tmp_path, monkeypatch):
             program, *arguments = shlex.split(line, comments=True)
             if program == "bassym":
                 assert main(arguments) == 0, line
-            else:
+            elif program != "nbgrader":  # tests/course/test_marking.py runs those.
                 assert " ".join([program, *arguments]) in RUN_BY_CI
 
 

@@ -168,7 +168,7 @@ def _parser() -> argparse.ArgumentParser:
             allow_abbrev=False,
         )
         command.set_defaults(run=run)
-        if run is not commands.lab:
+        if run not in (commands.lab, commands.handout):
             command.add_argument("--json", action="store_true", help="print JSON")
         return command
 
@@ -185,6 +185,19 @@ def _parser() -> argparse.ArgumentParser:
         metavar="DIR",
         help="where the copies go (bassym-notebooks); files already there are kept",
     )
+
+    handout = add(
+        commands.handout, "write lessons without solutions, for a class", "week1 --lessons 1 2"
+    )
+    handout.usage = "bassym handout [-h] DIR [--lessons N [N ...]] [--nbgrader] [--force]"
+    handout.add_argument("folder", type=Path, metavar="DIR", help="where the lessons go")
+    handout.add_argument("--lessons", type=int, nargs="+", metavar="N", help="their numbers (all)")
+    handout.add_argument(
+        "--nbgrader",
+        action="store_true",
+        help="write nbgrader's sources, with points and solutions",
+    )
+    handout.add_argument("--force", action="store_true", help="replace those files if they exist")
 
     reproduce = add(
         commands.reproduce, "compute the paper's numbers beside the printed ones", "--out out"

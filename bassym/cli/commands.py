@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import bassym as bs
 from bassym._checks import choice, wrong_name
-from bassym.course import copies
+from bassym.course import copies, marking
 from bassym.errors import collected_warnings
 from bassym.studies.advertising import advertise
 from bassym.views import terminal
@@ -30,27 +30,48 @@ def _prepare_outputs(paths: Sequence[Path], force: bool) -> None:
         path.parent.mkdir(parents=True, exist_ok=True)
 
 
-def lab(options: Options) -> int:
-    folder = options.folder
-    copied = copies.copy_lessons(folder, solutions=not options.no_solutions)
-    with_solutions = copies.notebooks_with_solutions(folder) if options.no_solutions else []
-    is_handout = options.no_solutions and not with_solutions
-    print(f"The notebooks are in {folder}{', without solutions' if is_handout else ''}.")
-    for copy in copied.changed:
-        print(f"Kept your {copy.name}; delete it to get the original.")
-    if copied.handouts and not options.no_solutions:
-        print(
-            f"Kept the copies that have no solutions ({len(copied.handouts)} of "
-            f"{len(copied.paths)}). For the solutions, name a new folder."
-        )
-    if with_solutions:
+def _warn_of_solutions(folder: Path, paths: Sequence[Path]) -> None:
+    if paths:
         print(
             f"Do not hand out {folder}: these files were there already, and hold solutions.",
-            *(f"  {path.relative_to(folder)}" for path in with_solutions),
-            "For copies without them, name a new folder: bassym lab DIR --no-solutions",
+            *(f"  {path.relative_to(folder)}" for path in paths),
+            "For copies without them, name a new folder: bassym handout DIR",
             sep="\n",
         )
-    return copies.open_lab(copied.paths[0], options.jupyter)
+
+
+def lab(options: Options) -> int:
+    folder = options.folder
+    with_solutions = copies.notebooks_with_solutions(folder) if options.no_solutions else []
+    if paths := copies.handouts(folder):
+        print(
+            f"{folder} holds a handout, {paths[0].name}, so no lessons were added. "
+            "For the whole course, name a new folder."
+        )
+    else:
+        paths, changed = copies.copy_lessons(folder, solutions=not options.no_solutions)
+        is_handout = options.no_solutions and not with_solutions
+        print(f"The notebooks are in {folder}{', without solutions' if is_handout else ''}.")
+        for copy in changed:
+            print(f"Kept your {copy.name}; delete it to get the original.")
+    _warn_of_solutions(folder, with_solutions)
+    return copies.open_lab(paths[0], options.jupyter)
+
+
+def handout(options: Options) -> None:
+    folder = options.folder
+    lessons = copies.numbered_lessons(options.lessons)
+    paths = [folder / lesson.name for lesson in lessons]
+    copies.make_folder(folder)
+    _prepare_outputs(paths, options.force)
+    convert = marking.nbgrader_source if options.nbgrader else copies.handout
+    for lesson, path in zip(lessons, paths, strict=True):
+        path.write_bytes(convert(lesson))
+        print(f"Wrote {path}")
+    if options.nbgrader:
+        print("These hold the solutions. Hand out what `nbgrader generate_assignment` writes.")
+    else:
+        _warn_of_solutions(folder, copies.notebooks_with_solutions(folder))
 
 
 def reproduce(options: Options) -> None:

@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
 from importlib import import_module
 
@@ -26,6 +27,9 @@ TOPICS = (
     "seeds",
     "thresholds",
 )
+
+# The exercises whose latest answer in this session was right.
+_right: set[str] = set()
 
 
 def _exercises(topic: str) -> dict[str, Callable[[], Question]]:
@@ -74,7 +78,8 @@ def check(name: str, answer: object = ...) -> Verdict:
     -------
     Verdict
         It shows itself, and is true only if the answer is right. Its `status` is "right", "wrong"
-        or "unanswered", and its `message` is the hint.
+        or "unanswered", and its `message` is the hint. Its `tally` counts the lesson's exercises
+        whose latest answer was right, since Python was started.
 
     Examples
     --------
@@ -84,6 +89,20 @@ def check(name: str, answer: object = ...) -> Verdict:
     ✗ Not yet. That is the time when everyone is alike. Ask the curve `on_a_network`.
     """
     _find(name)
+    verdict = _judge(name, answer)
+    if verdict:
+        _right.add(name)
+    else:
+        _right.discard(name)
+    return verdict if verdict.status == "unanswered" else replace(verdict, tally=_tally(name))
+
+
+def _tally(name: str) -> str:
+    lesson = _exercises(name.partition("/")[0])
+    return f"You have {len(_right & set(lesson))} of this lesson's {len(lesson)} exercises right."
+
+
+def _judge(name: str, answer: object) -> Verdict:
     if answer is ...:
         return Verdict("unanswered", "Put your answer in place of `...`, and run the cell again.")
     if answer is None:

@@ -2,7 +2,7 @@
 
 import html
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 Status = Literal["right", "wrong", "unanswered"]
@@ -22,10 +22,13 @@ class Verdict:
         "right", "wrong" or "unanswered".
     message : str
         A hint, or nothing. Code in it stands between backticks.
+    tally : str
+        How many of the lesson's exercises are right so far. A notebook shows it under the hint.
     """
 
     status: Status
     message: str = ""
+    tally: str = field(default="", compare=False)
 
     def __bool__(self) -> bool:
         return self.status == "right"
@@ -40,7 +43,8 @@ class Verdict:
             "padding: 6px 12px"
         )
         message = re.sub(r"`([^`]+)`", r"<code>\1</code>", html.escape(self.message))
+        tally = f"<br><small>{html.escape(self.tally)}</small>" if self.tally else ""
         return (
             f'<div class="bassym-verdict tex2jax_ignore mathjax_ignore" style="{look}">'
-            f"<b>{_HEADINGS[self.status]}</b> {message}</div>"
+            f"<b>{_HEADINGS[self.status]}</b> {message}{tally}</div>"
         )
