@@ -179,7 +179,7 @@ def table_text(table: "pd.DataFrame", digits: int = 5) -> str:
 
 
 def reproduction_text(table: "pd.DataFrame") -> str:
-    """List each printed number beside the computed one, and explain those that differ."""
+    """List each printed number beside the computed one, with a note on those that differ."""
 
     def number(value: float) -> str:
         return "no peak" if math.isnan(value) else f"{value:.4g}"
