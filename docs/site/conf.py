@@ -3,7 +3,9 @@
 import inspect
 from pydoc import locate
 
+from docutils import nodes
 from sphinx.application import Sphinx
+from sphinx.transforms import SphinxTransform
 
 import bassym
 
@@ -105,6 +107,18 @@ def _complete(app: Sphinx, page: str, source: list[str]) -> None:
         source[0] += "\n" + "".join(entries)
 
 
+class _RulesInOutputs(SphinxTransform):
+    """Keep the horizontal rule between two theorems, which docutils forbids in a cell's output."""
+
+    default_priority = 500  # Before docutils checks the rules, at 830.
+
+    def apply(self, **options: object) -> None:
+        for rule in list(self.document.findall(nodes.transition)):
+            if isinstance(rule.parent, nodes.container):
+                rule.replace_self(nodes.raw(text="<hr>", format="html"))
+
+
 def setup(app: Sphinx) -> None:
     app.connect("source-read", _complete)
+    app.add_transform(_RulesInOutputs)
     app.set_html_assets_policy("always")  # Sphinx cannot see the formulas in an HTML output.
