@@ -139,7 +139,8 @@ def barabasi_albert(m: int = 2, max_degree: int = 100) -> Network:
 
     Its shares are P(k) = 2m(m + 1) / (k(k + 1)(k + 2)) for k ≥ m, and its P(h|k) is that of
     Fotouhi and Rabbat (2013). Links to anyone above `max_degree` are left out, and P(k) and P(h|k)
-    are taken from those that remain. So closure holds exactly, and the mean degree is below 2m.
+    are taken from those that remain. So the closure condition holds exactly, and the mean degree is
+    below 2m.
 
     Parameters
     ----------

@@ -136,3 +136,10 @@ def test_the_command_line(tmp_path, capsys):
     assert facts["intervals"]["peak_time"]["upper"] > 9 + facts["peak_horizon"]
     main(["forecast", str(path)])
     assert f"is past is {facts['chance_past_peak']:.0%}" in capsys.readouterr().out
+
+
+def test_a_summary_writes_vanishing_sales_as_zero():
+    outlook = bs.forecast([39, 166, 205, 184, 212, 161, 103, 76, 54])
+    assert 0 < outlook.table.loc[13, "lower"] < 1e-6
+    (row,) = [line.split() for line in outlook.summary().splitlines() if line.startswith("13 ")]
+    assert row[2] == "0"

@@ -23,6 +23,8 @@ _PRIORS_DECIDE = 0.2
 # An interval for the market is wide if its upper end is this many times its lower.
 _WIDE_MARKET = 4
 _PERIODS_IN_A_SUMMARY = 12
+# A summary shows sales below this share of the median as 0. An ending product gives 1e-200.
+_NO_SALES = 1e-6
 
 
 def _median_and_ends(level: float) -> list[float]:
@@ -192,6 +194,7 @@ class Forecast(Summarised):
         )
         heading = [f"Bayesian Bass forecast of {self.sales.name}", f"{data}; sales {behaviour}"]
         coming = self.table.iloc[:_PERIODS_IN_A_SUMMARY].rename(index=label_text)
+        coming = coming.mask(coming.lt(_NO_SALES * coming["forecast"], axis="index"), 0)
         columns = ["median", f"{100 * self.level:g}% from", "to"]
         write = partial(number_text, digits=3)
         estimates = self.intervals().drop("peak_time").map(write)
