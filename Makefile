@@ -31,7 +31,7 @@ docs: $(VENV)/.docs
 notebooks: $(VENV)/.test
 	$(BIN)/python .ci/refresh_notebooks.py notebooks/*.ipynb
 
-BENCHMARKS ?= speed scale reading models closure_speed panel notebooks closures model_closures coverage model_fits early_warning seeds adoptions forecasts
+BENCHMARKS ?= speed scale reading models closure_speed panel notebooks binder closures model_closures coverage model_fits early_warning seeds adoptions forecasts
 bench: $(VENV)/.test
 	for name in $(BENCHMARKS); do $(BIN)/python -m benchmarks.$$name || exit; done
 
