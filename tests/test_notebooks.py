@@ -1,3 +1,4 @@
+import ast
 import json
 import re
 
@@ -15,6 +16,9 @@ SOLUTION = (
     r"<details>\n<summary>Solution</summary>\n\n.+\n\n```python\n.+```\n\n"
     r"\*\*Answer:\*\* `.+\n\n</details>"
 )
+OUTCOME = r"<details>\n<summary>What happens</summary>\n\n.+\n\n</details>"
+WORDS = r"\*\*In words\.\*\* .+\n\n\*Double-click here, and write your answer\.\*"
+FURTHER = "*(Going further)*"
 
 
 def text_of(cell):
@@ -46,9 +50,10 @@ def trial_of(solution, name):
 
 def with_solutions_as_cells(notebook):
     cells, solutions = [], tagged(notebook, "solution")
+    names = map(exercise_name, tagged(notebook, "answer"))
     for cell in notebook.cells:
         if cell in solutions:
-            cells.append(nbformat.v4.new_code_cell(trial_of(cell, exercise_name(cells[-1]))))
+            cells.append(nbformat.v4.new_code_cell(trial_of(cell, next(names))))
         cells.append(cell)
     notebook.cells = cells
     return notebook
@@ -120,12 +125,18 @@ def test_each_exercise_has_a_question_a_cell_to_answer_in_and_a_solution(path):
     names = [name for name in catalogue.names() if name.startswith(f"{topic}/")]
     assert [exercise_name(cell) for cell in answers] == names
 
-    places = [cells.index(cell) for cell in answers]
-    for number, place in enumerate(places, 1):
-        assert cells[place - 1].source.startswith(f"**{number}.** ")
-        assert re.fullmatch(SOLUTION, cells[place + 1].source, re.S)
+    solutions, words = tagged(notebook, "solution"), []
+    for number, (answer, solution) in enumerate(zip(answers, solutions, strict=True), 1):
+        place = cells.index(answer)
+        question = cells[place - 1].source
+        assert question.startswith(f"**{number}.** ")
+        assert question.count("?") <= 1, "a second part needs a cell of its own"
+        assert re.fullmatch(SOLUTION, solution.source, re.S)
+        words += cells[place + 1 : cells.index(solution)]
+    assert words == tagged(notebook, "words")
+    assert all(re.fullmatch(WORDS, cell.source, re.S) for cell in words)
     folded = [cell for cell in cells if "<details>" in cell.source]
-    assert folded == tagged(notebook, "solution") == [cells[place + 1] for place in places]
+    assert [cell for cell in folded if not re.fullmatch(OUTCOME, cell.source, re.S)] == solutions
 
 
 @every_lesson
@@ -140,14 +151,82 @@ def test_no_cell_depends_on_an_answer(path):
 def test_each_prediction_is_answered_after_its_panel(path):
     events = []
     for cell in nbformat.read(path, as_version=4).cells:
-        events += re.findall(r"\*\*Predict|bs\.explore|\*\*What happens", cell.source)
+        events += re.findall(r"\*\*Predict|bs\.explore|What happens(?=</summary>)", cell.source)
     story = " ".join(events)
-    assert story.count("**Predict bs.explore **What happens") == story.count("**Predict") > 0
+    assert story.count("**Predict bs.explore What happens") == story.count("**Predict") > 0
+
+
+def is_folded(output):
+    data = output.get("data", {})
+    return re.fullmatch(r"<details>.+</details>", data.get("text/html", ""), re.S)
+
+
+@every_lesson
+def test_only_the_panel_shows_between_a_prediction_and_its_folded_outcome(path):
+    cells = nbformat.read(path, as_version=4).cells
+    predictions = [n for n, cell in enumerate(cells) if "**Predict" in cell.source]
+    outcomes = [n for n, cell in enumerate(cells) if re.fullmatch(OUTCOME, cell.source, re.S)]
+    for start, end in zip(predictions, outcomes, strict=True):
+        for cell in cells[start:end]:
+            if "bs.explore" not in cell.source:
+                assert all(map(is_folded, cell.get("outputs", []))), cell.source
+
+
+def test_the_steps_of_each_long_proof_are_folded():
+    cells = nbformat.read(lessons()[4], as_version=4).cells
+    outputs = [output for cell in cells for output in cell.get("outputs", [])]
+    texts = [output.get("data", {}).get("text/markdown", "") for output in outputs]
+    long_proofs = [text for text in texts if "(3) By" in text]
+    assert len(long_proofs) == 3
+    for proof in long_proofs:
+        assert ") By" not in re.sub(r"<details>.+</details>", "", proof, flags=re.S)
+
+
+def names_in(cells):
+    """The names that some cells and their solutions set, and those that they read."""
+    sources = [cell.source for cell in cells if cell.cell_type == "code"]
+    for cell in cells:
+        sources += re.findall(r"```python\n(.*?)```", cell.source, re.S)
+    written, read = set(), set()
+    for node in ast.walk(ast.parse("\n".join(sources))):
+        match node:
+            case ast.Name(id=name, ctx=ast.Load()):
+                read.add(name)
+            case ast.Name(id=name) | ast.FunctionDef(name=name) | ast.arg(arg=name):
+                written.add(name)
+            case ast.alias():
+                written.add(node.asname or node.name)
+    return written, read
+
+
+@pytest.mark.parametrize("path", lessons()[3:5], ids=lambda path: path.stem)
+def test_the_core_exercises_need_nothing_from_going_further(path):
+    cells = nbformat.read(path, as_version=4).cells
+
+    def place_of(text):
+        return next(n for n, cell in enumerate(cells) if text in cell.source)
+
+    further, exercises = place_of("## Going further"), place_of("## Exercises")
+    assert cells[place_of(FURTHER)].source.startswith("**3.** ")
+    written, read = names_in(cells[:further] + cells[exercises : place_of(FURTHER)])
+    written_further, _ = names_in(cells[further:exercises])
+    assert written_further
+    assert (read - written) & written_further == set()
+
+
+@pytest.mark.parametrize("path", lessons()[1:], ids=lambda path: path.stem)
+def test_the_first_lesson_lists_the_time_that_each_other_states(path):
+    opening = nbformat.read(path, as_version=4).cells[0].source
+    stated = re.findall(r"about (\d+)", re.search(r"\*\*Time:\*\* .+?\n\n", opening, re.S)[0])
+    first = lessons()[0].read_text(encoding="utf-8")
+    listed = re.search(rf"\]\({path.name}\) \|.+\|(.+)\|", first)[1]
+    assert re.findall(r"\d+", listed) == stated
 
 
 @every_lesson
 def test_the_lesson_opens_with_its_aims_and_ends_with_a_recap_sources_and_a_link(path):
     cells = nbformat.read(path, as_version=4).cells
+    assert re.search(r"\*\*Time:\*\* about \d+ minutes", cells[0].source)
     assert "you will be able to:\n\n- " in cells[0].source
     ending = r"## Recap\n\n- .+\n\n## Sources\n\n- .+\n\n\*\*Next:\*\* (.+)"
     onward = re.fullmatch(ending, cells[-1].source, re.S)[1]

@@ -1,12 +1,16 @@
 """Turn a lesson into a source notebook for nbgrader, which does the marking."""
 
 import re
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
 from bassym.course.copies import BEGIN_SOLUTION, Cell, as_file, is_answer, is_solution, unrun
 
 _POINTS = 1  # For each exercise.
+_POINTS_FOR_WORDS = 0  # Only a person can mark them, so they count only if the lecturer says so.
+_WORDS_TAG = "words"
+_END_SOLUTION = "### END SOLUTION"
 
 
 def _code_cell(cell_id: str, lines: list[str], metadata: dict[str, Any]) -> Cell:
@@ -33,14 +37,31 @@ def _role(grade_id: str, is_marked: bool) -> dict[str, Any]:
     return {**role, "points": _POINTS} if is_marked else role
 
 
-def _exercise(answer: Cell, solution: Cell) -> list[Cell]:
-    """Return the cell to answer in, with the solution's code, and the cell that marks it."""
+def _is_for_words(cell: Cell) -> bool:
+    return _WORDS_TAG in cell["metadata"].get("tags", ())
+
+
+def _in_words(cell: Cell, solution: Cell, grade_id: str) -> Cell:
+    """Return a part that is answered in words, as a cell that nbgrader offers to mark by hand."""
+    *question, _placeholder = "".join(cell["source"]).splitlines()
+    (model,) = re.findall(r"\*\*Answer:\*\* (.*?)\s*</details>", "".join(solution["source"]), re.S)
+    source = "\n".join([*question, BEGIN_SOLUTION, model, _END_SOLUTION])
+    role = {**_role(grade_id, is_marked=False), "grade": True, "points": _POINTS_FOR_WORDS}
+    return {
+        **cell,
+        "metadata": {**cell["metadata"], "nbgrader": role},
+        "source": source.splitlines(keepends=True),
+    }
+
+
+def _exercise(answer: Cell, words: list[Cell], solution: Cell) -> list[Cell]:
+    """Return the cell to answer in, the cell that marks it, and any parts in words."""
     *opening, check = "".join(answer["source"]).splitlines()
     (name,) = re.findall(r'^bs\.check\("(.+)", answer\)$', check)
     (code,) = re.findall(r"```python\n(.*?)\n```", "".join(solution["source"]), re.S)
     stem = name.replace("/", "-")
     # The opening ends with `answer = ...`, so a blank answer does not inherit the one before.
-    solved = [*opening, BEGIN_SOLUTION, code, "### END SOLUTION", check]
+    solved = [*opening, BEGIN_SOLUTION, code, _END_SOLUTION, check]
     test = [
         "# This cell gives the marks. Run it after the cell above.",
         f'assert {check}, "The answer above is not right yet."',
@@ -49,6 +70,7 @@ def _exercise(answer: Cell, solution: Cell) -> list[Cell]:
     return [
         _code_cell(answer["id"], solved, {**answer["metadata"], "nbgrader": answer_role}),
         _code_cell(solution["id"], test, {"nbgrader": _role(stem, is_marked=True)}),
+        *(_in_words(cell, solution, f"{stem}-words-{n}") for n, cell in enumerate(words, 1)),
     ]
 
 
@@ -58,7 +80,9 @@ def nbgrader_source(lesson: Path) -> bytes:
     cells = []
     for place, cell in enumerate(notebook["cells"]):
         if is_answer(cell):
-            cells += _exercise(cell, solution=notebook["cells"][place + 1])
-        elif not is_solution(cell):
+            following = notebook["cells"][place + 1 :]
+            words = list(takewhile(_is_for_words, following))
+            cells += _exercise(cell, words, solution=following[len(words)])
+        elif not (is_solution(cell) or _is_for_words(cell)):
             cells.append(cell)
     return as_file({**notebook, "cells": cells})

@@ -22,11 +22,12 @@ def test_a_handout_is_the_lesson_without_its_solutions(lab, tmp_path):
     assert "without solutions" in lab("--no-solutions")
     for lesson in copies.lessons():
         text = (tmp_path / lesson.name).read_text(encoding="utf-8")
-        assert "<details>" not in text
+        assert "<summary>Solution" not in text
+        assert "<summary>What happens" in text
         assert "**Answer:**" not in text
         handout, whole = nbformat.reads(text, 4), nbformat.read(lesson, 4)
         nbformat.validate(handout)
-        assert handout.cells == [cell for cell in whole.cells if "<details>" not in cell.source]
+        assert handout.cells == [cell for cell in whole.cells if "**Answer:**" not in cell.source]
         assert handout.metadata == whole.metadata
 
 

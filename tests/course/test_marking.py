@@ -15,10 +15,13 @@ from tests.support import ROOT, unavailable
 
 FIRST = copies.lessons()[0].name
 STUB = "raise NotImplementedError()"
+WORDS_STUB = "YOUR ANSWER HERE"
+PLACEHOLDER = "*Double-click here, and write your answer.*"
 
 
-def cells_with(role, notebook):
-    return [cell for cell in notebook.cells if cell.metadata.get("nbgrader", {}).get(role)]
+def cells_with(role, notebook, kind="code"):
+    cells = [cell for cell in notebook.cells if cell.cell_type == kind]
+    return [cell for cell in cells if cell.metadata.get("nbgrader", {}).get(role)]
 
 
 @pytest.mark.parametrize(
@@ -39,13 +42,22 @@ def test_each_exercise_gets_a_cell_to_answer_in_and_a_locked_cell_with_points(le
         assert test.metadata.nbgrader.locked
         compile(answer.source, name, "exec")
 
-    ids = [cell.metadata.nbgrader.grade_id for cell in answers + tests]
+    words = cells_with("solution", source, "markdown")
+    assert words == [cell for cell in source.cells if "words" in cell.metadata.get("tags", [])]
+    assert words == cells_with("grade", source, "markdown")
+    assert all(cell.metadata.nbgrader.points == 0 for cell in words)
+
+    ids = [cell.metadata.nbgrader.grade_id for cell in answers + tests + words]
     assert len(set(ids)) == len(ids)
     assert all(re.fullmatch(r"[\w-]+", grade_id) for grade_id in ids)
 
-    solution = re.compile(r"### BEGIN SOLUTION\n.+### END SOLUTION\n", re.S)
-    assert all(solution.search(cell.source) for cell in answers)
-    released = [solution.sub("", cell.source) for cell in source.cells if cell not in tests]
+    solution = re.compile(r"### BEGIN SOLUTION\n.+### END SOLUTION\n?", re.S)
+    assert all(solution.search(cell.source) for cell in answers + words)
+    released = [
+        solution.sub(PLACEHOLDER if cell in words else "", cell.source)
+        for cell in source.cells
+        if cell not in tests
+    ]
     handout = nbformat.reads(copies.handout(lesson).decode(), 4)
     assert released == [cell.source for cell in handout.cells]
     assert not any(cell.get("outputs") for cell in source.cells)
@@ -59,6 +71,9 @@ def submit(course, student, answers, test=None):
         cell.source = cell.source.replace(STUB, answer)
     for cell in cells_with("grade", notebook):
         cell.source = test or cell.source
+    for cell in cells_with("solution", notebook, "markdown"):
+        assert cell.source.endswith(f"?\n\n{WORDS_STUB}")
+        cell.source = cell.source.replace(WORDS_STUB, f"The words of {student}.")
     folder = course / "submitted" / student / "week1"
     folder.mkdir(parents=True)
     nbformat.write(notebook, folder / FIRST)
@@ -81,7 +96,10 @@ def test_the_manual_s_commands_mark_a_class(tmp_path, monkeypatch):
     release = tmp_path / "release/week1"
     assert copies.handouts(release) == [release / FIRST]
     assert copies.notebooks_with_solutions(release) == []
-    assert "time_to(0.9)" not in (release / FIRST).read_text(encoding="utf-8")
+    released = (release / FIRST).read_text(encoding="utf-8")
+    assert "time_to(0.9)" not in released
+    assert "slow to hear" not in released
+    assert "<summary>What happens</summary>" in released
 
     submit(tmp_path, "full", ["answer = on_a_network.time_to(0.9)", "answer = 3.96"])
     submit(tmp_path, "blank", [STUB, STUB])
@@ -93,6 +111,8 @@ def test_the_manual_s_commands_mark_a_class(tmp_path, monkeypatch):
     marks = {row["student_id"]: float(row["score"]) for row in rows}
     assert marks == {"full": 2, "blank": 0, "partly": 1}
     assert {float(row["max_score"]) for row in rows} == {2}
+    marked = (tmp_path / "autograded/full/week1" / FIRST).read_text(encoding="utf-8")
+    assert marked.count("The words of full.") == 2
 
 
 def test_a_verdict_counts_the_lesson_s_latest_right_answers(monkeypatch):

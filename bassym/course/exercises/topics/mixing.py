@@ -103,7 +103,7 @@ def first_failure() -> Number:
 
 EXERCISES = {
     "mixing/links-back": links_back,
-    "mixing/lowest-r": lowest_r,
     "mixing/contact-mean": contact_mean,
+    "mixing/lowest-r": lowest_r,
     "mixing/first-failure": first_failure,
 }

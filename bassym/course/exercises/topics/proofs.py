@@ -127,8 +127,8 @@ class AssortativeKernel(Question):
 
 
 EXERCISES = {
-    "proofs/harmonic": HarmonicProof,
     "proofs/middle-step": middle_step,
-    "proofs/two-degrees": two_degrees,
     "proofs/own-kernel": AssortativeKernel,
+    "proofs/two-degrees": two_degrees,
+    "proofs/harmonic": HarmonicProof,
 }
