@@ -17,6 +17,9 @@ pytestmark = [pytest.mark.jupyter, pytest.mark.slow]
 
 PATIENCE = 120_000
 LAPTOP = {"width": 1366, "height": 768}
+IS_IDLE = (
+    "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status == 'idle'"
+)
 HAS_NO_KERNEL = "!window.jupyterapp.shell.currentWidget.sessionContext.session"
 ERRORS = "[data-mime-type$='jupyter.stderr'], [data-mime-type$='jupyter.error'], mjx-merror"
 
@@ -61,9 +64,7 @@ def command(page, name):
 
 def run_lesson(page, url, token, name):
     page.goto(f"{url}lab/tree/{name}?reset&token={token}")
-    page.wait_for_function(
-        "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status == 'idle'"
-    )
+    page.wait_for_function(IS_IDLE)
     command(page, "notebook:run-all-cells")
 
 
@@ -127,6 +128,10 @@ def test_every_panel_fits_a_laptop_and_a_file_gets_its_forecast(lab, tmp_path):
         panel.get_by_label("column").select_option("Radio")
         outlook = bs.forecast(radios)
         expect(panel).to_contain_text(f"market = {outlook.market:.4g}", timeout=PATIENCE)
+        panel.get_by_label("market").fill("500 to 600")
+        panel.get_by_label("market").press("Enter")
+        outlook = bs.forecast(radios, market=(500, 600))
+        expect(panel).to_contain_text(f"market = {outlook.market:.4g}", timeout=PATIENCE)
         panel.get_by_role("button", name="Table").click()
         expect(panel.locator("table")).to_contain_text("2013")
         expect(panel.get_by_role("alert")).to_have_count(0)
@@ -189,6 +194,14 @@ def test_a_slider_moves_one_figure_and_the_saved_lesson_keeps_it(lab, tmp_path):
             assert page.evaluate(HAS_NO_KERNEL)
             shown = page.locator(".jp-NotebookPanel-notebook").inner_text()
             assert not any(text in shown for text in ("not found", "Loading widget", "display:"))
+
+        expect(still).to_contain_text("choose Run ▸ Run All Cells")
+        page.goto(f"{lab[0]}lab/tree/{name}?reset&token={lab[1]}")
+        page.wait_for_function(IS_IDLE)
+        page.get_by_role("menuitem", name="Run", exact=True).click()
+        page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
+        expect(panel).to_contain_text("T = 4.125", timeout=PATIENCE)
+        expect(page.locator(ERRORS)).to_have_count(0)
 
 
 def test_a_model_s_panel_in_jupyterlab(lab):

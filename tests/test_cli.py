@@ -1,4 +1,5 @@
 import json
+import shlex
 from dataclasses import replace
 
 import pytest
@@ -152,6 +153,43 @@ def test_target_is_repeated_for_a_survey(tmp_path, capsys):
     columns = ["--source", "id", "--target", "first", "--target", "second"]
     facts = printed_json(capsys, "solve", "--graph", survey, *columns)
     assert facts["network"]["mean_degree"] == pytest.approx(2)
+
+
+def test_the_advice_on_a_survey_can_be_typed(tmp_path, capsys):
+    survey = tmp_path / "header=True.csv"
+    survey.write_text("id,friend 1,friend 2\n1,2,3\n2,3,4\n3,4,1\n4,1,2\n")
+    assert main(["solve", "--graph", str(survey)]) == 2
+    advice = "--source id and --target 'friend 1' --target 'friend 2', or --format adjacency-list."
+    printed = capsys.readouterr().err
+    assert advice in printed
+    assert str(survey) in printed
+    flags = shlex.split(advice.partition(",")[0].replace(" and ", " "))
+    assert main(["solve", "--graph", str(survey), *flags]) == 0
+
+
+def test_a_warning_appears_once_and_names_a_flag(tmp_path, capsys):
+    path = tmp_path / "sales.csv"
+    path.write_text("840\n1470\n2110\n4000\n7590\n")
+    assert main(["fit", str(path)]) == 0
+    printed = capsys.readouterr()
+    assert printed.err.count("Pass --market if you know it.") == 1
+    assert "if you know it" not in printed.out
+    assert "use `bassym forecast`" in printed.out
+    assert "Pass --market" in printed_json(capsys, "fit", path)["warnings"][0]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("solve --max-degree 0", "--max-degree is 0"),
+        ("solve --degree 99", "--degree is 99"),
+        ("forecast --like 0,3 --market 5", "The p of --like[0] is 0"),
+        ("forecast --market 10", "needs both --like and --market."),
+    ],
+)
+def test_errors_name_flags(arguments, message, capsys):
+    assert main(arguments.split()) == 2
+    assert message in capsys.readouterr().err
 
 
 @pytest.mark.slow

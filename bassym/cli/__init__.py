@@ -1,5 +1,6 @@
 """The `bassym` command."""
 
+import argparse
 import io
 import os
 import sys
@@ -8,10 +9,22 @@ from collections.abc import Sequence
 
 import bassym as bs
 from bassym.cli.arguments import parse
+from bassym.cli.flags import with_flags
 
 
-def _report(kind: str, message: object) -> None:
-    print(f"bassym: {kind}: {' '.join(str(message).split())}", file=sys.stderr)
+class _Reporter:
+    """Prints each warning or error once, on one line, in the terms of the `command` that runs."""
+
+    def __init__(self) -> None:
+        self.command: argparse.ArgumentParser | None = None
+        self._printed: set[str] = set()
+
+    def report(self, kind: str, message: object) -> None:
+        text = str(message) if self.command is None else with_flags(str(message), self.command)
+        line = f"bassym: {kind}: {' '.join(text.split())}"
+        if line not in self._printed:
+            self._printed.add(line)
+            print(line, file=sys.stderr)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -26,12 +39,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
+    reporter = _Reporter()
     # catch_warnings is not thread-safe, but the command line has no other threads.
     with warnings.catch_warnings():
-        warnings.simplefilter("default", bs.BassymWarning)
-        warnings.showwarning = lambda message, *_, **__: _report("warning", message)
+        warnings.simplefilter("always", bs.BassymWarning)
+        warnings.showwarning = lambda message, *_, **__: reporter.report("warning", message)
         try:
             options = parse(list(sys.argv[1:] if arguments is None else arguments))
+            reporter.command = getattr(options, "parser", None)
             status = options.run(options) or 0
             sys.stdout.flush()
         except BrokenPipeError:
@@ -39,6 +54,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             return 1
         except (bs.InputError, OSError, bs.SolverError) as error:
-            _report("error", error)
+            reporter.report("error", error)
             return 1 if isinstance(error, bs.SolverError) else 2
     return status

@@ -167,7 +167,7 @@ def _parser() -> argparse.ArgumentParser:
             formatter_class=argparse.RawDescriptionHelpFormatter,
             allow_abbrev=False,
         )
-        command.set_defaults(run=run)
+        command.set_defaults(run=run, parser=command)
         if run not in (commands.lab, commands.handout):
             command.add_argument("--json", action="store_true", help="print JSON")
         return command

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import bassym as bs
 from bassym._checks import choice, wrong_name
+from bassym.cli.flags import with_flags
 from bassym.course import copies, marking
 from bassym.errors import collected_warnings
 from bassym.studies.advertising import advertise
@@ -181,8 +182,7 @@ def simulate(options: Options) -> None:
         graph, _node_rates(graph, options), *settings, adopted=adopted, **_edge_arguments(options)
     )
     facts = terminal.simulation_facts(runs)
-    with collected_warnings():  # The plot would repeat the warnings of `simulation_facts`.
-        _save_plot(runs, options, options.kind)
+    _save_plot(runs, options, options.kind)
     print(terminal.as_json(facts) if options.json else terminal.simulation_text(runs, facts))
 
 
@@ -190,14 +190,25 @@ def seeds(options: Options) -> None:
     graph = _graph(options)
     rates = _node_rates(graph, options), options.q, options.by
     seeds = bs.best_seeds(graph, options.count, *rates, options.seed, **_edge_arguments(options))
-    with collected_warnings():  # `best_seeds` has given the same warnings about the graph.
-        table = bs.compare_seeds(
-            graph, seeds, *rates, options.runs, options.seed, **_edge_arguments(options)
-        )
+    table = bs.compare_seeds(
+        graph, seeds, *rates, options.runs, options.seed, **_edge_arguments(options)
+    )
     facts = {"seeds": seeds, "by": options.by, "simulated": table.to_dict("index")}
     print(
         terminal.as_json(facts) if options.json else terminal.seeds_text(seeds, table, options.by)
     )
+
+
+def _summary(result: "bs.Fit | bs.Forecast", options: Options) -> str:
+    """Return a result's summary without its warnings, which have gone to stderr."""
+    warned = "".join(f"\nWarning: {warning}" for warning in result.warnings)
+    lines = result.summary().removesuffix(warned).splitlines()
+    return "\n".join(with_flags(line, options.parser) for line in lines)
+
+
+def _as_json(facts: dict[str, Any], options: Options) -> str:
+    warned = [with_flags(warning, options.parser) for warning in facts["warnings"]]
+    return terminal.as_json(facts | {"warnings": warned})
 
 
 def fit(options: Options) -> None:
@@ -215,9 +226,9 @@ def fit(options: Options) -> None:
     forecast = result.forecast(options.periods, plan=dict(options.plan) or None)
     _save_plot(result, options)
     if options.json:
-        print(terminal.as_json(terminal.fit_facts(result, forecast)))
+        print(_as_json(terminal.fit_facts(result, forecast), options))
     else:
-        print(f"{result.summary()}\n\n{terminal.table_text(forecast)}")
+        print(f"{_summary(result, options)}\n\n{terminal.table_text(forecast)}")
 
 
 def forecast(options: Options) -> None:
@@ -226,7 +237,10 @@ def forecast(options: Options) -> None:
     settings = _given(options, "periods", "level", "cumulative", "season", "like", "market", "seed")
     result = bs.forecast(series, keep_zeros=options.keep_zeros, launch=options.launch, **settings)
     _save_plot(result, options)
-    print(terminal.as_json(terminal.forecast_facts(result)) if options.json else result)
+    if options.json:
+        print(_as_json(terminal.forecast_facts(result), options))
+    else:
+        print(_summary(result, options))
 
 
 def backtest(options: Options) -> None:

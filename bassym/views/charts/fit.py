@@ -132,6 +132,7 @@ class FitChart:
         if not len(later):  # Otherwise the axes hold still while a slider hides the data.
             reach = _TALLEST_BAND * (tallest or table["forecast"].max())
             tallest = max(tallest, min(table["upper"].max(), reach))
+        tallest = max(tallest, table["forecast"].max())  # Only a band may leave the axes.
         places, labels = np.append(result.times - 1, ahead), [*result.sales.index, *table.index]
         deepest_dip = min(past["sales"].dropna().to_numpy().min(initial=0), later.min(initial=0))
         self.extent = _Extent(dict(zip(places, labels, strict=True)), deepest_dip, tallest)

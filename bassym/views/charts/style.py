@@ -9,7 +9,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import Colormap, LinearSegmentedColormap
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import MaxNLocator, ScalarFormatter
 
 # Okabe and Ito's colours, which stay distinct under the common kinds of colour blindness.
 BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
@@ -18,6 +18,7 @@ PALETTE = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, "black", GREY)
 
 SHORT_NAMES = {"gamma": "γ", "max_degree": "N", "alpha": "α", "degree": "k"}
 SIZE = (6.8, 3.9)
+_PLAIN_TICKS = (1e-4, 1e4)  # Axes that end outside this range get commas or exponents.
 _ROUND_LIMITS = (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
 
 
@@ -28,6 +29,23 @@ class ShownFigure(Figure):
         buffer = BytesIO()
         self.savefig(buffer, format="png", metadata={"Software": None})
         return buffer.getvalue()
+
+
+class FullNumbers(ScalarFormatter):
+    """Writes each tick's whole value. A factor such as 1e6 above the axes is missed, or cut off."""
+
+    def __init__(self, most_with_commas: float) -> None:
+        super().__init__(useOffset=False)
+        self._most_with_commas = most_with_commas
+        self.set_scientific(False)
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        assert self.axis is not None
+        largest = max(map(abs, self.axis.get_view_interval()))
+        if _PLAIN_TICKS[0] <= largest < _PLAIN_TICKS[1] or self.get_offset():
+            return super().__call__(x, pos)
+        has_room = 1 < largest < self._most_with_commas
+        return self.fix_minus(f"{x:,.13g}" if has_room else f"{x:.6g}")
 
 
 class Stored(Artist):
@@ -76,9 +94,11 @@ def dress(ax: Axes, xlabel: str, ylabel: str) -> None:
     """Label the axes, hide the top and right spines, and thin out the ticks."""
     ax.set(xlabel=xlabel, ylabel=ylabel)
     ax.spines[["top", "right"]].set_visible(False)
-    for axis in (ax.xaxis, ax.yaxis):
+    # Numbers that stand side by side have less room than those above one another.
+    for axis, most_with_commas in ((ax.xaxis, 1e6), (ax.yaxis, 1e13)):
         if axis.get_scale() == "linear":
             axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+            axis.set_major_formatter(FullNumbers(most_with_commas))
 
 
 def title(ax: Axes, text: str) -> None:

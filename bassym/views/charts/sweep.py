@@ -49,6 +49,16 @@ def _label(column: str, unit: str, is_of_a_model: bool) -> str:
     return _LABELS.get(column, column).format(style.plain(unit))
 
 
+def _result_label(column: str, unit: str) -> str:
+    """Label a result of a model's sweep, whose name is a state's with an ending."""
+    for key, measure in MEASURES.items():
+        if column.endswith(f"_{key}"):
+            state = style.plain(column.removesuffix(f"_{key}"))
+            return f"inflow to {state}:\n{measure.label.format(style.plain(unit))}"
+    # The share need not have settled by then, so the label does not call it final.
+    return f"share in {style.plain(column.removesuffix('_final'))}\nat the last time solved"
+
+
 def _name(column: str, value: Any) -> str:
     if column == "advertising" and value == "hubs":
         return "hub advertising"
@@ -131,6 +141,8 @@ def _read(request: Request, usual_x: str | None = None) -> _Sweep:
     fixed = [name for name, count in counts.items() if count == 1 and name != x]
     unit = request.unit or USUAL_UNIT
     labels = {name: _label(name, unit, is_of_a_model) for name in (*inputs, y)}
+    if is_of_a_model:
+        labels[y] = _result_label(y, unit)
     has_one_network = not is_of_a_model and "network" in fixed
     title = _name("network", table["network"].iloc[0]) if has_one_network else ""
     return _Sweep(table, x, y, others, fixed, labels, title)

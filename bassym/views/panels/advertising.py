@@ -8,7 +8,7 @@ from bassym.networks.network import Network
 from bassym.studies.advertising import hub_advertising
 from bassym.studies.optimum import best_advertising
 from bassym.views.charts import style
-from bassym.views.panels.panel import SEPARATOR, Panel, score_bars, slider
+from bassym.views.panels.panel import SEPARATOR, Panel, score_bars, slider, warning_once
 
 _BANDS = 5
 
@@ -57,6 +57,7 @@ class _Planner(Panel):
         return f"yours: <b>{reached:.4f}</b>{SEPARATOR}the optimiser: <b>{best:.4f}</b>"
 
 
+@warning_once
 def explore_advertising(
     network: Network, p: float = 0.03, q: float = 0.4, by: float = 5.0, closure: str = "mean-field"
 ) -> Panel:

@@ -34,7 +34,14 @@ from bassym.views.panels.assortativity import (
     raise_to_family,
 )
 from bassym.views.panels.model import ModelExplorer, explore_model
-from bassym.views.panels.panel import SEPARATOR, chosen_charts, chosen_names, rate_sliders, slider
+from bassym.views.panels.panel import (
+    SEPARATOR,
+    chosen_charts,
+    chosen_names,
+    rate_sliders,
+    slider,
+    warning_once,
+)
 from bassym.views.panels.pinning import PinningPanel
 from bassym.views.panels.readings import PEAK_TIME, reading, shape_readings
 
@@ -309,6 +316,7 @@ def _control_names(given: Iterable[str]) -> list[str]:
     )
 
 
+@warning_once
 def explore(
     controls: Iterable[str] | Network | Model | None = None,
     charts: Iterable[str] | None = None,
@@ -384,6 +392,7 @@ def explore(
     return Explorer(every, shown, charts, network)
 
 
+@warning_once
 def explore_classic(p: float = 0.03, q: float = 0.4) -> Explorer:
     """Open a panel of sliders for the classic Bass curve.
 

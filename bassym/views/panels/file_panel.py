@@ -5,7 +5,7 @@ from typing import Any, Generic, TypeVar
 
 import ipywidgets as widgets
 
-from bassym.errors import InputError, warn
+from bassym.errors import InputError, collected_warnings, warn
 from bassym.views.panels.panel import SEPARATOR, Panel, as_text, lay_out_control, show_if
 from bassym.views.panels.uploads import Reading, menu_entries, read_upload
 
@@ -122,9 +122,10 @@ class FilePanel(Panel, Generic[Data]):
         self._show_menus(reading)
         if reading.data is None:
             raise InputError(reading.error)
-        self._take(reading.data, name)
+        with collected_warnings() as warned:
+            self._take(reading.data, name)
         self._is_loaded = True
-        self._file_warnings = reading.warnings
+        self._file_warnings = [*reading.warnings, *warned]
 
     def _draw(self) -> str:
         if self._file is None:

@@ -23,7 +23,7 @@ from bassym.views.charts.graph import draw_degrees, draw_people
 from bassym.views.charts.layers import Request
 from bassym.views.charts.simulation import SimulationLayer
 from bassym.views.panels.file_panel import FilePanel
-from bassym.views.panels.panel import SEPARATOR, rate_sliders
+from bassym.views.panels.panel import SEPARATOR, rate_sliders, warning_once
 from bassym.views.panels.readings import PEAK_TIME, shape_readings
 
 _MOST_DRAWN = 400  # More people make a slow layout, and a picture that shows nothing.
@@ -117,6 +117,7 @@ class GraphExplorer(GraphFilePanel):
         return "<br>".join(readings)
 
 
+@warning_once
 def explore_graph(
     graph: GraphLike | None = None, p: float = 0.03, q: float = 0.4, seed: Seed = 0
 ) -> GraphExplorer:

@@ -4,10 +4,11 @@ import html
 import math
 import threading
 from base64 import b64encode
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import wraps
 from io import BytesIO
-from typing import Any
+from typing import Any, ParamSpec, TypeVar
 
 import ipywidgets as widgets
 from IPython import get_ipython
@@ -20,9 +21,10 @@ from matplotlib.transforms import Bbox
 from PIL import Image
 
 from bassym import _checks
-from bassym.errors import InputError, SolverError, collected_warnings
+from bassym.errors import InputError, SolverError, collected_warnings, warn
 from bassym.views.charts import style
 from bassym.views.panels.still import Snapshot, Still
+from bassym.views.wording import Term, reworded
 
 _WIDTH = 900
 _DPI = 90
@@ -32,7 +34,9 @@ _LINE_HEIGHT = 28
 _READOUT_HEIGHT = 32
 _LOWEST_ROW, _TALLEST_ROW, _TALLEST_LONE_ROW = 145, 250, 300  # Heights of a row of charts.
 SEPARATOR = " &ensp;·&ensp; "  # Between the numbers of a read-out.
+_ONLY_IN_PYTHON = "The same step in Python gives more advice, on options that this panel lacks."
 _MARGINS = ((72, 46), (-80, -10))
+_GAP = 4  # Beside a label that needs a wider margin.
 
 # Callbacks may arrive on any thread, and matplotlib does not allow for that.
 _DRAWING = threading.RLock()
@@ -85,6 +89,8 @@ def show_if(is_shown: bool, *parts: widgets.Widget) -> None:
 
 def _setting_text(control: widgets.Widget) -> str:
     value = getattr(control, "label", control.value)
+    if value == "":
+        value = "not given"
     return f"{control.description}: {f'{value:.3g}' if isinstance(value, float) else value}"
 
 
@@ -125,6 +131,7 @@ class Panel(widgets.VBox):
         self.controls = controls
         self._start = self.settings
         self._paused = False
+        self._warnings: list[str] = []  # Those on show, in Python's words.
         self._shown = list(controls) if shown is None else shown
         self._axes = self._lay_out(charts, math.ceil(len(self._shown) / 2) + len(heading))
         size = self.figure.canvas.get_width_height()
@@ -175,6 +182,7 @@ class Panel(widgets.VBox):
             self._cells[self.figure.add_axes(inner.bounds)] = cell
         self._blanks = {ax: canvas.copy_from_bbox(cell) for ax, cell in self._cells.items()}
         self._frames: dict[Axes, tuple[Any, Any]] = {}
+        self._places: dict[Axes, Bbox] = {}  # Each chart's place with the usual margins.
         return list(self._cells)
 
     def _use_whole_cell(self, ax: Axes) -> None:
@@ -231,13 +239,27 @@ class Panel(widgets.VBox):
         if scales == kept_scales:
             canvas.restore_region(frame)
         else:
-            canvas.restore_region(self._blanks[ax])
             setp(shown, visible=False)
-            self.figure.draw_artist(ax)
+            self._paint_frame(ax, cell)
             setp(shown, visible=True)
             self._frames[ax] = scales, canvas.copy_from_bbox(cell)
         for artist in sorted(shown, key=lambda artist: artist.zorder):
             ax.draw_artist(artist)
+
+    def _paint_frame(self, ax: Axes, cell: Bbox) -> None:
+        """Draw a chart's axes, with a wider margin if long numbers push its label out."""
+        canvas: Any = self.figure.canvas
+        canvas.restore_region(self._blanks[ax])
+        before = canvas.copy_from_bbox(self.figure.bbox)  # The label may land in another cell.
+        usual = self._places.setdefault(ax, ax.get_position(original=True))
+        ax.set_position(usual)
+        self.figure.draw_artist(ax)
+        overhang = cell.x0 - ax.yaxis.label.get_window_extent().x0
+        if ax.get_ylabel() and overhang > 0:
+            left = usual.x0 + (overhang + _GAP) / _WIDTH
+            ax.set_position(Bbox.from_extents(left, usual.y0, usual.x1, usual.y1))
+            canvas.restore_region(before)
+            self.figure.draw_artist(ax)
 
     def _render(self) -> bytes:
         canvas: Any = self.figure.canvas
@@ -261,18 +283,36 @@ class Panel(widgets.VBox):
                 except (InputError, SolverError) as error:
                     if self.image.value:
                         self.readout.value = "The picture shows the last settings that worked."
-                    errors.append(f"Error: {error}")
-            notes = dict.fromkeys([*errors, *(f"Warning: {warning}" for warning in warnings)])
+                    errors.append(f"Error: {self._reworded(str(error))}")
+            self._warnings = warnings
+            notes = dict.fromkeys([*errors, *(f"Warning: {self._reworded(w)}" for w in warnings)])
             self.message.value = "".join(
                 '<div role="alert" style="border-left: 4px solid #D55E00; padding-left: 8px; '
-                f'line-height: 1.4">{as_text(self._reworded(note))}</div>'
+                f'line-height: 1.4">{as_text(note)}</div>'
                 for note in notes
             )
             self._still.update_soon()
 
-    def _reworded(self, note: str) -> str:
-        """Adapt an error or a warning that was written for someone who calls a function."""
-        return note
+    def _control_for(self, argument: str) -> widgets.Widget | None:
+        """Return the control on show that sets an argument."""
+        return self.controls[argument] if argument in self._shown else None
+
+    def _words_for(self, term: Term) -> str | None:
+        if (control := self._control_for(term.name)) is None:
+            return None
+        name = f"“{control.description}”"
+        if isinstance(control, widgets.Checkbox):
+            verbs = {"pass": "tick", "leave out": "untick"}
+        else:
+            verbs = {"pass": "set", "leave out": "clear"}
+        if isinstance(control, widgets.Dropdown) and term.value is not None:
+            titles = control.options.items() if isinstance(control.options, dict) else ()
+            title = next((title for title, value in titles if value == term.value), term.value)
+            name = f"the {control.description} “{title}”"
+        return f"{verbs[term.verb]} {name}" if term.verb else name
+
+    def _reworded(self, message: str) -> str:
+        return reworded(message, self._words_for, _ONLY_IN_PYTHON)
 
     def reset(self) -> None:
         """Put every control back where it started."""
@@ -300,9 +340,28 @@ class Panel(widgets.VBox):
         self._still.show()
 
     def __repr__(self) -> str:
-        return "<A bassym panel: run this cell in Jupyter to use its controls>"
+        return "<A bassym panel: run the notebook in Jupyter to use its controls>"
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
         # For programs that ask for one bundle, and may know no widgets.
         still = b64encode(bytes(self.image.value)).decode()
         return {**super()._repr_mimebundle_(**options), "image/png": still}
+
+
+Arguments = ParamSpec("Arguments")
+Opened = TypeVar("Opened", bound=Panel)
+
+
+def warning_once(open_panel: Callable[Arguments, Opened]) -> Callable[Arguments, Opened]:
+    """Keep a function that opens a panel from repeating, above it, a warning that it shows."""
+
+    @wraps(open_panel)
+    def opening(*arguments: Arguments.args, **options: Arguments.kwargs) -> Opened:
+        with collected_warnings() as messages:
+            panel = open_panel(*arguments, **options)
+        for message in dict.fromkeys(messages):
+            if message not in panel._warnings:
+                warn(message)
+        return panel
+
+    return opening

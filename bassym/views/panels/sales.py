@@ -8,6 +8,7 @@ from typing import Any
 
 import ipywidgets as widgets
 import pandas as pd
+from matplotlib.axes import Axes
 
 from bassym import _checks
 from bassym.errors import InputError, collected_warnings
@@ -24,7 +25,8 @@ from bassym.readers.series import read_series
 from bassym.views.charts import style
 from bassym.views.charts.fit import FitChart
 from bassym.views.panels.file_panel import FilePanel
-from bassym.views.panels.panel import SEPARATOR, as_text, show_if, slider
+from bassym.views.panels.market import market_box, market_text, typed_market
+from bassym.views.panels.panel import SEPARATOR, as_text, show_if, slider, warning_once
 from bassym.views.panels.peak_marks import HALF_A_PERIOD, draw_everyone, hub_peak_time, mark_time
 
 _FEWEST_SEEN = 4
@@ -34,6 +36,8 @@ _MOST_AHEAD = 40
 # The chart is extended to a peak only within this multiple of the series' length.
 _FARTHEST_PEAK = 3
 _HEADROOM = 1.35  # Above the data, for a legend of two or three rows.
+_MOST_ON_A_LINEAR_SCALE = 8  # A forecast's height, as a multiple of the data's.
+_DECADES_WITH_A_TICK_EACH = 3
 _LEGEND_COLUMNS = 3
 _TOTALS = "running total"
 _EXAMPLE = pd.Series(
@@ -54,6 +58,23 @@ def _table_html(table: pd.DataFrame) -> str:
     return f'<table style="line-height: 1.5"><tr>{"</tr><tr>".join(lines)}</tr></table>'
 
 
+def _keep_the_data_legible(ax: Axes, data: float, forecast: float) -> None:
+    """Use a logarithmic scale above the data, if the forecast would press them flat."""
+    if not forecast > _MOST_ON_A_LINEAR_SCALE * data > 0:
+        return
+    knee = style.round_up(data)
+    decades = math.log10(forecast / knee)
+    ax.set_yscale("symlog", linthresh=knee, linscale=decades)
+    powers = range(0, int(decades) + 2, int(decades) // _DECADES_WITH_A_TICK_EACH + 1)
+    ticks = [0, knee / 2, *(knee * 10.0**power for power in powers)]
+    ax.set_yticks(ticks, [number_text(tick) for tick in ticks])
+    ax.minorticks_off()
+    # The linear part is as tall as the logarithmic one, so the headroom counts twice the decades.
+    ax.set_ylim(top=forecast * 10 ** (2 * decades * (_HEADROOM - 1)))
+    ax.axhline(knee, color=style.GREY, ls=":", lw=1, label="logarithmic scale above")
+    style.legend(ax, "upper left", columns=_LEGEND_COLUMNS + 2)
+
+
 class SalesPanel(FilePanel[pd.Series]):
     """The panel that `explore_fit` and `explore_forecast` return.
 
@@ -63,6 +84,8 @@ class SalesPanel(FilePanel[pd.Series]):
         Whether an uploaded file holds running totals, whose dates may then be uneven.
     """
 
+    _takes_a_range = False  # For the market.
+
     def __init__(
         self,
         series: SeriesLike | None,
@@ -71,9 +94,11 @@ class SalesPanel(FilePanel[pd.Series]):
         options: dict[str, Any],
     ) -> None:
         ahead = _AHEAD_OF_A_FILE if series is None else _AHEAD_OF_A_SERIES
+        market = options.pop("market", None)
         controls = {
             "seen": slider("periods seen", _FEWEST_SEEN, _FEWEST_SEEN, _FEWEST_SEEN, 1),
             "ahead": slider("periods ahead", ahead, 1, _MOST_AHEAD, 1),
+            "market": market_box(market, self._takes_a_range),
         }
         for control in controls.values():
             control.continuous_update = False
@@ -91,8 +116,7 @@ class SalesPanel(FilePanel[pd.Series]):
         self._true_peak = None if true_peak is None else _checks.positive("true_peak", true_peak)
         # A mix, and a market that was given with a series, do not apply to an uploaded file.
         dropped = {"mix", "cumulative"}
-        if series is not None:
-            dropped.add("market")
+        self._file_market = market_text(market if series is None else None)
         self._file_options = {n: value for n, value in options.items() if n not in dropped}
         if series is None:
             self._use(_EXAMPLE.cumsum() if is_total else _EXAMPLE, seen, options)
@@ -121,23 +145,32 @@ class SalesPanel(FilePanel[pd.Series]):
             control.min = fewest
             control.value = self._start["seen"] = seen
 
+    def load(self, name: str, content: bytes) -> None:
+        """Take a file as if it had been uploaded. A market that was typed is not this file's."""
+        with self._quietly():
+            self.controls["market"].value = self._file_market
+        super().load(name, content)
+
+    def _market(self) -> Any:
+        return typed_market(self.settings["market"], self._takes_a_range)
+
     def _read(self, path: Path, **arguments: Any) -> pd.Series:
         return read_series(path, uneven=self.running_total.value, **arguments)
 
     def _take(self, data: pd.Series, name: str) -> None:
         self._use(data, None, self._file_options | {"cumulative": self.running_total.value})
         self._true_peak = None
+        self._start["market"] = self._file_market
         if self.controls["ahead"].layout.display == "none":
             self.controls["ahead"].value = self._start["ahead"] = _AHEAD_OF_A_FILE
             show_if(True, self.controls["ahead"])
         kept = f"; with your {', '.join(self._file_options)}" if self._file_options else ""
         self._set_caption(name, self._sales.span_text + kept)
 
-    def _reworded(self, note: str) -> str:
-        if self._file:
-            for advice in ("pass uneven=True", "pass cumulative=True"):
-                note = note.replace(advice, f"tick “{_TOTALS}”")
-        return note
+    def _control_for(self, argument: str) -> widgets.Widget | None:
+        if self._file and argument in {"cumulative", "uneven"}:
+            return self.running_total
+        return super()._control_for(argument)
 
     def _seen(self) -> pd.Series:
         """Return the series as far as it is seen."""
@@ -185,6 +218,7 @@ class SalesPanel(FilePanel[pd.Series]):
                 ax.set_ylim(top=max(ax.get_ylim()[1], style.round_up(_HEADROOM * heights.max())))
                 style.legend(ax, "upper left", columns=_LEGEND_COLUMNS + 1)
         table = result.table if isinstance(result, Forecast) else result.forecast(periods)
+        _keep_the_data_legible(ax, (sales.values / sales.lengths).max(), table["forecast"].max())
         self._table.value = _table_html(table)
 
     def _time_text(self, time: float) -> str:
@@ -218,10 +252,14 @@ def _estimates(intervals: pd.DataFrame) -> tuple[str, str]:
 
 
 class _Forecaster(SalesPanel):
+    _takes_a_range = True
+
     def _draw_data(self) -> str:
         data = self._seen()
         periods = self._periods_ahead(data)
-        self.outlook = forecast(data, periods, keep_zeros=True, **self._options)
+        self.outlook = forecast(
+            data, periods, market=self._market(), keep_zeros=True, **self._options
+        )
         self._show(self.outlook, data, periods)
         market = _estimate_html(*self.outlook.intervals().loc["market"])
         truth = self._finish_marks() if self._true_peak else []
@@ -236,7 +274,7 @@ class _Fitter(SalesPanel):
         data = self._seen()
         mix = self._mix
         so_far = mix and dict(zip(mix.names, mix.values[:, : len(data)], strict=True))
-        self.fit = fit(data, keep_zeros=True, mix=so_far, **self._options)
+        self.fit = fit(data, market=self._market(), keep_zeros=True, mix=so_far, **self._options)
         intervals = self.fit.intervals()
         min_degree = self._options.get("min_degree")
         is_marked = bool(min_degree or self._true_peak)
@@ -276,6 +314,7 @@ def _check_names(options: dict[str, Any], method: Callable[..., object]) -> None
         _checks.choice("An option's name", name, known)
 
 
+@warning_once
 def explore_fit(
     series: SeriesLike | None = None,
     seen: int | None = None,
@@ -285,7 +324,8 @@ def explore_fit(
 ) -> SalesPanel:
     """Open a panel that fits the first periods of a series, and forecasts the rest.
 
-    Its button uploads any file that `read_series` reads, with a menu for each choice in it.
+    Its button uploads any file that `read_series` reads, with a menu for each choice in it. Its
+    box "market" takes the market's size, if that is known, and starts at the option `market`.
 
     Parameters
     ----------
@@ -318,6 +358,7 @@ def explore_fit(
     return _Fitter(series, seen, true_peak, options)
 
 
+@warning_once
 def explore_forecast(
     series: SeriesLike | None = None,
     seen: int | None = None,
@@ -326,6 +367,8 @@ def explore_forecast(
     **options: Any,
 ) -> SalesPanel:
     """Open the panel of `explore_fit` for `forecast`, to which the options are passed on.
+
+    Its box "market" also takes a range, such as "20,000 to 170,000".
 
     Returns
     -------
@@ -336,6 +379,10 @@ def explore_forecast(
     --------
     >>> len(explore_forecast([2, 5, 11, 20, 24, 19, 9], seen=6).outlook.sales)
     6
+    >>> panel = explore_forecast([2, 5, 11, 20])
+    >>> panel.controls["market"].value = "90 to 110"
+    >>> 90 < panel.outlook.market < 110
+    True
     """
     _check_names(options, forecast)
     return _Forecaster(series, seen, true_peak, options)

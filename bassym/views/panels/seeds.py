@@ -16,7 +16,7 @@ from bassym.networks import graphs
 from bassym.studies.seeds import choose_seeds, hubs_first
 from bassym.views.charts import style
 from bassym.views.charts.graph import check_drawable, draw_people
-from bassym.views.panels.panel import SEPARATOR, Panel, score_bars
+from bassym.views.panels.panel import SEPARATOR, Panel, score_bars, warning_once
 
 _MOST_NAMED_NODES = 100
 _MOST_SEEDS = 6
@@ -88,6 +88,7 @@ class _SeedPicker(Panel):
         return f"yours: <b>{chances.sum():.1f}</b>{SEPARATOR}{best}"
 
 
+@warning_once
 def explore_seeds(
     graph: GraphLike,
     count: int = 3,

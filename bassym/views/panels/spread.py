@@ -13,7 +13,7 @@ from bassym.views.charts.graph import check_drawable, draw_people
 from bassym.views.charts.layers import Request
 from bassym.views.charts.simulation import SimulationLayer
 from bassym.views.panels.graph import GraphFilePanel, example_graph
-from bassym.views.panels.panel import Panel, slider
+from bassym.views.panels.panel import Panel, slider, warning_once
 
 _RUNS = 100
 _TIME_STEPS = 100
@@ -70,6 +70,7 @@ class _Spread(GraphFilePanel):
         return f"<b>{count}</b> of {len(times)} have adopted by t = {now:.3g}"
 
 
+@warning_once
 def explore_spread(
     graph: GraphLike | None = None, p: NodeRates = 0.03, q: float = 0.4, seed: Seed = 0
 ) -> Panel:

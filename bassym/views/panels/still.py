@@ -14,6 +14,8 @@ from IPython.display import display, update_display
 
 _SECONDS_OF_REST = 0.4  # The still is sent when the sliders rest, and not for each step of a drag.
 _OUTPUT = ".jp-OutputArea-child"
+# A new kernel has run no import, so the panel's cell cannot run alone.
+_WAY_BACK = "This is a saved picture. To use the controls, choose Run ▸ Run All Cells."
 
 
 class Snapshot(NamedTuple):
@@ -57,7 +59,7 @@ class Still:
             f"<style>{_style_sheet(self.live_class, self._still_class)}</style>"
             f'<div class="{self._still_class}"><p>{now.caption}</p>'
             f'<img alt="The panel\'s charts" src="data:image/png;base64,{picture}">'
-            f"{now.message}<p><i>Run this cell to use the controls.</i></p></div>"
+            f"{now.message}<p><i>{_WAY_BACK}</i></p></div>"
         )
         return {"text/html": page, "image/png": picture, "text/plain": now.description}
 

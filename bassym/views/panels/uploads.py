@@ -8,6 +8,7 @@ from tempfile import TemporaryDirectory
 from typing import Any, Generic, TypeVar
 
 from bassym.errors import Choice, Guess, InputError, collected_warnings
+from bassym.views.wording import reworded
 
 Data = TypeVar("Data")
 
@@ -35,11 +36,6 @@ class Reading(Generic[Data]):
 def menu_entries(choice: Choice) -> tuple[str, ...]:
     """Return the answers, after a placeholder if none of them may be taken for granted."""
     return (_UNANSWERED, *choice.answers) if choice.needs_the_user else tuple(choice.answers)
-
-
-def _without_advice_on_arguments(message: str) -> str:
-    first, *others = re.split(r"(?<=\.) (?=[A-Z])", message)
-    return " ".join([first, *(sentence for sentence in others if "=" not in sentence)])
 
 
 def _joined(arguments: dict[str, Any], more: dict[str, Any]) -> dict[str, Any]:
@@ -74,7 +70,7 @@ def _answering(read: Callable[..., Data], path: Path, picks: Mapping[str, str]) 
         answer = picks[name] if picks.get(name) in choice.answers else usual
         questions[name] = choice, answer
         if answer not in choice.answers:
-            fault = _without_advice_on_arguments(reading.error)
+            fault = reworded(reading.error, lambda term: None)  # The menu replaces that advice.
             return Reading(error=f"{fault} Please use the menu above.", questions=questions)
         arguments = _joined(arguments, choice.answers[answer])
 

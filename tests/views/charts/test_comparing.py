@@ -161,6 +161,7 @@ def test_a_band_runs_past_the_top_wherever_that_is():
         fit = bs.fit([840, 1470, 2110, 4000, 7590])
     ax, upper = new_figure().subplots(), fit.forecast(9)["upper"].to_numpy()
     FitChart(ax).show(fit, 9)
+    ax.set_ylim(top=30_000)  # Just above the data.
     assert upper.max() > 1e4 * ax.get_ylim()[1]
     for top in (ax.get_ylim()[1], upper.max() / 2):
         ax.set_ylim(top=top)

@@ -52,3 +52,12 @@ def test_the_paper_s_figures_fit(number):
 def test_bad_plots(result, options):
     with pytest.raises(bs.InputError):
         bs.plot(result, **options)
+
+
+def test_a_runaway_forecast_stays_in_the_axes_and_ticks_are_written_out():
+    with pytest.warns(bs.BassymWarning, match="not identified"):
+        ax = bs.plot(bs.fit([840e3, 1470e3, 2110e3, 4000e3, 7590e3]))
+    assert_nothing_is_clipped(ax.figure)
+    assert 1e8 < ax.lines[3].get_ydata().max() < ax.get_ylim()[1]
+    assert "100,000,000" in [text.get_text() for text in ax.get_yticklabels()]
+    assert ax.yaxis.get_offset_text().get_text() == ""

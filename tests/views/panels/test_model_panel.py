@@ -90,6 +90,7 @@ def test_runs_without_a_mean_field_are_drawn_with_a_warning():
 def test_the_switch_changes_the_closure_and_ends_the_warning():
     panel = bs.explore(bs.models.threshold, network=NETWORK)
     assert "far off" in panel.readout.value
+    assert "Use the closure “master equations”, or" in panel.message.value
     panel.pin()
     panel.controls["closure"].value = "ame"
     assert panel.paths.closure == "ame"
@@ -114,6 +115,8 @@ def test_a_plot_names_its_closure():
 def test_sweeps_and_fits_are_drawn():
     table = bs.models.churn.sweep(until=60, delta=[0.1, 0.2, 0.3], q=[0.4, 0.5])
     assert bs.plot(table).lines[0].get_ydata().tolist() == table.user_peak_time[::2].tolist()
+    assert bs.plot(table).get_ylabel() == "inflow to user:\npeak time T (years)"
+    assert bs.plot(table, y="user_final").get_ylabel() == "share in user\nat the last time solved"
     assert bs.plot(table, kind="heatmap", y="former_final").get_xlabel() == "delta"
     assert_nothing_is_clipped(
         bs.plot(bs.models.bass.fit([2, 5, 11, 20, 24, 19, 9], "adopter")).figure

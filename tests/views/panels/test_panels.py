@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 
 import bassym as bs
+from bassym.errors import collected_warnings
 from tests.views.charts.test_plotting import assert_nothing_is_clipped
 
 
@@ -41,3 +42,18 @@ def test_the_advertising_panel_keeps_the_budget():
     for control in others:
         control.value = 0
     assert "Every slider is at 0" in panel.message.value
+
+
+def test_a_warning_is_in_the_panel_or_above_it_but_not_both():
+    with collected_warnings() as above:
+        panel = bs.explore_advertising(bs.Network([0], [1]))
+        bs.explore_fit([0, 0, 2, 5, 11, 20, 24, 19, 9])
+    assert panel.message.value.count("Nobody has a link") == 1
+    (about_the_call,) = above
+    assert about_the_call.endswith("pass keep_zeros=True.")
+
+
+def test_an_error_names_the_slider_and_keeps_the_advice_that_it_can_follow():
+    message = bs.explore(["p"], ["rate"], p=0).message.value
+    assert "“advertising p” is 0 for everyone" in message
+    assert "Give someone a p above 0.<" in message
