@@ -286,14 +286,14 @@ def _parser() -> argparse.ArgumentParser:
     _add_series_options(forecast, needs_a_file=False)
     _add_forecast_options(forecast, periods=5)
     forecast.add_argument("--launch", choices=("start", "unknown"), help="unknown: before the data")
-    for command in (fit, forecast):
-        command.add_argument("--keep-zeros", action="store_true", help="the launch is at row 1")
 
     backtest = add(
         commands.backtest, "try three ways to forecast on past sales", "sales.csv --season 4"
     )
     _add_series_options(backtest)
     _add_forecast_options(backtest, periods=3)
+    for command in (fit, forecast, backtest):
+        command.add_argument("--keep-zeros", action="store_true", help="the launch is at row 1")
     return parser
 
 

@@ -246,7 +246,7 @@ def forecast(options: Options) -> None:
 def backtest(options: Options) -> None:
     _prepare_plot(options)
     settings = _given(options, "periods", "level", "cumulative", "season", "like", "market", "seed")
-    table = bs.backtest(_series(options), **settings)
+    table = bs.backtest(_series(options), keep_zeros=options.keep_zeros, **settings)
     _save_plot(table, options)
     print(
         terminal.as_json(table.to_dict("index")) if options.json else terminal.table_text(table, 3)

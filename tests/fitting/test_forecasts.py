@@ -315,6 +315,13 @@ def test_a_backtest_uses_what_is_known():
         bs.backtest(sales, market=10)
 
 
+def test_a_backtest_takes_its_own_advice_on_leading_zeros():
+    sales = [0, 0, 2, 5, 11, 20, 24, 19]
+    with pytest.warns(bs.BassymWarning, match="keep_zeros=True"):
+        assert bs.backtest(sales, periods=1).loc["last value", "forecasts"] == 1
+    assert bs.backtest(sales, periods=1, keep_zeros=True).loc["last value", "forecasts"] == 3
+
+
 def test_labels_of_grouped_rows_and_of_a_single_date():
     index = pd.MultiIndex.from_product([[2020, 2021], range(1, 5)], names=["year", "quarter"])
     grouped = pd.Series(RECORDERS.to_numpy()[:8], index)

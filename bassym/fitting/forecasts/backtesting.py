@@ -101,6 +101,7 @@ def backtest(
     *,
     like: Analogies = None,
     market: Market = None,
+    keep_zeros: bool = False,
 ) -> pd.DataFrame:
     """Find how three ways to forecast would have done on your own series.
 
@@ -126,7 +127,7 @@ def backtest(
     level = _checks.level(level)
     _checks.flag("cumulative", cumulative)
     _checks.generator(seed)
-    sales = clean_sales(series, cumulative, keep_zeros=False, fewest=1)
+    sales = clean_sales(series, cumulative, keep_zeros, fewest=1)
     if sales.uneven:
         raise InputError("A backtest needs equally long periods, but these dates are uneven.")
     season = check_season(season, len(sales.values))
