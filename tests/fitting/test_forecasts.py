@@ -316,10 +316,10 @@ def test_a_backtest_uses_what_is_known():
 
 
 def test_a_backtest_takes_its_own_advice_on_leading_zeros():
-    sales = [0, 0, 2, 5, 11, 20, 24, 19]
+    sales = [0, 0, 2, 5, 11, 20, 24, 19]  # Cuts run from the fifth period to the last but two.
     with pytest.warns(bs.BassymWarning, match="keep_zeros=True"):
         assert bs.backtest(sales, periods=1).loc["last value", "forecasts"] == 1
-    assert bs.backtest(sales, periods=1, keep_zeros=True).loc["last value", "forecasts"] == 3
+    assert bs.backtest(sales, periods=1, keep_zeros=True).loc["last value", "forecasts"] == 2
 
 
 def test_labels_of_grouped_rows_and_of_a_single_date():
