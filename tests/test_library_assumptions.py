@@ -54,15 +54,20 @@ def test_a_private_name_stays_in_one_place(name, files):
 
 @pytest.mark.slow
 def test_numba_has_a_switch_for_reference_counts():
+    from numba import njit
     from numba.core.errors import NumbaError
 
     from bassym.numerics.compiling import inlined
 
+    def in_a_loop(function):
+        compiled = inlined(function)
+        return njit(lambda value: compiled(value))
+
     place = "numerics/compiling.py relies on numba's option _nrt"
-    assert inlined(lambda array: array[0])(np.ones(1)) == 1, place
+    assert in_a_loop(lambda array: array[0])(np.ones(1)) == 1, place
     # Without reference counts no array can be made, which shows that the switch has its effect.
     with pytest.raises(NumbaError, match="NRT"):
-        inlined(lambda size: np.ones(size).sum())(1)
+        in_a_loop(lambda size: np.ones(size).sum())(1)
         pytest.fail(place)
 
 

@@ -54,7 +54,8 @@ def helper(function: Callable[..., Any]) -> Any:
 
 def inlined(function: Callable[..., Any]) -> Any:
     """Compile a function into each loop that calls it. It must not make arrays."""
-    return numba.njit(forceinline=True, **_NO_REFERENCE_COUNTS)(function)
+    # numba.njit would also compile an entry point for Python, at a cost in time and memory.
+    return register_jitable(forceinline=True, **_NO_REFERENCE_COUNTS)(function)
 
 
 def callback(function: Callable[..., Any], signature: str) -> Any:
