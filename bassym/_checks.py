@@ -207,7 +207,7 @@ def head_start(value: object) -> Array:
 def someone_starts(p: Array | float, adopted: Array | float | None = None) -> None:
     """Refuse advertising that reaches nobody, unless some have `adopted` at the launch."""
     if not np.any(p) and (adopted is None or not np.any(adopted)):
-        or_else = "" if adopted is None else ", or start with some who have adopted="
+        or_else = "" if adopted is None else ", or use adopted= to start with some adopters"
         raise InputError(
             f"p is 0 for everyone, so nobody ever adopts. Give someone a p above 0{or_else}."
         )

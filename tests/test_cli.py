@@ -183,7 +183,7 @@ def test_a_warning_appears_once_and_names_a_flag(tmp_path, capsys):
     [
         ("solve --max-degree 0", "--max-degree is 0"),
         ("solve --degree 99", "--degree is 99"),
-        ("forecast --like 0,3 --market 5", "The p of --like[0] is 0"),
+        ("forecast --like 0,3 --market 5", "The p of --like number 1 is 0"),
         ("forecast --market 10", "needs both --like and --market."),
     ],
 )
@@ -255,3 +255,19 @@ def test_solve_in_a_family(capsys):
 def test_solve_refuses_flags_that_clash_with_r(capsys, flags, cause):
     assert main(["solve", *flags.split()]) == 2
     assert cause in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("name", ["old data (v=2)", "sales season=4", "plot (q=0.4).csv"])
+def test_an_error_keeps_a_file_s_name_that_looks_like_python(tmp_path, monkeypatch, capsys, name):
+    monkeypatch.chdir(tmp_path)
+    assert main(["fit", name]) == 2
+    assert name in capsys.readouterr().err
+    (tmp_path / f"{name}.png").touch()
+    assert main(["fit", "sales.csv", "--plot", f"{name}.png"]) == 2
+    assert f"{name}.png" in capsys.readouterr().err
+
+
+def test_a_wrong_mix_column_is_blamed_on_its_own_flag(tmp_path, capsys):
+    (tmp_path / "sales.csv").write_text("sales,price\n2,9\n5,9\n11,8\n20,7\n24,7\n19,6\n")
+    assert main(["fit", str(tmp_path / "sales.csv"), "--column", "sales", "--mix", "cost"]) == 2
+    assert "--mix is 'cost'" in capsys.readouterr().err

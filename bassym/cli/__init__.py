@@ -13,14 +13,14 @@ from bassym.cli.flags import with_flags
 
 
 class _Reporter:
-    """Prints each warning or error once, on one line, in the terms of the `command` that runs."""
+    """Prints each warning or error once, on one line, in the terms of the command that runs."""
 
     def __init__(self) -> None:
-        self.command: argparse.ArgumentParser | None = None
+        self.options: argparse.Namespace | None = None
         self._printed: set[str] = set()
 
     def report(self, kind: str, message: object) -> None:
-        text = str(message) if self.command is None else with_flags(str(message), self.command)
+        text = str(message) if self.options is None else with_flags(str(message), self.options)
         line = f"bassym: {kind}: {' '.join(text.split())}"
         if line not in self._printed:
             self._printed.add(line)
@@ -46,7 +46,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         warnings.showwarning = lambda message, *_, **__: reporter.report("warning", message)
         try:
             options = parse(list(sys.argv[1:] if arguments is None else arguments))
-            reporter.command = getattr(options, "parser", None)
+            reporter.options = options if hasattr(options, "parser") else None
             status = options.run(options) or 0
             sys.stdout.flush()
         except BrokenPipeError:

@@ -15,6 +15,8 @@ from bassym.studies.advertising import ADVERTISING
 from bassym.symbolic.mixing import DEFAULT_FAMILY, MIXINGS, R_FAMILIES
 from bassym.symbolic.model import CLOSURES
 
+_A_RANGE = "Write a range with one comma, as in 20000,170000"
+
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
@@ -56,11 +58,13 @@ def _numbers(text: str) -> float | list[float]:
 
 def _market(text: str) -> float | list[float]:
     """Read a size or a range, and catch a thousands separator, as in 12,000."""
+    if " to " in text:  # The panel's way to write it.
+        raise argparse.ArgumentTypeError(f"{text!r} cannot be read. {_A_RANGE}")
     values = _numbers(text)
     if re.fullmatch(r"\d{1,3}(,\d{3})+", text):
         advice = f"For one number, write {text.replace(',', '')}"
         if isinstance(values, list) and (len(values) > 2 or values[0] >= values[1]):
-            raise argparse.ArgumentTypeError(f"{text!r} is no range. {advice}")
+            raise argparse.ArgumentTypeError(f"{text!r} is no range. {advice}. {_A_RANGE}")
         warn(f"--market {text} was read as a range. {advice}.")
     return values
 

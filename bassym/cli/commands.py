@@ -120,6 +120,13 @@ def _series(options: Options, **instead: Any) -> "pd.Series":
     return bs.read_series(options.file, where=where, **_given(options, *names) | instead)
 
 
+def _mix_column(options: Options, name: str) -> "pd.Series":
+    try:
+        return _series(options, column=name)
+    except bs.InputError as error:  # The reader blames its own argument, which --mix has filled.
+        raise bs.InputError(str(error).replace(": column is ", ": mix is ", 1)) from None
+
+
 def _check_nodes(options: Options) -> None:
     if options.nodes and not options.graph:
         raise bs.InputError("--nodes adds people to a graph, so it needs --graph.")
@@ -203,11 +210,11 @@ def _summary(result: "bs.Fit | bs.Forecast", options: Options) -> str:
     """Return a result's summary without its warnings, which have gone to stderr."""
     warned = "".join(f"\nWarning: {warning}" for warning in result.warnings)
     lines = result.summary().removesuffix(warned).splitlines()
-    return "\n".join(with_flags(line, options.parser) for line in lines)
+    return "\n".join(with_flags(line, options) for line in lines)
 
 
 def _as_json(facts: dict[str, Any], options: Options) -> str:
-    warned = [with_flags(warning, options.parser) for warning in facts["warnings"]]
+    warned = [with_flags(warning, options) for warning in facts["warnings"]]
     return terminal.as_json(facts | {"warnings": warned})
 
 
@@ -221,7 +228,7 @@ def fit(options: Options) -> None:
         network = bs.Network.from_graph(bs.read_graph(options.graph, **kept))
     settings = _given(options, "cumulative", "method", "market", "closure", "min_degree")
     settings |= _given(options, "keep_zeros", "launch", "season", "p", "q")
-    mix = {name: _series(options, column=name) for name in options.mix} or None
+    mix = {name: _mix_column(options, name) for name in options.mix} or None
     result = bs.fit(series, network=network, mix=mix, **settings)
     forecast = result.forecast(options.periods, plan=dict(options.plan) or None)
     _save_plot(result, options)

@@ -11,6 +11,9 @@ _POINTS = 1  # For each exercise.
 _POINTS_FOR_WORDS = 0  # Only a person can mark them, so they count only if the lecturer says so.
 _WORDS_TAG = "words"
 _END_SOLUTION = "### END SOLUTION"
+# nbgrader puts a line that raises an error where the solution was, so the instruction changes.
+_IN_A_LESSON = "Put your answer in place of `...`,"
+_IN_AN_ASSIGNMENT = "Replace `raise NotImplementedError()` with code that sets `answer`,"
 
 
 def _code_cell(cell_id: str, lines: list[str], metadata: dict[str, Any]) -> Cell:
@@ -84,5 +87,6 @@ def nbgrader_source(lesson: Path) -> bytes:
             words = list(takewhile(_is_for_words, following))
             cells += _exercise(cell, words, solution=following[len(words)])
         elif not (is_solution(cell) or _is_for_words(cell)):
-            cells.append(cell)
+            source = [line.replace(_IN_A_LESSON, _IN_AN_ASSIGNMENT) for line in cell["source"]]
+            cells.append({**cell, "source": source})
     return as_file({**notebook, "cells": cells})

@@ -63,7 +63,7 @@ def mixing_fault(network: Network, mixing: str) -> str:
     degree = network.degrees[wrong.argmax()]
     return (
         f"This matrix is not {mixing}: k_nn does not {verb} from k = {degree} to {degree + 1}. The "
-        "paper's recipe is proved to work only on the degrees 1 to N (min_degree = 1): for A with "
+        "paper's recipe is proved to work only on the degrees 1 to N: for A with "
         "γ ≥ 1, α = 1 and N ≥ 3, and for D with α ≤ 1. Network.with_assortativity works for any "
         "P(k)."
     )

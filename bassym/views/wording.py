@@ -63,6 +63,13 @@ def _masked(message: str) -> str:
     return _USERS_TEXT.sub(lambda found: f"'{'x' * (len(found[0]) - 2)}'", message)
 
 
+def with_name_quoted(message: str, name: str) -> str:
+    """Quote a file's name if it looks like Python, as in "plot (q=0.4).png", so that it is kept."""
+    if not _TERM.search(name):
+        return message
+    return re.sub(rf"(?<!['\"]){re.escape(name)}", lambda _: repr(name), message)
+
+
 def _term(found: re.Match[str], message: str) -> Term:
     name = found["argument"] or found["code"] or found["subject"] or found["omitted"]
     try:

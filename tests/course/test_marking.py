@@ -59,7 +59,12 @@ def test_each_exercise_gets_a_cell_to_answer_in_and_a_locked_cell_with_points(le
         if cell not in tests
     ]
     handout = nbformat.reads(copies.handout(lesson).decode(), 4)
-    assert released == [cell.source for cell in handout.cells]
+    instructions = (
+        "Put your answer in place of `...`",
+        f"Replace `{STUB}` with code that sets `answer`",
+    )
+    assert released == [cell.source.replace(*instructions) for cell in handout.cells]
+    assert sum(instructions[1] in text for text in released) == 1
     assert not any(cell.get("outputs") for cell in source.cells)
 
 

@@ -322,6 +322,11 @@ def test_a_backtest_takes_its_own_advice_on_leading_zeros():
     assert bs.backtest(sales, periods=1, keep_zeros=True).loc["last value", "forecasts"] == 2
 
 
+def test_a_backtest_warns_of_a_running_total():
+    with pytest.warns(bs.BassymWarning, match="like a running total"):
+        bs.backtest(np.cumsum([2, 11, 24, 19, 9, 3, 1]), periods=1)
+
+
 def test_labels_of_grouped_rows_and_of_a_single_date():
     index = pd.MultiIndex.from_product([[2020, 2021], range(1, 5)], names=["year", "quarter"])
     grouped = pd.Series(RECORDERS.to_numpy()[:8], index)

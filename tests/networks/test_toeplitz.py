@@ -48,5 +48,5 @@ def test_no_warning_where_the_recipe_is_proved(exponent, power, size):
 
 
 def test_the_warning_names_the_condition_that_is_not_met():
-    with pytest.warns(bs.BassymWarning, match=r"only on the degrees 1 to N \(min_degree = 1\)"):
+    with pytest.warns(bs.BassymWarning, match="only on the degrees 1 to N: for A"):
         bs.power_law(1, 10, "assortative", min_degree=9)

@@ -9,6 +9,7 @@ import pytest
 
 import bassym as bs
 from bassym.cli.arguments import parse
+from bassym.cli.flags import _ONLY_IN_PYTHON as IN_PYTHON
 from bassym.cli.flags import PHRASES, with_flags
 from bassym.views.wording import reworded
 
@@ -73,7 +74,7 @@ def python_in(text):
 
 @cache
 def command(name):
-    return parse([name, "file"]).parser
+    return parse([name, "file"])
 
 
 def test_all_python_in_a_message_is_recognised():
@@ -120,6 +121,8 @@ def test_each_replaced_phrase_is_still_in_a_message(phrase):
         ("Pass decimal=',' or separator='\\t'.", "Pass --decimal ',' or --separator tab."),
         ("a p=1 b.csv: column is 'p=1. q=2'.", "a p=1 b.csv: --column is 'p=1. q=2'."),
         ("Row 2 ('x, market=') is the year's.", "Row 2 ('x, market=') is the year's."),
+        ("where['a'] is odd.", "--where for 'a' is odd."),
+        ("It is wide. For a survey, target= can be a list of columns.", f"It is wide. {IN_PYTHON}"),
         ("It took 1 (if not, pass header=True); it ended.", "It took 1; it ended."),
     ],
 )

@@ -10,6 +10,7 @@ from bassym import _checks
 from bassym._checks import Array, Seed
 from bassym._progress import progress
 from bassym.errors import InputError, SolverError, collected_warnings, warn
+from bassym.fitting.forecasts.diagnostics import about_totals
 from bassym.fitting.forecasts.forecasting import forecast
 from bassym.fitting.forecasts.priors import Analogies, Market, priors_for
 from bassym.fitting.least_squares import fit
@@ -138,6 +139,8 @@ def backtest(
             f"are {len(sales.values)}."
         )
     priors_for(like, market, sales.values.sum(), sales.times[-1])  # Validates like and market.
+    for warning in about_totals(pd.Series(sales.values), cumulative):
+        warn(warning)
     rows = {}
     with progress("Backtesting", "methods", len(METHODS)) as counter:
         for name, method in methods(level, cumulative, season, seed, like, market).items():

@@ -22,8 +22,8 @@ _CONFLICT = 3.5  # In standard deviations, between the p + q of `like` and that 
 _FAR_OFF = 3  # A median peak this many horizons after the data casts doubt on a given market.
 
 
-def about_the_sales(sales: pd.Series, data: Observations, cumulative: bool) -> Iterator[str]:
-    """Yield warnings if sales and totals seem to be confused, or if sales stop suddenly."""
+def about_totals(sales: pd.Series, cumulative: bool) -> Iterator[str]:
+    """Yield a warning if sales and totals seem to be confused."""
     can_tell = not cumulative and len(sales) >= _FEWEST_TO_LEVEL_OFF
     if can_tell and looks_like_a_running_total(sales, _MARGIN):
         yield LIKE_A_TOTAL
@@ -34,6 +34,11 @@ def about_the_sales(sales: pd.Series, data: Observations, cumulative: bool) -> I
             f"{number_text(totals.iloc[-1])}. If these are each period's sales, leave out "
             "cumulative=True."
         )
+
+
+def about_the_sales(sales: pd.Series, data: Observations, cumulative: bool) -> Iterator[str]:
+    """Yield the warnings of `about_totals`, and one if sales stop suddenly."""
+    yield from about_totals(sales, cumulative)
     if data.zeros.is_sudden:
         first = label_text(sales.index[data.zeros.periods[0]])
         chance = min(data.zeros.chance_of_the_end, 0.99)

@@ -199,8 +199,9 @@ def _market_range(market: Market, sold: float) -> tuple[float, float] | None:
         )
     low, high = (_checks.positive("market", end) for end in (ends.flat[0], ends.flat[-1]))
     if high < sold * (1 - 1e-9):
+        size = f"{high:,.10g}" if low == high else f"at most {high:,.10g}"
         raise InputError(
-            f"market is at most {high:,.10g}, but {sold:,.10g} have been sold already. Use one "
+            f"market is {size}, but {sold:,.10g} have been sold already. Use one "
             "unit for both, and count everyone who will ever buy."
         )
     if sold:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from bassym._checks import brief, listed
+from bassym._edges import counted
 from bassym.errors import Choice, InputError, warn
 from bassym.readers import tables
 from bassym.readers.series import groups, layout, wide
@@ -140,7 +141,8 @@ def _rows_with_values(
         raise InputError(f"{place(inner[0])}: {fault}. {advice}")
     if missing:
         where = "" if inner else " at the ends"
-        warn(f"{place(missing[0])} has no value. Left out {len(missing)} such rows{where}.")
+        rows = counted(len(missing), "such row")
+        warn(f"{place(missing[0])} has no value. Left out {rows}{where}.")
     return kept
 
 

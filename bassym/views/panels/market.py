@@ -46,7 +46,7 @@ def typed_market(text: str, takes_a_range: bool) -> float | tuple[float, float] 
     if not found or (found[2] and not takes_a_range):
         or_range = ", or a range such as 20,000 to 170,000" if takes_a_range else ""
         raise InputError(
-            f"market is {_checks.brief(text)}, but it must be one number such as 60,000{or_range}. "
+            f"market is {_checks.brief(text)}, but it must be one number such as 70,000{or_range}. "
             "Use the unit of the sales."
         )
     ends = sorted(float(end.replace(",", "")) for end in found.groups() if end)
