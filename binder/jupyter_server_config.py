@@ -27,7 +27,8 @@ class FewKernels(AsyncMappingKernelManager):
         surplus = [kernel for kernel in started[:-MOST_KERNELS] if kernel.execution_state == "idle"]
         # One at each check, since the others' states may change during a shutdown.
         if surplus:
-            await self.shutdown_kernel(surplus[0].kernel_id)
+            # A kernel that is asked to exit, and not killed, can print an error into its lesson.
+            await self.shutdown_kernel(surplus[0].kernel_id, now=True)
 
 
 c = get_config()  # noqa: F821 (Jupyter defines it)

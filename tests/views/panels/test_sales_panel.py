@@ -15,7 +15,7 @@ def test_a_range_for_the_market_is_the_forecast_s():
     expected = bs.forecast(RECORDERS[:5], len(panel.outlook.table), market=(20_000, 170_000))
     pd.testing.assert_frame_equal(panel.outlook.intervals(), expected.intervals())
     panel.controls["market"].value = "20 to 170"
-    assert alerts(panel)[0].startswith("Error: “market” is 170, but 16,010 have been sold")
+    assert alerts(panel)[0].startswith("Error: “market” is at most 170, but 16,010 have been sold")
 
 
 @pytest.mark.parametrize("text", ["1,5", "20000,170000", "-5", "2 million", "nan", "90 to 110"])
