@@ -23,7 +23,7 @@ from bassym.proofs.checker.verdicts import assumed, check_step, stays_known
 from bassym.proofs.claims import Defined, Every, Step, WrittenTheorem, relate
 from bassym.proofs.reasons import MAX_OPERATIONS, joined
 from bassym.proofs.spelling import INDEX_NOTE, quoted, spelled
-from bassym.proofs.typesetting import text, unused_name
+from bassym.proofs.typesetting import name_not_in, text
 
 # Moves of each kind that are tried, which keeps a failure's message quick.
 MOST_TRIES = 8
@@ -93,8 +93,7 @@ class Impasse:
         claims = [
             claim for step in (*self.earlier, self.step) for claim in (step.claim, *step.given)
         ]
-        written = " ".join(map(text, [*self.theorem.assumptions, *claims]))
-        return sp.Symbol(unused_name(choices, re.findall(r"\w+", written)), **declared)
+        return sp.Symbol(name_not_in(choices, [*self.theorem.assumptions, *claims]), **declared)
 
     @property
     def uncited(self) -> list[int]:
@@ -369,12 +368,8 @@ def _factor_first(at: Impasse) -> str | None:
             sign = Step("sign", relate(factor, operator, 0), at.step.given)
             if not at.accepts(at.step._replace(given=(*at.step.given, sign.claim))):
                 continue
-            if (
-                evaluator.review(
-                    replace(at.with_steps(sign), statement=(), steps=(sign,))
-                ).objection
-                is None
-            ):
+            sign_alone = WrittenTheorem("", "", (), at.theorem.assumptions, (sign,))
+            if evaluator.review(sign_alone).objection is None:
                 words = f"show the sign of a factor first, {text(sign.claim)}, and cite that step"
                 move = _working_move(replace(at, step=sign))
                 return f"{words}; there, {move.words}" if move else words

@@ -1,6 +1,5 @@
 """What a step rests on, in words and formulas, so that a reader can redo it by hand."""
 
-import re
 from typing import NamedTuple
 
 import sympy as sp
@@ -8,7 +7,7 @@ import sympy as sp
 from bassym.errors import InputError
 from bassym.proofs.aids import slope_of, unfold
 from bassym.proofs.claims import Defined, Every, Step, relate
-from bassym.proofs.typesetting import chained, text, unused_name
+from bassym.proofs.typesetting import chained, name_not_in
 
 # A sentence: words, and the formulas between them.
 Sentence = list[str | sp.Basic]
@@ -63,7 +62,7 @@ def _by_rule(step: Step, rests_on: tuple[int, ...]) -> Reason:
             return Reason(["comparing the terms with ", index, " from ", low, " to ", high], [])
         case "telescope", (total, primitive):
             index = _index(total)
-            A = _new_function("ABU", total, primitive)
+            A = sp.Function(name_not_in("ABU", [total, primitive]))
             named = relate(A(index), "==", primitive)
             difference = sp.Add(A(index), -A(index - 1))
             return Reason(["telescoping"], ["Each term is ", difference, ", where ", named, "."])
@@ -102,10 +101,6 @@ def _new_index(claim: sp.Rel, old: sp.Symbol) -> sp.Symbol:
     return old
 
 
-def _new_function(letters: str, *formulas: sp.Expr) -> sp.FunctionClass:
-    return sp.Function(unused_name(letters, re.findall(r"\w+", " ".join(map(text, formulas)))))
-
-
 def _at(values: dict[sp.Symbol, sp.Expr]) -> Sentence:
     sentence: Sentence = []
     for symbol, value in values.items():
@@ -114,7 +109,7 @@ def _at(values: dict[sp.Symbol, sp.Expr]) -> Sentence:
 
 
 def _monotonicity(function: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr) -> Sentence:
-    g = _new_function("gGu", function, x, low, high)(x)
+    g = sp.Function(name_not_in("gGu", [function, x, low, high]))(x)
     try:
         slope = sp.powsimp(slope_of(function, x), combine="exp")
     except InputError:  # The function has no derivative, which the verdict reports.

@@ -55,6 +55,11 @@ def unused_name(choices: str, taken: Iterable[str]) -> str:
     return next(name for name in names if name not in avoided)
 
 
+def name_not_in(choices: str, formulas: Iterable[Any]) -> str:
+    """Return an `unused_name` that none of these formulas shows when it is printed."""
+    return unused_name(choices, re.findall(r"\w+", " ".join(map(text, formulas))))
+
+
 def _plain_name(dummy: sp.Dummy) -> str:
     return dummy.name.replace("Dummy_", "u_")
 

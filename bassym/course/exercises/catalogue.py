@@ -28,7 +28,7 @@ TOPICS = (
     "thresholds",
 )
 
-# The exercises whose latest answer in this session was right.
+# The exercises whose latest answer, since Python was started, was right.
 _right: set[str] = set()
 
 

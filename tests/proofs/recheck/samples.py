@@ -1,8 +1,8 @@
 """Random instances of each axiom, and the value of a term, so that a false axiom is caught."""
 
 import math
-import operator
 
+from tests.proofs.fuzz.recipes import COMPARISONS
 from tests.proofs.recheck import axioms
 from tests.proofs.recheck.axioms import Law
 from tests.proofs.recheck.terms import ONE, ZERO, Unknown, add, bind, number, power, replaced, times
@@ -41,20 +41,12 @@ def value(term, at=None):
             factor = math.prod((1 / 3, -1 / 5)[place] for place in unknown.by)
             return factor * math.exp(value(first, at) / 3 - value(second, at) / 5)
     inputs = [value(part, at) for part in term[1:]]
-    if term[0] in COMPARE:
+    if term[0] in COMPARISONS:
         is_tied = math.isclose(*inputs, rel_tol=TOLERANCE, abs_tol=TOLERANCE)
-        return COMPARE[term[0]](0 if is_tied else inputs[0] - inputs[1], 0)
+        return COMPARISONS[term[0]](0 if is_tied else inputs[0] - inputs[1], 0)
     return OPERATIONS[term[0]](*inputs)
 
 
-COMPARE = {
-    "==": operator.eq,
-    "!=": operator.ne,
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-}
 OPERATIONS = {
     "pi": lambda: math.pi,
     "+": lambda *terms: sum(terms),
