@@ -61,7 +61,8 @@ def print_speed() -> None:
 
 
 def main() -> None:
-    print_speed()
+    if SHARED_DATA.exists():
+        print_speed()
     for counts in ("entries", "members"):
         for noise, description in NOISES.items():
             if noise != "lasting" or counts == "members":
